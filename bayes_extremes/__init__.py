@@ -1,0 +1,5 @@
+"""Bayesian extremes for structural reliability, on PyMC."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
