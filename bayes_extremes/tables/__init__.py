@@ -1,0 +1,16 @@
+"""Users' tables: read a file as it was saved, then take checked columns from it."""
+
+from bayes_extremes.tables._columns import find_column, flags, labels, numbers, row_name
+from bayes_extremes.tables._reading import as_table, read_table
+from bayes_extremes.tables._units import split_unit
+
+__all__ = [
+    "as_table",
+    "find_column",
+    "flags",
+    "labels",
+    "numbers",
+    "read_table",
+    "row_name",
+    "split_unit",
+]

@@ -1,0 +1,194 @@
+"""From the first rows of a file, find its delimiter, header, units row and first row of data."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.tables._spelling import is_missing, is_number
+from bayes_extremes.tables._units import is_unit
+
+SPACES = " "
+ONE_COLUMN = "\x1f"  # A delimiter that no table holds.
+_STARTS_AS_VALUE = re.compile(r"[<>~≤≥=$]?\s*[+\-−]?[.,]?\d|[+-]?inf(inity)?$|#[A-Z/0]+[!?]", re.I)
+_DATE = re.compile(r"\d{1,4}[-/.:]\d\d?[-/.:]\d")
+_RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the table lies among the rows; all positions count rows from zero."""
+
+    names: Row  # Empty strings where there is no name.
+    header: int | None
+    units: Row | None
+    start: int
+
+
+def split_rows(lines: Iterable[str], delimiter: str) -> Any:
+    """A CSV reader that splits lines as pandas does."""
+    if delimiter == SPACES:
+        lines = (line.replace("\t", " ").strip(" \r\n") for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _rows(lines: list[str], delimiter: str) -> list[Row]:
+    return [[cell.strip() for cell in row] for row in split_rows(lines, delimiter)]
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_DATE.match(cell))
+
+
+def _with_values(rows: Iterable[Row]) -> Iterator[Row]:
+    return (row for row in rows if any(map(_is_value, row)) and not row[0].startswith("#"))
+
+
+def find_delimiter(lines: list[str], decimal: str | None, source: str) -> str:
+    """The character between cells: ``SPACES`` for aligned text, ``ONE_COLUMN`` for none."""
+    if declared := re.fullmatch(r'"?sep=(.)"?\r?\n', lines[0]):
+        return declared[1]
+    rows = {mark: _rows(lines, mark) for mark in ("\t", ";", "|", ",", SPACES, ONE_COLUMN)}
+    votes = {
+        mark: sum(len(row) > 1 or mark == ONE_COLUMN for row in _with_values(split))
+        for mark, split in rows.items()
+    }
+    if not any(votes.values()):
+        return next((m for m in "\t;|," if any(len(row) > 1 for row in rows[m])), ONE_COLUMN)
+    likely = [mark for mark in rows if votes[mark] > max(votes.values()) / 2]
+    if likely[0] in "\t;|":
+        return likely[0]
+    if likely[0] == ",":
+        words = [word for row in _with_values(rows[SPACES]) for word in row if "," in word]
+        could_be_marks = bool(words) and all(map(is_number, words[-len(words) // 2 :]))
+        layout = find_layout(rows[","])
+        if layout.header is not None and len(layout.names) > 1:
+            return ","
+        if not could_be_marks:
+            return ","
+        if SPACES not in likely and find_layout(rows[ONE_COLUMN]).header is None:
+            if decimal is None:
+                raise InputError(
+                    f"{source} has no header, so {words[-1]!r} could be one number or two. Give "
+                    "--decimal ',' for one or --decimal '.' for two, or add a header."
+                )
+            return "," if decimal == "." else ONE_COLUMN
+    if SPACES not in likely:
+        return ONE_COLUMN
+    # "1 234.5" or a date and time under a single name is one column.
+    spaced = find_layout(rows[SPACES]).header is not None
+    return ONE_COLUMN if ONE_COLUMN in likely and not spaced else SPACES
+
+
+def _filled(row: Row) -> int:
+    """The number of cells up to the last one that holds something."""
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def _is_rule(row: Row) -> bool:
+    return any(row) and all(_RULE.fullmatch(cell) for cell in row if cell)
+
+
+def join_units(row: Row) -> Row:
+    """Rejoin a header that was split at spaces: ``Stress``, ``(MPa)`` is one name."""
+    joined: Row = []
+    for cell in row:
+        if joined and cell[:1] in ("(", "[") and joined[-1][-1:] not in ")]":
+            joined[-1] += f" {cell}"
+        elif joined or cell not in ("#", "%"):
+            joined.append(cell)
+    return joined
+
+
+def find_layout(rows: list[Row]) -> Layout:
+    """Tell preamble, header and units from data. A row that might be data is kept as data."""
+    body = list(_with_values(rows))
+    body = body[len(body) // 2 :]
+    if not body:
+        return _without_numbers(rows)
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    body = [row for row in body if len(row) == width]
+    used = [i for i in range(width) if any(row[i] for row in body)]
+    counts = {i: sum(_is_value(row[i]) for row in body) for i in used}
+    numeric = [i for i in used if counts[i] >= max(counts.values()) / 2]
+    seen = {(i, row[i]) for row in body for i in used if i not in numeric and row[i]}
+
+    def spans(row: Row) -> bool:
+        return _filled(row) > numeric[-1] and (len(row) >= width or len(row) > used[-1])
+
+    def is_data(row: Row) -> bool:
+        return spans(row) and all(_is_value(row[i]) for i in numeric) and row[0][:1] != "#"
+
+    def is_names(row: Row) -> bool:
+        return (
+            spans(row)
+            and sum(not row[i] for i in used if i < len(row)) <= len(used) // 2
+            and not any(_STARTS_AS_VALUE.match(row[i]) for i in numeric)
+            and not all(is_missing(row[i]) for i in numeric)
+            and not _is_rule(row)
+        )
+
+    header = first = None
+    for index, row in enumerate(rows):
+        if is_data(row):
+            first = index if first is None else first
+            # Above any header, "Specimens,30" may yet prove to be preamble.
+            if header is not None or index > first + 20 or _is_value(row[used[0]]):
+                break
+        elif is_names(row):
+            below_header = header is not None and any(rows[index - 1])
+            if below_header and (_is_units(row) or seen & set(enumerate(row))):
+                continue
+            if first is not None and not any(map(is_data, rows[index:])):
+                break
+            if header is None or not row[0].startswith("#") or rows[header][0].startswith("#"):
+                header, first = index, None
+    if first is None:
+        first = rows.index(body[0])
+    if header is None:
+        # Names such as "10 mm" start as values do; ragged rows above the first whole one are data.
+        while first and any(above := rows[first - 1]) and above[0][:1] != "#":
+            named = spans(above) and not all(
+                _is_value(above[i]) or is_missing(above[i]) for i in numeric
+            )
+            if named and not _is_rule(above):
+                header = first - 1
+            elif len(above) != width and not _is_value(above[0]):
+                break
+            elif not any(_is_value(cell) or (cell and is_missing(cell)) for cell in above):
+                break
+            first -= 1
+    if header is None:
+        return Layout([""] * width, None, None, first)
+    return _below_header(rows, header)
+
+
+def _is_units(row: Row) -> bool:
+    cells = [cell for cell in row if not is_missing(cell)]
+    known = sum(map(is_unit, cells))
+    return known > 0 and 2 * known >= len(cells) and not any(map(_is_value, cells))
+
+
+def _below_header(rows: list[Row], header: int) -> Layout:
+    units, start = None, header + 1
+    for index in range(start, len(rows)):
+        if units is None and _is_units(rows[index]):
+            units, start = rows[index], index + 1
+        elif _is_rule(rows[index]):
+            start = index + 1
+        elif any(rows[index]):
+            break
+    names = list(rows[header])
+    names[0] = re.sub(r"^#\s*(?=\w)", "", names[0])
+    return Layout(names, header, units, start)
+
+
+def _without_numbers(rows: list[Row]) -> Layout:
+    width = Counter(len(row) for row in reversed(rows) if any(row)).most_common(1)[0][0]
+    header = next(i for i, row in enumerate(rows) if any(row) and len(row) == width)
+    return _below_header(rows, header)

@@ -1,0 +1,236 @@
+"""Turn a file, or whatever table the user holds, into a DataFrame."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Hashable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._layout import SPACES, Layout
+from bayes_extremes.tables._sources import (
+    SAMPLE_ROWS,
+    Cells,
+    empty_file,
+    text_cells,
+    workbook_cells,
+)
+from bayes_extremes.tables._units import bare_unit
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_SUMMARY = re.compile(
+    r"((grand )?totals?|sum|mean|average|median|st(an)?d(ard)?\.? ?(dev(iation)?)?|sd|cov)[.:]?",
+    re.I,
+)
+
+
+def read_table(
+    source: str | Path,
+    *,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read a text table or a workbook as it was saved.
+
+    ``sheet`` (a name, or a number from 1), ``decimal`` (``"."`` or ``","``) and ``encoding`` are
+    needed only where the file leaves them open. The index is each row's line in the file. Columns
+    of numbers are float64, unless that would damage labels such as 01 or 1.10; `numbers` reads
+    either kind. ``attrs["notes"]`` lists what was skipped or assumed, and ``attrs["source"]`` is
+    the file's name.
+    """
+    path = Path(source).expanduser()
+    if decimal is not None and decimal not in _DECIMALS:
+        raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
+    decimal = _DECIMALS[decimal] if decimal else None
+    notes: list[str] = []
+    cells = _read_cells(path, sheet, decimal, encoding, notes)
+    _note_layout(cells.layout, notes)
+    frame = _data_rows(cells, path.name, notes)
+    frame, units = _name_columns(frame, cells.layout, path.name)
+    marks = _convert_numbers(frame, decimal, cells.delimiter, notes)
+    frame.index.name = "line"
+    frame.attrs = {"source": path.name, "notes": notes, "units": units, "decimal": marks}
+    return frame
+
+
+def as_table(data: object) -> pd.DataFrame:
+    """A DataFrame from a DataFrame, Series, mapping of arrays or path; ``data`` is not changed."""
+    if isinstance(data, str | os.PathLike):
+        return read_table(Path(data))
+    if isinstance(data, pd.Series):
+        return data.to_frame("1" if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame):
+        return data.copy(deep=False)  # pandas copies on write.
+    if not isinstance(data, Mapping):
+        raise InputError(
+            f"A table cannot be made from {type(data).__name__}. Give a file name, a DataFrame "
+            "or named columns such as {'strength': values}."
+        )
+    try:
+        # Series pair up by position, as arrays do, and not by their index.
+        columns = {k: v.array if isinstance(v, pd.Series) else v for k, v in data.items()}
+        return pd.DataFrame(columns)
+    except (ValueError, TypeError):
+        sizes = ", ".join(
+            f"{name} has {len(column) if hasattr(column, '__len__') else 'no length'}"
+            for name, column in data.items()
+        )
+        raise InputError(f"Columns must be flat sequences of one length: {sizes}.") from None
+
+
+def _read_cells(
+    path: Path, sheet: str | int | None, decimal: str | None, encoding: str | None, notes: list[str]
+) -> Cells:
+    if not path.exists():
+        raise InputError(f"There is no file {str(path)!r}. Check its name and folder.")
+    if not path.is_file():
+        raise InputError(f"{str(path)!r} is a folder or a stream. Name a saved file.")
+    try:
+        with path.open("rb") as file:
+            is_workbook = file.read(4) in _WORKBOOK_MARKS
+        if is_workbook:
+            return workbook_cells(path, sheet, notes)
+        if sheet is not None:
+            raise InputError(f"{path.name} is not a workbook. Leave out --sheet.")
+        return text_cells(path, decimal, encoding, notes)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {str(path)!r}: {error.strerror}. Check its permissions, and close any "
+            "program that holds it open."
+        ) from None
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _note_layout(layout: Layout, notes: list[str]) -> None:
+    above = layout.start if layout.header is None else layout.header
+    if above:
+        notes.append(f"Skipped {_count(above, 'line')} above the table.")
+    if layout.header is None:
+        notes.append("Found no header; the columns are named by number, from 1.")
+        return
+    if layout.units:
+        notes.append("Read the row below the header as units.")
+    if rules := layout.start - layout.header - 1 - bool(layout.units):
+        notes.append(f"Skipped {_count(rules, 'ruled or empty line')} below the header.")
+
+
+def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
+    """Drop and count the rows that hold no data; refuse ragged ones."""
+    frame, width = cells.frame.copy(deep=False), len(cells.layout.names)
+    for index in frame:
+        if frame[index].dtype == "str":
+            text = frame[index].str.strip(" \t\r\n\u00a0\x1a")
+            frame[index] = text.mask(text == "")
+    filled = frame.notna().to_numpy()
+    empty = ~filled.any(axis=1)
+    if cells.fields is not None and len(frame) > SAMPLE_ROWS and width == 1:
+        # A lone NaN in a long record is a gap, and the bulk parser gives it as it gives a blank.
+        empty &= (frame[0].dtype != "float64") | (np.arange(len(frame)) > _last(~empty))
+    ragged = np.zeros(len(frame), dtype=bool)
+    if cells.fields is not None:
+        named = max((i + 1 for i, name in enumerate(cells.layout.names) if name), default=width)
+        ragged = (cells.fields < named) | filled[:, width:].any(axis=1)
+    remarks = _remarks(frame, filled, ragged, cells.delimiter)
+    ragged &= ~empty & ~remarks
+    if cells.fields is not None and ragged.any():
+        first = int(ragged.argmax())
+        remedy = "Fill the missing cells, or quote any cell that holds the delimiter."
+        if cells.delimiter == SPACES:
+            remedy = "Write NA in empty cells, and quote any cell that holds a space."
+        raise InputError(
+            f"Line {frame.index[first]} of {source} has {_count(int(cells.fields[first]), 'cell')}"
+            f", but the table has {_count(width, 'column')}. {remedy}"
+        )
+    if empty.any():
+        notes.append(f"Skipped {_count(int(empty.sum()), 'empty row')}.")
+    if remarks.any():
+        notes.append(
+            f"Skipped {_count(int(remarks.sum()), 'comment or summary row')}, "
+            f"the first on line {frame.index[remarks.argmax()]}."
+        )
+    keep = ~(empty | remarks)
+    if not keep.any():
+        raise empty_file(source)
+    return frame.iloc[:, :width] if keep.all() else frame.iloc[keep, :width]
+
+
+def _last(mask: np.ndarray) -> int:
+    return len(mask) - 1 - int(mask[::-1].argmax())
+
+
+def _remarks(
+    frame: pd.DataFrame, filled: np.ndarray, ragged: np.ndarray, delimiter: str | None
+) -> np.ndarray:
+    """Mark comment lines, and the totals and footnotes that close a table."""
+    remarks = np.zeros(len(frame), dtype=bool)
+    if frame.empty or frame[0].dtype == "float64":
+        return remarks
+    first = frame[0].astype("str")
+    alone = ~filled[:, 1:].any(axis=1)
+    # "#3" may name a specimen and "#N/A" is a cell; "# remark" is neither.
+    hashed = first.str.match(r"#(?!\d|[A-Z/0]+[!?]?$)").to_numpy(dtype=bool)
+    remarks |= hashed & (alone | ragged | (delimiter == SPACES))
+    for position in range(len(frame) - 1, 0, -1):
+        if remarks[position] or not filled[position].any():
+            continue
+        text = str(first.iloc[position]) if filled[position, 0] else ""
+        # A lone word may be the label of a specimen whose result is missing.
+        footnote = alone[position] and re.match(r"\D\S*\s+\S+\s|\D.*:", text)
+        if not (_SUMMARY.fullmatch(text) or footnote):
+            break
+        remarks[position] = True
+    return remarks
+
+
+def _name_columns(
+    frame: pd.DataFrame, layout: Layout, source: str
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Name the columns, leaving out those with neither name nor content."""
+    names = {
+        index: " ".join(name.split()) or str(index + 1)
+        for index, name in enumerate(layout.names)
+        if name or frame[index].notna().any()
+    }
+    name, times = Counter(names.values()).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{source} has {times} columns named {name!r}. Give each its own name.")
+    written = {i: bare_unit(cell) for i, cell in enumerate(layout.units or [])}
+    units = {names[i]: unit for i, unit in written.items() if unit and i in names}
+    return frame[list(names)].rename(columns=names), units
+
+
+def _convert_numbers(
+    frame: pd.DataFrame, decimal: str | None, delimiter: str | None, notes: list[str]
+) -> dict[Hashable, str]:
+    """Make columns of numbers float64 in place; return the decimal mark of each text column."""
+    texts = {
+        name: _spelling.number_texts(column)
+        for name, column in frame.items()
+        if column.dtype != "float64" and _mostly_numbers(column)
+    }
+    if decimal:
+        marks = dict.fromkeys(frame.columns, decimal)
+    else:
+        marks = _spelling.decimal_marks(texts, delimiter, notes)
+        if "," in marks.values():
+            notes.append("Read commas in numbers as decimal marks.")
+    for name, column in texts.items():
+        values, wrong = _spelling.parse_column(frame[name], marks[name])
+        if not wrong.any() and not _spelling.spelling_matters(column, marks[name]):
+            frame[name] = values
+    return marks
+
+
+def _mostly_numbers(column: pd.Series) -> bool:
+    texts = map(_spelling.cell_text, column.dropna().iloc[:SAMPLE_ROWS])
+    verdicts = [_spelling.is_number(text) for text in texts if not _spelling.is_missing(text)]
+    return 2 * sum(verdicts) >= len(verdicts)

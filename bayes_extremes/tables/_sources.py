@@ -1,0 +1,198 @@
+"""Cut a text file or a worksheet into cells, indexed by line."""
+
+import csv
+import re
+from array import array
+from dataclasses import dataclass, replace
+from itertools import islice, repeat
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import python_calamine
+
+from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._encoding import find_encoding
+from bayes_extremes.tables._layout import (
+    SPACES,
+    Layout,
+    Row,
+    find_delimiter,
+    find_layout,
+    join_units,
+    split_rows,
+)
+
+SAMPLE_ROWS = 1000
+# Up to this many rows, every cell's spelling is looked at. Beyond, plain columns go straight to
+# floats.
+BULK_ROWS = 50_000
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows below the header, in columns numbered from zero."""
+
+    frame: pd.DataFrame
+    layout: Layout
+    delimiter: str | None = None
+    fields: np.ndarray | None = None  # How many cells each line of a text file really had.
+
+
+def empty_file(source: str) -> InputError:
+    """The error for a file without data."""
+    return InputError(f"{source} has no rows of data. Check that it is the right file.")
+
+
+def workbook_cells(path: Path, sheet: str | int | None, notes: list[str]) -> Cells:
+    """Read one sheet of a workbook; a line is the sheet's row number."""
+    try:
+        with path.open("rb") as file:
+            book = python_calamine.CalamineWorkbook.from_filelike(file)
+        names = book.sheet_names if sheet is None else [_sheet_name(book.sheet_names, sheet)]
+        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
+    except python_calamine.CalamineError:
+        raise InputError(
+            f"{path.name} is an archive, or a damaged or locked workbook. "
+            "Save the table as CSV or as .xlsx without a password."
+        ) from None
+    sheets = {n: rows for n, rows in sheets.items() if any(c != "" for r in rows for c in r)}
+    if len(sheets) > 1:
+        raise InputError(f"{path.name} has sheets {', '.join(sheets)}. Choose one with --sheet.")
+    if not sheets:
+        raise empty_file(path.name)
+    ((name, rows),) = sheets.items()
+    if sheet is None and len(names) > 1:
+        notes.append(f"Read sheet {name!r}; the others are empty.")
+    filled = next(i for i, row in enumerate(rows) if any(cell != "" for cell in row))
+    layout = find_layout([list(map(_spelling.cell_text, r)) for r in rows[: filled + SAMPLE_ROWS]])
+    cells = [[c if type(c) is float else str(c).strip() or None for c in row] for row in rows]
+    frame = pd.DataFrame(cells, index=pd.RangeIndex(1, len(rows) + 1), dtype=object)
+    return Cells(frame.iloc[layout.start :], layout)
+
+
+def _sheet_name(names: list[str], sheet: str | int) -> str:
+    for name in names:
+        if name.strip().casefold() == str(sheet).strip().casefold():
+            return name
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
+        return names[int(sheet) - 1]
+    raise unknown_name("sheet", sheet, names)
+
+
+def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: list[str]) -> Cells:
+    """Read a delimited or aligned text file."""
+    encoding = find_encoding(path, encoding, notes)
+    with path.open(encoding=encoding) as file:
+        lines = list(islice(file, SAMPLE_ROWS))
+    if not any(re.search(r"\w", line) for line in lines):
+        raise empty_file(path.name)
+    if re.match(r'\s*(\{\s*"|\[\s*[{\[]|<[?!a-zA-Z].*>|%PDF)', "".join(lines[:3])):
+        raise InputError(f"{path.name} is JSON, markup or PDF, not a table. Save it as CSV.")
+    try:
+        delimiter = find_delimiter(lines, decimal, path.name)
+        reader = split_rows(lines, delimiter)
+        records = [([cell.strip() for cell in row], reader.line_num) for row in reader]
+        rows = [row for row, _ in records]
+        layout = _text_layout(rows, lines, delimiter, path.name)
+        skip = records[layout.start - 1][1] if layout.start else 0
+        line_numbers, fields = _count_fields(path, encoding, delimiter, skip)
+        if not fields.any():
+            raise empty_file(path.name)
+        plain, mark = [], "."
+        if len(fields) > BULK_ROWS:
+            plain, mark = _plain_columns(rows[layout.start :], decimal, delimiter)
+        width = max(int(fields.max()), len(layout.names))
+        try:
+            frame = _parse(path, encoding, delimiter, skip, width, plain, mark)
+        except ValueError:  # Text further down a column of numbers.
+            frame = _parse(path, encoding, delimiter, skip, width, [], mark)
+        frame.index = line_numbers
+    except InputError:
+        raise
+    except (csv.Error, ValueError):
+        raise InputError(
+            f"{path.name} cannot be cut into rows and cells. Look for a quotation mark that is "
+            "never closed, or save the table again as CSV."
+        ) from None
+    return Cells(frame, layout, delimiter, fields)
+
+
+def _text_layout(rows: list[Row], lines: list[str], delimiter: str, source: str) -> Layout:
+    if delimiter == SPACES:
+        rows = [row if row and _spelling.is_number(row[0]) else join_units(row) for row in rows]
+    layout = find_layout(rows)
+    width = len(layout.names)
+    above = layout.start - 1 if layout.header is None else layout.header
+    if above < 0 or (layout.header is not None and delimiter != SPACES):
+        return layout
+    if delimiter == SPACES:  # Names with spaces in them, set apart by wider gaps.
+        names = re.split(r"\s{2,}", lines[above].strip())
+        if layout.header is None and len(names) == width > 1:
+            return replace(layout, names=names, header=above)
+    elif sum(map(bool, rows[above])) > 1 and not rows[above][0].startswith("#"):
+        raise InputError(
+            f"The header of {source} (line {above + 1}) has {len(rows[above])} cells, but the rows "
+            f"below have {width}. Name every column, and quote any cell that holds {delimiter!r}."
+        )
+    return layout
+
+
+def _count_fields(
+    path: Path, encoding: str, delimiter: str, skip: int
+) -> tuple[pd.Index, np.ndarray]:
+    """Each row's first line and number of cells, since pandas pads short rows without a word."""
+    with path.open(encoding=encoding) as file:
+        quoted = any('"' in block for block in iter(lambda: file.read(1 << 20), ""))
+        file.seek(0)
+        lines = islice(file, skip, None)
+        if not quoted and delimiter != SPACES:
+            fields = np.fromiter(map(str.count, lines, repeat(delimiter)), dtype=np.int32) + 1
+            return pd.RangeIndex(skip + 1, skip + 1 + len(fields)), fields
+        reader = split_rows(lines, delimiter)
+        ends, counts = array("q", [0]), array("i")
+        for row in reader:
+            ends.append(reader.line_num)
+            counts.append(len(row))
+    return pd.Index(np.asarray(ends)[:-1] + skip + 1), np.asarray(counts)
+
+
+def _plain_columns(rows: list[Row], decimal: str | None, delimiter: str) -> tuple[list[int], str]:
+    """The columns that the C parser can turn into floats, judged by the first rows."""
+    columns = [[cell for cell in c if cell] for c in pd.DataFrame(rows).fillna("").to_numpy().T]
+    texts = [[cell for cell in column if _spelling.is_number(cell)] for column in columns]
+    proven = _spelling.proven_mark(text for column in texts for text in column)
+    mark = decimal or proven or "."
+    certain = decimal or proven or delimiter in (",", SPACES)
+    plain = re.compile(rf"[+-]?\d*[{mark}]?\d*([eE][+-]?\d+)?" if certain else r"[+-]?\d+")
+    return [
+        index
+        for index, column in enumerate(texts)
+        if 2 * len(column) > len(columns[index])
+        and all(map(plain.fullmatch, column))
+        and not _spelling.spelling_matters(column, mark)
+    ], mark
+
+
+def _parse(
+    path: Path, encoding: str, delimiter: str, skip: int, width: int, plain: list[int], mark: str
+) -> pd.DataFrame:
+    missing = [case(word) for word in _spelling.MISSING for case in (str.lower, str.upper)]
+    with path.open(encoding=encoding) as file:
+        for _ in range(skip):
+            file.readline()
+        return pd.read_csv(
+            file,
+            sep=r"\s+" if delimiter == SPACES else delimiter,
+            header=None,
+            names=range(width),
+            index_col=False,
+            dtype={index: "float64" if index in plain else "str" for index in range(width)},
+            na_values={i: [*missing, "NaN"] if i in plain else [""] for i in range(width)},
+            keep_default_na=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            decimal=mark,
+            float_precision="round_trip",
+        )

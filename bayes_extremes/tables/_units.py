@@ -1,0 +1,69 @@
+"""Units written in column names or in a row of their own."""
+
+import re
+from collections.abc import Hashable
+
+import pandas as pd
+
+_SYMBOLS = """
+    Pa hPa kPa MPa GPa psi ksi psf ksf bar mbar N kN MN lb lbs lbf kip kips kgf Nm kNm Nmm
+    nm um µm mm cm m km in inch inches ft feet mm2 cm2 m2 in2 ft2 mm3 m3 g kg t tonne tonnes tons
+    ms s sec seconds min minutes h hr hours days yr years Hz kHz rpm rad deg degC degF °C °F
+    mph kph kmh knots microstrain µε cycles kilocycles megacycles percent pct % mV kW
+    N/mm2 N/mm² N/m2 kN/m2 kN/m² kN/m N/mm kg/m3 km/h m/s m/s2 m/s² ft/s m3/s rad/s um/m µm/m mm/m
+"""
+_UNITS = {symbol.casefold(): symbol for symbol in _SYMBOLS.split()}
+# As lower-case suffixes these are mostly something else: strength_min, sample_n, load_t.
+_NOT_SUFFIXES = {"min", "n", "mn", "t", "g", "H", "S", "M", "T", "G", "Min", "MIN"}
+_BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+_NO_UNIT = {"", "-", "–", "—", "1"}
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell could stand in a units row: a known unit, or anything in brackets."""
+    match = _BRACKETED.fullmatch(text)
+    return text.casefold() in _UNITS or bool(match and not match[1])
+
+
+def bare_unit(text: str) -> str | None:
+    """A unit without its brackets; None for a dash."""
+    match = _BRACKETED.fullmatch(text)
+    text = (match[2] or match[3] or "").strip() if match and not match[1] else text
+    return None if text in _NO_UNIT else _usual_case(text)
+
+
+def _usual_case(unit: str) -> str:
+    """Mend Mpa and KN, but never turn milli into mega (mN) or Nm into nm."""
+    if unit in _UNITS.values() or unit.casefold() in {"mn", "nm", "mv", "ms"} or len(unit) == 1:
+        return unit
+    return unit if unit == "mPa" else _UNITS.get(unit.casefold(), unit)
+
+
+def split_unit(column_name: Hashable, table: pd.DataFrame | None = None) -> tuple[str, str | None]:
+    """Split a column name into quantity and unit: ``"rupture_psi"`` gives ``("rupture", "psi")``.
+
+    Anything in square brackets is a unit. A suffix, or text in round brackets, is one only if it
+    is a known unit or a ratio. The units row of ``table``, if its file had one, comes first.
+    """
+    name = str(column_name).strip()
+    quantity, unit = _split(name)
+    from_row = table.attrs.get("units", {}).get(name) if table is not None else None
+    return quantity, from_row or unit
+
+
+def _split(name: str) -> tuple[str, str | None]:
+    if (match := _BRACKETED.fullmatch(name)) and match[1]:
+        inside = (match[2] or match[3] or "").strip()
+        known = inside.casefold() in _UNITS and inside != "min"
+        if match[2] is not None or known or inside in _NO_UNIT - {"1"} or set(inside) & set("/\\"):
+            return match[1], bare_unit(inside)
+        return name, None
+    for gap in re.finditer(r"(?<=\S)(?:\s+in\s+|[\s_,/]+)", name):  # Longest suffix first.
+        suffix = re.sub(r"_per_|_", "/", name[gap.end() :])
+        if suffix.casefold() in _UNITS and suffix not in _NOT_SUFFIXES:
+            quantity = name[: gap.start()]
+            symbol = suffix == "N" and quantity.casefold() in {"cycles", "life"}
+            if symbol or re.search(r"[\s_]per$", quantity):
+                break
+            return quantity, _usual_case(suffix)
+    return name, None
