@@ -35,7 +35,9 @@ def find_encoding(path: Path, given: str | None, notes: list[str]) -> str:
         raise _binary(path)
     if _decodes(path, known or "utf-8"):
         return known or "utf-8"
-    guess = None if known else _code_page(head)
+    # Valid accents beside invalid bytes mean damaged UTF-8, which no code page would mend.
+    damaged = re.search("[\u00a0-\u00ff]", head.decode("utf-8", errors="ignore"))
+    guess = None if known or damaged else _code_page(head)
     if guess is None or not _decodes(path, guess):
         raise InputError(
             f"{path.name} is not valid {known or 'UTF-8'} text. Name its encoding with "

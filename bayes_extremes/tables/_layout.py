@@ -107,8 +107,8 @@ def join_units(row: Row) -> Row:
 
 def find_layout(rows: list[Row]) -> Layout:
     """Tell preamble, header and units from data. A row that might be data is kept as data."""
-    body = list(_with_values(rows))
-    body = body[len(body) // 2 :]
+    valued = list(_with_values(rows))
+    body = valued[len(valued) // 2 :]
     if not body:
         return _without_numbers(rows)
     width = Counter(map(len, body)).most_common(1)[0][0]
@@ -116,7 +116,7 @@ def find_layout(rows: list[Row]) -> Layout:
     used = [i for i in range(width) if any(row[i] for row in body)]
     counts = {i: sum(_is_value(row[i]) for row in body) for i in used}
     numeric = [i for i in used if counts[i] >= max(counts.values()) / 2]
-    seen = {(i, row[i]) for row in body for i in used if i not in numeric and row[i]}
+    seen = {(i, cell) for row in valued for i, cell in enumerate(row) if cell and i not in numeric}
 
     def spans(row: Row) -> bool:
         return _filled(row) > numeric[-1] and (len(row) >= width or len(row) > used[-1])
@@ -142,7 +142,11 @@ def find_layout(rows: list[Row]) -> Layout:
                 break
         elif is_names(row):
             below_header = header is not None and any(rows[index - 1])
-            if below_header and (_is_units(row) or seen & set(enumerate(row))):
+            if below_header and (_is_units(row, numeric) or seen & set(enumerate(row))):
+                continue
+            # "C,oops" under "mix,strength" is a bad row, where "Operator:,Smith" is preamble.
+            lone_number = header == index - 1 == 0 and len(numeric) == 1 < width
+            if lone_number and not re.search("[:=#]", rows[0][0]):
                 continue
             if first is not None and not any(map(is_data, rows[index:])):
                 break
@@ -158,26 +162,28 @@ def find_layout(rows: list[Row]) -> Layout:
             )
             if named and not _is_rule(above):
                 header = first - 1
-            elif len(above) != width and not _is_value(above[0]):
-                break
-            elif not any(_is_value(cell) or (cell and is_missing(cell)) for cell in above):
+            elif (len(above) != width and not _is_value(above[0])) or not any(
+                _is_value(cell) or (cell and is_missing(cell)) for cell in above
+            ):
                 break
             first -= 1
     if header is None:
         return Layout([""] * width, None, None, first)
-    return _below_header(rows, header)
+    return _below_header(rows, header, numeric)
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: Row, numeric: list[int]) -> bool:
+    if not any(is_unit(row[i]) for i in numeric if i < len(row)):
+        return False
     cells = [cell for cell in row if not is_missing(cell)]
     known = sum(map(is_unit, cells))
-    return known > 0 and 2 * known >= len(cells) and not any(map(_is_value, cells))
+    return 2 * known >= len(cells) and not any(map(_is_value, cells))
 
 
-def _below_header(rows: list[Row], header: int) -> Layout:
+def _below_header(rows: list[Row], header: int, numeric: list[int]) -> Layout:
     units, start = None, header + 1
     for index in range(start, len(rows)):
-        if units is None and _is_units(rows[index]):
+        if units is None and _is_units(rows[index], numeric):
             units, start = rows[index], index + 1
         elif _is_rule(rows[index]):
             start = index + 1
@@ -191,4 +197,4 @@ def _below_header(rows: list[Row], header: int) -> Layout:
 def _without_numbers(rows: list[Row]) -> Layout:
     width = Counter(len(row) for row in reversed(rows) if any(row)).most_common(1)[0][0]
     header = next(i for i, row in enumerate(rows) if any(row) and len(row) == width)
-    return _below_header(rows, header)
+    return _below_header(rows, header, [])

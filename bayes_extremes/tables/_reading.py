@@ -132,9 +132,7 @@ def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
             frame[index] = text.mask(text == "")
     filled = frame.notna().to_numpy()
     empty = ~filled.any(axis=1)
-    if cells.fields is not None and len(frame) > SAMPLE_ROWS and width == 1:
-        # A lone NaN in a long record is a gap, and the bulk parser gives it as it gives a blank.
-        empty &= (frame[0].dtype != "float64") | (np.arange(len(frame)) > _last(~empty))
+    empty[list(cells.gaps)] = False
     ragged = np.zeros(len(frame), dtype=bool)
     if cells.fields is not None:
         named = max((i + 1 for i, name in enumerate(cells.layout.names) if name), default=width)
@@ -163,10 +161,6 @@ def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
     return frame.iloc[:, :width] if keep.all() else frame.iloc[keep, :width]
 
 
-def _last(mask: np.ndarray) -> int:
-    return len(mask) - 1 - int(mask[::-1].argmax())
-
-
 def _remarks(
     frame: pd.DataFrame, filled: np.ndarray, ragged: np.ndarray, delimiter: str | None
 ) -> np.ndarray:
@@ -185,7 +179,8 @@ def _remarks(
         text = str(first.iloc[position]) if filled[position, 0] else ""
         # A lone word may be the label of a specimen whose result is missing.
         footnote = alone[position] and re.match(r"\D\S*\s+\S+\s|\D.*:", text)
-        if not (_SUMMARY.fullmatch(text) or footnote):
+        # A label that recurs, such as a batch called SD, is data.
+        if not (_SUMMARY.fullmatch(text) or footnote) or (first == text).sum() > 1:
             break
         remarks[position] = True
     return remarks

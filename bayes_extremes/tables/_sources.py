@@ -38,6 +38,7 @@ class Cells:
     layout: Layout
     delimiter: str | None = None
     fields: np.ndarray | None = None  # How many cells each line of a text file really had.
+    gaps: tuple[int, ...] = ()  # Rows that look empty in the frame but say NA in the file.
 
 
 def empty_file(source: str) -> InputError:
@@ -116,15 +117,28 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
             f"{path.name} cannot be cut into rows and cells. Look for a quotation mark that is "
             "never closed, or save the table again as CSV."
         ) from None
-    return Cells(frame, layout, delimiter, fields)
+    return Cells(frame, layout, delimiter, fields, _gaps(frame, path, encoding) if plain else ())
+
+
+def _gaps(frame: pd.DataFrame, path: Path, encoding: str) -> tuple[int, ...]:
+    """The positions of rows made wholly of missing values, which are data and not empty lines."""
+    positions = np.flatnonzero(frame.isna().all(axis=1))
+    wanted = dict(zip(frame.index[positions].tolist(), positions.tolist(), strict=True))
+    with path.open(encoding=encoding) as file:
+        lines = enumerate(islice(file, max(wanted, default=0)), start=1)
+        return tuple(wanted[n] for n, line in lines if n in wanted and line.strip(' \t\n,;|"'))
 
 
 def _text_layout(rows: list[Row], lines: list[str], delimiter: str, source: str) -> Layout:
     if delimiter == SPACES:
         rows = [row if row and _spelling.is_number(row[0]) else join_units(row) for row in rows]
     layout = find_layout(rows)
-    width = len(layout.names)
     above = layout.start - 1 if layout.header is None else layout.header
+    widths = [len(row) for row in rows[layout.start :] if row]
+    if delimiter == SPACES and widths and len(layout.names) > max(widths):
+        # More words than columns: a title, or names with spaces in them.
+        layout = replace(layout, names=[""] * max(widths), header=None)
+    width = len(layout.names)
     if above < 0 or (layout.header is not None and delimiter != SPACES):
         return layout
     if delimiter == SPACES:  # Names with spaces in them, set apart by wider gaps.
@@ -194,5 +208,4 @@ def _parse(
             skip_blank_lines=False,
             skipinitialspace=True,
             decimal=mark,
-            float_precision="round_trip",
         )
