@@ -101,7 +101,8 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
         line_numbers, fields = _count_fields(path, encoding, delimiter, skip)
         if not fields.any():
             raise empty_file(path.name)
-        plain, mark = [], "."
+        plain: list[int] = []
+        mark = "."
         if len(fields) > BULK_ROWS:
             plain, mark = _plain_columns(rows[layout.start :], decimal, delimiter)
         width = max(int(fields.max()), len(layout.names))
