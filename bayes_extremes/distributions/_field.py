@@ -10,14 +10,14 @@ from pymc.distributions.distribution import Continuous, SymbolicRandomVariable
 from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is_none
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.transforms import LogTransform
-from pymc.pytensorf import normalize_rng_param
+from pymc.pytensorf import constant_fold, normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
-from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.errors import unknown_name
 from bayes_extremes.ops import _strength as k
 from bayes_extremes.ops._field_ops import at_hazard, log_probability
 from bayes_extremes.ops._kernel_op import Tensor
-from bayes_extremes.ops._loading import Loading, profile_table
+from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
 
 _RULE = "sigma > 0, gamma >= 0 and sizes >= 0"
 
@@ -184,8 +184,9 @@ class WeakestLink(Continuous):
 
 @_default_transform.register(WeakestLinkRV)
 def _positive_laws_sample_in_logs(op: WeakestLinkRV, rv: Tensor) -> LogTransform | None:
-    law = pt.get_underlying_scalar_constant_value(rv.owner.inputs[-2], raise_not_constant=False)
-    return LogTransform() if isinstance(law, np.ndarray | np.number) and law != k.NORMAL else None
+    (law,) = constant_fold([rv.owner.inputs[-2]], raise_not_constant=False)
+    positive = isinstance(law, np.ndarray) and np.all(law != k.NORMAL)
+    return LogTransform() if positive else None
 
 
 class FieldStrength(Continuous):
@@ -236,8 +237,8 @@ class FieldStrength(Continuous):
         law = k.MARGINALS[marginal]
         names = np.asarray(loading, dtype=object)
         loadings = [Loading.named(name, whole_span=whole_span) for name in names.ravel()]
-        if depth is not None and any(item != Loading.named("uniform") for item in loadings):
-            raise InputError("A depth needs uniform loading. In bending, give length and width.")
+        if depth is not None and not (np.isscalar(depth) and depth == 0):
+            require_uniform(loadings)
         table, first, share = profile_table(loadings, law)
         sizes = (
             _double(length) * share.reshape(names.shape),

@@ -13,7 +13,7 @@ from bayes_extremes.ops._strength import LOGNORMAL, NO_PROFILES, UNIFORM
 
 _NAMES = ("uniform", "third-point", "centre-point", "four-point:SHARE", "profile:S0/S1/...")
 # Under a lognormal marginal the level is linear in -log(stress), not in stress. Knots at these
-# drops keep the error of the chords under 0.05 % of the strength.
+# drops keep the error of the chords under 0.05 % of the strength, for sigma up to 1.
 _LOG_DROPS = 8.0 * np.linspace(0.0, 1.0, 57) ** 2.5
 
 
@@ -107,6 +107,12 @@ class Loading:
         """Roughly, the share of the span that is stressed enough to matter."""
         stress = np.interp(np.linspace(0, 1, 1001), self.positions, self.stresses)
         return self.counted_share * max(float(np.mean(stress**8)), 1e-4)
+
+
+def require_uniform(loadings: Sequence[Loading]) -> None:
+    """Refuse bending for a body with a depth: its stress would vary through that depth too."""
+    if not all(item.is_even and item.counted_share == 1.0 for item in loadings):
+        raise InputError("A depth needs uniform loading. In bending, give length and width.")
 
 
 def _knots_at_log_drops(t: Array, s: Array) -> tuple[Array, Array]:

@@ -2,7 +2,8 @@
 
 The rows are ``(x, mu, sigma, length, width, depth, profile, law)``, sizes given as extents.
 ``profile`` is the first row of a stress profile in the table, or `UNIFORM`. A field's maximum is
-the negative of a strength under uniform stress, so these kernels serve it too.
+the negative of a strength under uniform stress, so these kernels serve it too. Invalid
+arguments give NaN.
 """
 
 import math
@@ -19,6 +20,14 @@ MARGINALS = {"normal": NORMAL, "lognormal": LOGNORMAL}
 SURVIVAL, FAILURE, DENSITY = 0, 1, 2
 UNIFORM = -1
 NO_PROFILES = np.zeros((1, 5))
+
+
+@kernel
+def _undefined(arguments: Array, j: int) -> bool:
+    """Whether point ``j`` has a NaN, a negative extent, or a sigma that is not positive."""
+    sized = arguments[3, j] >= 0.0 and arguments[4, j] >= 0.0 and arguments[5, j] >= 0.0
+    blank = math.isnan(arguments[0, j]) or math.isnan(arguments[1, j])
+    return blank or not (sized and arguments[2, j] > 0.0)
 
 
 @kernel
@@ -78,6 +87,9 @@ def strength_log_probability(arguments: Array, table: Array) -> tuple[Array, Arr
     values = np.empty(arguments.shape[1])
     jacobian = np.zeros(arguments.shape)
     for j in range(values.size):
+        if _undefined(arguments, j):
+            values[j] = math.nan
+            continue
         x, mu, sigma = arguments[0, j], arguments[1, j], arguments[2, j]
         law, which = arguments[7, j], arguments[8, j]
         y = x if law == NORMAL else (-math.inf if x <= 0.0 else math.log(x))
@@ -105,6 +117,9 @@ def strength_at_hazard(arguments: Array, table: Array) -> tuple[Array, Array]:
     values = np.empty(arguments.shape[1])
     jacobian = np.zeros(arguments.shape)
     for j in range(values.size):
+        if _undefined(arguments, j):
+            values[j] = math.nan
+            continue
         target, mu, sigma, law = arguments[0, j], arguments[1, j], arguments[2, j], arguments[7, j]
         if target == 0.0 or target == math.inf:
             values[j] = math.inf if target > 0.0 else (-math.inf if law == NORMAL else 0.0)
