@@ -1,18 +1,44 @@
 """How every numerical kernel of the package is compiled."""
 
+import contextlib
+import functools
+import hashlib
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.extending import is_jitted
 from numpy.typing import ArrayLike, NDArray
 
 type Array = NDArray[np.float64]
 
 
+@functools.cache
+def source_hash(module: str) -> str:
+    """A fingerprint of a module and of those whose kernels it imports."""
+    loaded = sys.modules[module]
+    others = {item.__module__ for item in vars(loaded).values() if is_jitted(item)} - {module}
+    parts = "".join(map(source_hash, sorted(others))).encode()
+    return hashlib.sha256(Path(str(loaded.__file__)).read_bytes() + parts).hexdigest()
+
+
+class _Cache(FunctionCache):
+    """Numba's cache sees only a kernel's own file change, and would keep a stale callee."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        return *super()._index_key(signature, codegen), source_hash(self._py_func.__module__)
+
+
 def kernel[F: Callable[..., Any]](function: F) -> F:
     """Compile on first use and cache on disk, with IEEE arithmetic: 1/0 is inf, not an error."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # nowhere to write a cache
+        compiled._cache = _Cache(function)
+    return cast(F, compiled)
 
 
 def evaluate(function: Callable[..., tuple[Array, Array]], table: Array, *args: ArrayLike) -> Array:

@@ -77,10 +77,10 @@ def test_ops_pickle_by_name():
 
 def test_cache_key_follows_the_kernel_and_the_source(monkeypatch):
     def key(kernel):
-        node = KernelOp(kernel).make_node(pt.dmatrix(), pt.dmatrix())
+        node = KernelOp(kernel).make_node(pt.dmatrix(), pt.dvector())
         return numba_funcify_and_cache_key(node.op, node=node)[1]
 
     before = key(k.strength_at_hazard)
     assert before == key(k.strength_at_hazard) != key(k.strength_log_probability)
-    monkeypatch.setattr(_kernel_op, "_source_hash", lambda: "edited")
+    monkeypatch.setattr(_kernel_op, "source_hash", lambda module: "edited")
     assert key(k.strength_at_hazard) not in (before, None)

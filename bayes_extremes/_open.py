@@ -1,0 +1,14 @@
+"""Opening a saved fit of any kind."""
+
+from os import PathLike
+from typing import Any
+
+import bayes_extremes as bx
+from bayes_extremes.inference._storage import read_fit
+
+_MODELS = {"strength": lambda: bx.StrengthModel}
+
+
+def open_fit(path: str | PathLike[str]) -> Any:
+    """Open what ``fit.save`` or ``--out`` wrote. Nothing in the file is executed."""
+    return read_fit(path, _MODELS)

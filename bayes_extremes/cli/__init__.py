@@ -1,0 +1,5 @@
+"""The ``bayes-extremes`` command: argument parsing and printing."""
+
+from bayes_extremes.cli._app import main
+
+__all__ = ["main"]

@@ -1,0 +1,63 @@
+"""Reading and checking a model file."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
+from bayes_extremes.cli._strength_job import StrengthJob
+from bayes_extremes.errors import InputError, unknown_name
+
+_JOBS: dict[str, type[Job]] = {"strength": StrengthJob}
+
+
+def _explained(error: ValidationError) -> str:
+    """The first fault, in words."""
+    fault = error.errors()[0]
+    # Beyond keys and list positions, pydantic's location names the members of unions.
+    parts = [p + 1 if isinstance(p, int) else p for p in fault["loc"]]
+    place = ".".join(
+        str(p) for p in parts if p not in ("float", "str", "int") and "[" not in str(p)
+    )
+    if fault["type"] == "missing":
+        return f"{place} is missing. Add it."
+    if isinstance(cause := fault.get("ctx", {}).get("error"), InputError):
+        return f"In {place}: {cause}" if place else str(cause)
+    return f"{place} is {fault['input']!r}. {fault['msg'].replace('Input', 'It')}."
+
+
+def checked_job(content: dict[str, Any], source: Path | None = None) -> Job:
+    """Check the content of a model file, or the same structure built from flags."""
+    prefix = f"{source}: " if source else ""
+    kind, stored_format = content.get("model"), content.get("format")
+    if isinstance(stored_format, int) and stored_format > MODEL_FILE_FORMAT:
+        raise InputError(
+            f"{prefix}Format {stored_format} needs a newer bayes-extremes. Upgrade it."
+        )
+    if kind is None:
+        raise InputError(f'{prefix}The first line must say model = "..." ({", ".join(_JOBS)}).')
+    if str(kind) not in _JOBS:
+        raise InputError(f"{prefix}{unknown_name('model', kind, _JOBS)}")
+    inputs = [source] if source else []
+    context = {"folder": source.parent if source else Path(), "inputs": inputs}
+    try:
+        job = _JOBS[kind].model_validate(content, context=context)
+    except ValidationError as error:
+        raise InputError(prefix + _explained(error)) from None
+    job._inputs = inputs
+    return job
+
+
+def read_model_file(path: Path) -> Job:
+    """Read a TOML model file. It is data only: nothing in it is executed."""
+    try:
+        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save the model file as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+    return checked_job(content, path)

@@ -1,0 +1,107 @@
+"""Running a job, printing its answer and writing its files."""
+
+import sys
+import tempfile
+from contextlib import ExitStack, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from bayes_extremes.cli._flags import Output, Sampling
+from bayes_extremes.cli._job import Job
+from bayes_extremes.errors import InputError
+
+if TYPE_CHECKING:
+    from bayes_extremes.inference._answer import Answer
+
+_FILES = ("report.html", "summary.json", "fit.nc")
+_NOT_CONVERGED = 3
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that prints users' text as it is, and is wide enough for a table in a pipe."""
+    stream = sys.stderr if stderr else sys.stdout
+    width = None if stream.isatty() else 110
+    return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
+
+
+def _check_folder(folder: Path, inputs: list[Path]) -> None:
+    """Refuse before the work, not after it."""
+    for target in (folder / name for name in _FILES):
+        if target.exists() and any(item.exists() and item.samefile(target) for item in inputs):
+            raise InputError(f"--out would overwrite the input {target}. Choose another folder.")
+    nearest = next(item for item in (folder, *folder.absolute().parents) if item.exists())
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {folder}: {error.strerror}. Choose another folder for --out."
+        ) from None
+
+
+def _write(answer: "Answer", folder: Path) -> list[str]:
+    """No earlier file is replaced until all the new ones are whole."""
+    from bayes_extremes.inference._storage import replacing
+    from bayes_extremes.report._page import render
+
+    texts = {"report.html": render(answer), "summary.json": answer.to_json()}
+    with ExitStack() as stack:
+        for name, text in texts.items():
+            stack.enter_context(replacing(folder / name)).write_text(text, encoding="utf-8")
+        if answer.fit is not None:
+            answer.fit.save(folder / "fit.nc")
+    return [*texts, *["fit.nc"] * (answer.fit is not None)]
+
+
+def show(answer: "Answer") -> None:
+    out = console()
+    out.print(answer._title, style="bold")
+    for name, text in answer._facts().items():
+        out.print(f"  {name}: {text}")
+    for item in answer._tables() + answer._parameter_tables():
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for column in item.columns:
+            table.add_column(Text(column), overflow="fold")
+        for row in item.rows:
+            table.add_row(*map(Text, row))
+        out.print(f"\n{item.title}", style="bold")
+        out.print(table)
+        if item.note:
+            out.print(item.note, style="dim")
+    if answer.fit is not None:
+        out.print(f"\nSampler: {answer.fit.diagnostics}; seed {answer.fit.seed}.")
+    for warning in answer.warnings:
+        out.print(f"Warning {warning}", style="yellow")
+
+
+def answer_for(job: Job, sampling: Sampling, folder: Path | None) -> "Answer":
+    """Run a job and write its files."""
+    if folder is not None:
+        _check_folder(folder, job._inputs)
+    settings = job.sampler.model_dump() | sampling.given()
+    with redirect_stdout(sys.stderr):
+        answer = job.run(settings)
+    if folder is not None:
+        print(f"Wrote {', '.join(_write(answer, folder))} in {folder}", file=sys.stderr)
+    return answer
+
+
+def exit_status(answer: "Answer") -> int:
+    """0, or 3 when the sampler did not converge."""
+    return 0 if answer.converged else _NOT_CONVERGED
+
+
+def carry_out(job: Job, sampling: Sampling, output: Output) -> int:
+    """Run a job, give its results as the flags ask, and return the exit status."""
+    answer = answer_for(job, sampling, output.out)
+    if output.json:
+        sys.stdout.write(answer.to_json())
+        for warning in answer.warnings:
+            print(f"Warning {warning}", file=sys.stderr)
+    else:
+        show(answer)
+    return exit_status(answer)

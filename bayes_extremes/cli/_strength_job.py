@@ -1,0 +1,58 @@
+"""The strength model file."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+from bayes_extremes.cli._job import DataFile, Job, Section
+
+if TYPE_CHECKING:
+    from bayes_extremes.inference._answer import Answer
+
+_LAWS = (("field", "normal"), ("field", "lognormal"), ("weibull", "normal"))
+
+
+class _Data(DataFile):
+    strength: str
+    length: float | str
+    width: float | str | None = None
+    loading: str = "uniform"
+    batch: str | None = None
+    censored: str | None = None
+    count: float | str | None = None
+    sd: str | None = None
+
+
+class _Options(Section):
+    marginal: Literal["normal", "lognormal"] = "normal"
+    law: Literal["field", "weibull"] = "field"
+    whole_span: bool = False
+    compare: bool = False
+
+
+class _Member(Section):
+    length: float
+    width: float | None = None
+    loading: str = "uniform"
+    batch: str | None = None
+    stress: float | None = None
+
+
+class StrengthJob(Job):
+    """``model = "strength"``."""
+
+    data: _Data
+    options: _Options = _Options()
+    priors: dict[str, Any] = {}
+    predict: list[_Member] = []
+
+    def run(self, settings: dict[str, Any]) -> "Answer":
+        from bayes_extremes.strength._fit import checked_question
+        from bayes_extremes.strength._model import StrengthModel
+
+        options = self.options.model_dump(exclude={"compare"})
+        model = StrengthModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)
+        members = [checked_question(model, member.model_dump()) for member in self.predict]
+        fit = model.fit(**settings)
+        others = [model.with_law(law, marginal=m) for law, m in _LAWS if self.options.compare]
+        again: dict[str, Any] = {**settings, "seed": fit.seed}
+        rivals = [other.fit(**again) for other in others if other._name != model._name]
+        return fit.answer(predict=members, rivals=rivals)

@@ -1,0 +1,117 @@
+"""The results of one analysis, in the form that terminal, JSON and report all draw on."""
+
+import json
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from bayes_extremes.inference._estimates import Estimate, number
+from bayes_extremes.inference._warnings import CodedWarning
+
+if TYPE_CHECKING:
+    from bayes_extremes.inference._fit import Fit
+
+SUMMARY_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text for people. The first column names the row."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    def __str__(self) -> str:
+        lines = [self.columns, *self.rows]
+        widths = [max(len(line[i]) for line in lines) for i in range(len(self.columns))]
+        body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join([self.title, *body, self.note]).rstrip()
+
+
+def labelled(name: str, unit: str | None) -> str:
+    """A heading or axis label with its unit, where that is known."""
+    return f"{name} ({unit})" if unit else name
+
+
+def _strict(value: Any) -> Any:
+    """Plain JSON types, with null for whatever is not finite."""
+    if isinstance(value, Estimate):
+        value = value.as_dict()
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Answer(ABC):
+    """The results of one analysis. Print it, take its `summary`, or pass it to `write_report`."""
+
+    _kind: ClassVar[str]
+    _title: ClassVar[str]
+    fit: "Fit | None"
+
+    @abstractmethod
+    def _results(self) -> dict[str, Any]:
+        """This analysis's own keys of ``summary.json``."""
+
+    @abstractmethod
+    def _tables(self) -> list[Table]:
+        """What the engineer asked for."""
+
+    def _own_warnings(self) -> list[CodedWarning]:
+        return []
+
+    def _facts(self) -> dict[str, str]:
+        return self.fit.model._facts() if self.fit else {}
+
+    @property
+    def converged(self) -> bool:
+        """Whether every fit behind the answer converged."""
+        return all(item.code != "not-converged" for item in self.warnings)
+
+    @property
+    def warnings(self) -> tuple[CodedWarning, ...]:
+        """Those of the fit, then those of the questions asked."""
+        inherited = self.fit.warnings if self.fit else ()
+        return tuple(dict.fromkeys([*inherited, *self._own_warnings()]))
+
+    def _parameter_tables(self) -> list[Table]:
+        if self.fit is None:
+            return []
+        rows = []
+        for name, estimate in self.fit.parameters.items():
+            item = self.fit.model._parameters[name]
+            label = labelled(name, item.unit)
+            rows.append([label, number(estimate.median), estimate.interval, item.meaning])
+        return [Table("Parameters", ["Parameter", "Median", "95 % interval", "Meaning"], rows)]
+
+    def summary(self) -> dict[str, Any]:
+        """The content of ``summary.json``."""
+        content: dict[str, Any] = {"format": SUMMARY_FORMAT, "analysis": self._kind}
+        content["warnings"] = [{"code": w.code, "message": w.message} for w in self.warnings]
+        if self.fit is not None:
+            content |= {
+                "seed": self.fit.seed,
+                "data": self.fit.model._data_summary(),
+                "priors": {name: item.as_dict() for name, item in self.fit.model.priors.items()},
+                "parameters": self.fit.parameters,
+                "diagnostics": self.fit.diagnostics.as_dict(),
+            }
+        return _strict(content | self._results())
+
+    def to_json(self) -> str:
+        """The text of ``summary.json``."""
+        return json.dumps(self.summary(), indent=2, allow_nan=False) + "\n"
+
+    def __repr__(self) -> str:
+        parts = [*self._tables(), *(f"Warning {item}" for item in self.warnings)]
+        return "\n\n".join(map(str, parts))

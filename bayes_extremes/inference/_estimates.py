@@ -1,0 +1,93 @@
+"""Posterior summaries, and how numbers are written for people."""
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.ops._compile import Array
+
+PREDICTIVE_PROBABILITIES = (0.01, 0.05, 0.5, 0.95, 0.99)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """Write a value to ``digits`` significant figures, without an exponent where that is short."""
+    if value is None or not math.isfinite(value):
+        return "none" if value is None or math.isnan(value) else f"{value}"
+    if value == 0:
+        return "0"
+    magnitude = math.floor(math.log10(abs(value)))
+    if -4 < magnitude < 7:
+        return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
+    return f"{value:.{min(digits, 3) - 1}e}"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What the posterior says of one uncertain quantity. The interval is 95 % and equal-tailed."""
+
+    mean: float
+    sd: float
+    median: float
+    lower: float
+    upper: float
+
+    @classmethod
+    def from_draws(cls, draws: ArrayLike) -> "Estimate":
+        """Summarise posterior draws."""
+        values = np.ravel(np.asarray(draws, dtype=float))
+        finite = np.isfinite(values).all()
+        lower, median, upper = np.quantile(
+            values, [0.025, 0.5, 0.975], method="linear" if finite else "nearest"
+        ).tolist()
+        with np.errstate(invalid="ignore", over="ignore"):
+            return cls(float(values.mean()), float(values.std()), median, lower, upper)
+
+    def as_dict(self) -> dict[str, float]:
+        """The five numbers under their names in ``summary.json``."""
+        return asdict(self)
+
+    @property
+    def interval(self) -> str:
+        """The interval in words."""
+        return f"{number(self.lower)} to {number(self.upper)}"
+
+    def __str__(self) -> str:
+        return f"{number(self.median)} (95 % interval {self.interval})"
+
+
+def predictive_summary(mean: float | None, quantile: Callable[[float], Any]) -> dict[str, Any]:
+    """A predictive distribution in the form of ``summary.json``."""
+    return {"mean": mean, "quantiles": {str(p): quantile(p) for p in PREDICTIVE_PROBABILITIES}}
+
+
+def checked_probability(probability: float) -> float:
+    """Refuse what is not strictly between 0 and 1, such as a percentage."""
+    if not 0 < probability < 1:
+        raise InputError(
+            f"A probability must lie between 0 and 1, not {probability}. Write 5 % as 0.05."
+        )
+    return float(probability)
+
+
+def for_each(function: Callable[[float], float], values: ArrayLike) -> Any:
+    """Apply a scalar function: a float for a number, an array for an array."""
+    given = np.asarray(values, dtype=float)
+    results = np.array([function(value) for value in given.ravel().tolist()]).reshape(given.shape)
+    return results if given.ndim else float(results)
+
+
+def spread_evenly(total: int, count: int) -> Any:
+    """Indices of at most ``count`` draws, spread over all chains."""
+    return np.linspace(0, total - 1, min(count, total)).astype(int)
+
+
+def read_only(values: ArrayLike, dtype: Any = float) -> Array:
+    """A copy that cannot be written to."""
+    array = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,89 @@
+"""Sampling with nutpie."""
+
+import secrets
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
+
+_FIRST = {"draws": 1000, "tune": 400, "target_accept": 0.85}
+_SECOND = {"draws": 2000, "tune": 1500, "target_accept": 0.99}
+_RANGES = {
+    "seed": (0, 2**63 - 1),
+    "draws": (4, 1_000_000),
+    "tune": (10, 1_000_000),
+    "chains": (2, 64),
+    "cores": (1, 1024),
+    "target_accept": (0.5, 0.9999),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of ``fit``. None leaves the choice to the sampler."""
+
+    seed: int | None
+    draws: int | None
+    tune: int | None
+    chains: int
+    cores: int | None
+    target_accept: float | None
+    progress: bool
+
+    def __post_init__(self) -> None:
+        for name, (low, high) in _RANGES.items():
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                raise InputError(f"{name} is {value}. Give a value from {low} to {high}.")
+
+    def plans(self) -> list[dict[str, Any]]:
+        """The first attempt's settings and, if any is left open, tighter ones for a second."""
+        first, second = (
+            {name: getattr(self, name) or default for name, default in plan.items()}
+            for plan in (_FIRST, _SECOND)
+        )
+        return [first] if first == second else [first, second]
+
+
+def _run(target: Any, **options: Any) -> xr.DataTree:
+    import nutpie
+
+    try:
+        running = nutpie.sample(target, **options, save_warmup=False, blocking=False)
+        try:
+            return running.wait()
+        except KeyboardInterrupt:
+            running.cancel()  # nutpie would return the draws so far, but half a run is no result
+            raise
+    except RuntimeError as error:
+        if "initial" not in str(error).lower():
+            raise
+        raise InputError(
+            "The sampler found no place to start. The data may be "
+            "impossible under the priors: check the units, or widen the priors."
+        ) from error
+
+
+def sample(
+    target: Any, names: list[str], observed: xr.Dataset, labels: xr.Coordinates, settings: Settings
+) -> tuple[xr.DataTree, Diagnostics]:
+    """Sample the variables ``names``; if that does not converge, try once more."""
+    seed = secrets.randbelow(2**31) if settings.seed is None else int(settings.seed)
+    seconds = 0.0
+    for attempt, plan in enumerate(settings.plans(), start=1):
+        start = time.perf_counter()
+        options = {"chains": settings.chains, "cores": settings.cores, "seed": seed}
+        trace = _run(target, **plan, **options, progress_bar=settings.progress)
+        seconds += time.perf_counter() - start
+        posterior = trace["posterior"].to_dataset()[names]
+        posterior = posterior.assign_coords({d: labels[d] for d in posterior.dims if d in labels})
+        posterior.attrs = {"seed": seed, "sampling_time": seconds, "attempts": attempt, **plan}
+        groups = {"posterior": posterior, "sample_stats": trace["sample_stats"].to_dataset()}
+        idata = xr.DataTree.from_dict(groups | {"observed_data": observed})
+        diagnostics = diagnose(idata)
+        if diagnostics.converged:
+            break
+    return idata, diagnostics

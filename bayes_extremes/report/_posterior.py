@@ -1,0 +1,58 @@
+"""Figures that every fit has."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bayes_extremes.inference._fit import Fit
+from bayes_extremes.inference._priors import POSITIVE, Parameter
+from bayes_extremes.report._style import BLUE, GREY, Chart, axis_label, legend, log_x, panels
+
+
+def _inferred(fit: Fit) -> list[Parameter]:
+    return [item for item in fit.model._parameters.values() if item.prior and not item.prior.fixed]
+
+
+def plot_priors(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
+    """Each parameter's prior against its posterior, one panel each."""
+    found = panels(axes, len(_inferred(fit)))
+    for ax, item in zip(found, _inferred(fit), strict=True):
+        draws, prior = fit.draws(item.name), fit.model.priors[item.name].to_scipy()
+        low, high = np.quantile(draws, [0.002, 0.998])
+        in_logs = item.domain == POSITIVE and high > 20 * low
+        values = np.log(draws) if in_logs else draws
+        low, high = np.quantile(values, [0.002, 0.998])
+        heights, edges = np.histogram(values, 35, (low, high), density=True)
+        x = np.linspace(2 * low - high, 2 * high - low, 300)
+        x = np.exp(x) if in_logs else x[(x > item.domain[0]) & (x < item.domain[1])]
+        edges = np.exp(edges) if in_logs else edges
+        ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.55, label="posterior")
+        ax.plot(x, prior.pdf(x) * (x if in_logs else 1), color=GREY, label="prior")
+        ax.set(xlabel=axis_label(item.name, item.unit), yticks=[])
+        if in_logs:
+            log_x(ax)
+    legend(found[0])
+    return found
+
+
+def plot_traces(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
+    """Each parameter's draws in order, one colour per chain, one panel each."""
+    found = panels(axes, len(_inferred(fit)))
+    for ax, item in zip(found, _inferred(fit), strict=True):
+        chains = fit.draws(item.name).reshape(fit.diagnostics.chains, -1)
+        ax.plot(chains.T, linewidth=0.4, alpha=0.6, rasterized=True)
+        ax.set(xlabel="Draw", ylabel=axis_label(item.name, item.unit))
+    return found
+
+
+def posterior_charts(fit: Fit) -> list[Chart]:
+    """The two figures, as a report shows them."""
+    if not (count := len(_inferred(fit))):
+        return []
+    priors = "Where the posterior is much narrower than the prior, the data decide."
+    traces = "The chains should overlap and show no drift."
+    return [
+        Chart("Prior and posterior", priors, lambda axes: plot_priors(fit, axes), count),
+        Chart("Chains", traces, lambda axes: plot_traces(fit, axes), count),
+    ]

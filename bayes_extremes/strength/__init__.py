@@ -1,0 +1,5 @@
+"""Strength of a full-size member from tests on small specimens."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,175 @@
+"""Strength distributions as arrays, one per posterior draw, with the batch effect integrated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+from scipy.optimize import elementwise
+
+from bayes_extremes.ops import _strength as k
+from bayes_extremes.ops._compile import Array, evaluate
+from bayes_extremes.ops._loading import Loading, profile_table
+
+_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+def normal_nodes(count: int) -> tuple[Array, Array]:
+    """Gauss-Hermite nodes and weights for a mean over a standard normal."""
+    nodes, weights = special.roots_hermitenorm(count)
+    return nodes, weights / weights.sum()
+
+
+def hazard_at(score: ArrayLike) -> Array:
+    """The cumulative hazard at the quantile with this normal score."""
+    return -special.log_ndtr(np.negative(score))
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Sizes and loadings as the kernels take them. ``length`` is the part that counts."""
+
+    length: Array
+    width: Array
+    profile: Array
+    table: Array
+    effective_size: Array
+
+    @classmethod
+    def of(cls, length: Array, width: Array, loadings: Sequence[Loading], law: int) -> "Geometry":
+        """``effective_size`` is the length or area that is stressed enough to matter."""
+        table, first, share = profile_table(loadings, law)
+        effective = {item: item.effective_share for item in set(loadings)}
+        size = length * np.where(width > 0, width, 1.0) * [effective[item] for item in loadings]
+        return cls(length * share, width, first, table, size)
+
+    @property
+    def size(self) -> Array:
+        """The length or area that counts."""
+        return self.length * np.where(self.width > 0, self.width, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Strengths:
+    """One member's strength under each of many parameter sets, in the kernels' terms.
+
+    ``mu`` gains a batch effect that is Normal(0, ``batch_sd``).
+    """
+
+    mu: Array
+    sigma: Array
+    length: Array
+    width: Array
+    batch_sd: Array
+    profile: ArrayLike
+    law: int
+    table: Array
+
+    def take(self, index: ArrayLike) -> "Strengths":
+        """The same for some of the parameter sets."""
+        names = ("mu", "sigma", "length", "width", "batch_sd")
+        return replace(self, **{name: getattr(self, name)[index] for name in names})
+
+    def _rows(self, batch_score: ArrayLike) -> tuple[ArrayLike, ...]:
+        mu = self.mu + self.batch_sd * np.asarray(batch_score)
+        return mu, self.sigma, self.length, self.width, 0.0, self.profile, self.law
+
+    def in_batch(self, score: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
+        """The quantile with normal score ``score``, in the batch with that of ``batch_score``."""
+        return evaluate(
+            k.strength_at_hazard, self.table, hazard_at(score), *self._rows(batch_score)
+        )
+
+    def _linear(self, stress: ArrayLike) -> Array:
+        """Stress on the scale on which the batch effect adds."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(stress) if self.law == k.NORMAL else np.log(np.maximum(stress, 0.0))
+
+    def _stress(self, linear: ArrayLike) -> Array:
+        return np.asarray(linear) if self.law == k.NORMAL else np.exp(linear)
+
+    @cached_property
+    def _centre_and_spread(self) -> Array:
+        low, centre, high = self._linear(self.in_batch(np.array([[-1.0], [0.0], [1.0]])))
+        return np.array([centre, np.minimum(centre - low, high - centre)])
+
+    def log_tail(
+        self, stress: ArrayLike, *, upper: bool = False, index: Any = None
+    ) -> Array:
+        """Log P(strength <= stress), or of the other tail, for each parameter set or some."""
+        which, sign = (k.SURVIVAL, -1.0) if upper else (k.FAILURE, 1.0)
+        sets = self if index is None else self.take(index)
+        x = np.broadcast_to(np.asarray(stress, dtype=float), sets.mu.shape)
+        if not self.batch_sd.any():
+            return evaluate(k.strength_log_probability, self.table, x, *sets._rows(0.0), which)
+        # The trapezoid rule over the batch's normal score. Its step resolves both the normal
+        # curve and the specimen's own scatter. It reaches as far into the tail as a lower bound
+        # on the answer requires, so tiny probabilities keep their relative accuracy.
+        centre, spread = self._centre_and_spread[:, slice(None) if index is None else index]
+        own = evaluate(k.strength_log_probability, self.table, x, *sets._rows(0.0), which)
+        by_batch = special.log_ndtr(sign * (self._linear(x) - centre) / sets.batch_sd)
+        reach = np.sqrt(34.0 - 2.0 * np.clip(np.maximum(own, by_batch), -700.0, 0.0))
+        step = np.clip(0.55 * spread / sets.batch_sd, 0.005, 0.7)
+        counts = np.ceil((reach + 5.8) / step).astype(int)
+        starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(counts.size), counts)
+        z = 5.8 - (np.arange(owner.size) - starts[owner]) * step[owner]
+        rows = sets.take(owner)._rows(sign * z)
+        terms = evaluate(k.strength_log_probability, self.table, x[owner], *rows, which) - z * z / 2
+        top = np.maximum(np.maximum.reduceat(terms, starts), -1e300)
+        with np.errstate(divide="ignore"):
+            total = np.log(np.add.reduceat(np.exp(terms - top[owner]), starts) * step)
+        return np.minimum(top + total - _LOG_ROOT_TWO_PI, 0.0)
+
+    def _bounds(self, probability: float) -> Array:
+        """Limits on a quantile, from giving half its tail to the batch and half to the specimen."""
+        scores = np.array(
+            [[special.ndtri(probability / 2)], [-special.ndtri((1 - probability) / 2)]]
+        )
+        return self._linear(self.in_batch(scores, scores))
+
+    @staticmethod
+    def _miss(log_tail: Array, probability: float) -> Array:
+        """Distance from the target as a normal score, in which it is nearly linear in stress."""
+        target = special.ndtri(min(probability, 1 - probability))
+        return special.ndtri_exp(np.clip(log_tail, -1e6, -1e-300)) - target
+
+    def quantiles(self, probability: float) -> Array:
+        """The quantile under each parameter set."""
+        if not self.batch_sd.any():
+            return self.in_batch(special.ndtri(probability))
+
+        def miss(y: Array, index: Array) -> Array:
+            tail = self.log_tail(self._stress(y), upper=probability > 0.5, index=index.astype(int))
+            return self._miss(tail, probability)
+
+        low, high = self._bounds(probability)
+        index = np.arange(self.mu.size)
+        found = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-6})
+        return self._stress(found.x)
+
+    def log_predictive_tail(self, stress: float, *, upper: bool = False) -> float:
+        """`log_tail` with the probability averaged over the parameter sets."""
+        return float(special.logsumexp(self.log_tail(stress, upper=upper)) - np.log(self.mu.size))
+
+    def predictive_quantile(self, probability: float) -> float:
+        """The quantile of the average over the parameter sets."""
+
+        def miss(y: float) -> float:
+            tail = self.log_predictive_tail(float(self._stress(y)), upper=probability > 0.5)
+            return float(self._miss(np.asarray(tail), probability))
+
+        low, high = self._bounds(probability)
+        tolerance = 1e-6 * float(np.median(high - low))
+        return float(self._stress(optimize.brentq(miss, low.min(), high.max(), xtol=tolerance)))
+
+    def means(self) -> Array:
+        """The mean under each parameter set."""
+        scores, weights = normal_nodes(12)
+        batches = normal_nodes(5 if self.batch_sd.any() else 1)
+        terms = [
+            w * weights @ self.in_batch(scores[:, None], z) for z, w in zip(*batches, strict=True)
+        ]
+        return np.sum(terms, axis=0)

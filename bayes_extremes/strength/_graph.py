@@ -1,0 +1,102 @@
+"""The strength model's PyMC graph.
+
+mu, sigma and gamma lie along a curved ridge, because the data fix the level and scatter of the
+specimens and not those of a point. So sigma is sampled relative to what gamma and the observed
+scatter imply, and mu relative to what both imply with the observed level.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayes_extremes.distributions._field import WeakestLink
+from bayes_extremes.inference._graph import free_parameter, normal_effects
+from bayes_extremes.ops import _strength as k
+from bayes_extremes.ops._field_ops import at_hazard, field_max_quantile
+from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.strength._distribution import hazard_at, normal_nodes
+
+if TYPE_CHECKING:
+    from bayes_extremes.strength._model import StrengthModel
+
+
+def _field(model: "StrengthModel", graph: Any) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+    """sigma, gamma, each batch's mean loss of strength to size, and the typical scatter."""
+    gamma = free_parameter(model._parameters["gamma"])
+    extents = (gamma * graph["node_length"], gamma * graph["node_width"])
+    levels = field_max_quantile(graph["node_probability"], *extents)
+    spread = pt.sum(graph["node_contrast"] * levels)
+    sigma = free_parameter(model._parameters["sigma"], graph["log_scatter"] - pt.log(spread), 0.3)
+    return sigma, gamma, sigma * pt.sum(graph["batch_mix"] * levels, axis=1), sigma * spread
+
+
+def _location(model: "StrengthModel", graph: Any, loss: Tensor, scatter: Tensor) -> Tensor:
+    """Each row's mu, batch effect included."""
+    has_batches = "batch_sd" in model.priors
+    seen, noise = graph["batch_mean"] + loss, scatter / pt.sqrt(graph["batch_count"])
+    batch_sd = free_parameter(model._parameters["batch_sd"]) if has_batches else 0.0
+    precision = 1 / (noise**2 + batch_sd**2)
+    centre, scale = (precision * seen).sum() / precision.sum(), precision.sum() ** -0.5
+    if model._law == k.WEIBULL:
+        mu = pt.log(free_parameter(model._parameters["scale"], centre, scale))
+    else:
+        mu = free_parameter(model._parameters["mu"], centre, scale)
+    if not has_batches:
+        return mu
+    effects = normal_effects("batch_effect", batch_sd, seen - mu, noise, "batch")
+    return mu + effects[graph["batch_index"]]
+
+
+def _observe_groups(graph: Any, rows: tuple[Tensor, ...]) -> None:
+    """The likelihood of group means and sds, from the first four moments of strength.
+
+    The sample variance is taken as gamma distributed and the mean, given it, as normal. Their
+    means, variances and covariance are exact. A group without an sd adds its mean alone.
+    """
+    scores, weights = normal_nodes(12)
+    values = at_hazard(graph["profile_table"], hazard_at(scores)[:, None], *rows)
+    mean = pt.sum(weights[:, None] * values, axis=0)
+    m2, m3, m4 = (pt.sum(weights[:, None] * (values - mean) ** p, axis=0) for p in (2, 3, 4))
+    n = graph["count"]
+    variance = m2 / n
+    if "observed_variance" in graph.named_vars:
+        at = graph["sd_index"]
+        variance_of_variance = (m4 - m2**2 * (n - 3) / pt.maximum(n - 1, 1))[at] / n[at]
+        sample_variance = pm.Gamma(
+            "variance",
+            mu=m2[at],
+            sigma=pt.sqrt(variance_of_variance),
+            observed=graph["observed_variance"],
+            dims="row_with_sd",
+        )
+        covariance = (m3 / n)[at]
+        mean = mean[at].inc(covariance / variance_of_variance * (sample_variance - m2[at]))
+        variance = variance[at].inc(-(covariance**2) / variance_of_variance)
+    pm.Normal("strength", mean, pt.sqrt(variance), observed=graph["observed_strength"], dims="row")
+
+
+def add_variables(model: "StrengthModel", graph: Any) -> None:
+    """Strength = mu + batch effect - sigma * field maximum, or Weibull's law."""
+    if model._law == k.WEIBULL:
+        gumbel_sd = np.pi / np.sqrt(6)
+        centre = np.log(gumbel_sd) - graph["log_scatter"]
+        sigma = 1 / free_parameter(model._parameters["shape"], centre, 0.3)
+        loss = sigma * (np.euler_gamma + graph["batch_log_size"])
+        mu = _location(model, graph, loss, sigma * gumbel_sd)
+        pm.Deterministic("unit_scale", graph["scale"] * graph["reference_size"] ** sigma)
+        extents = (graph["relative_size"], 0.0)
+    else:
+        sigma, gamma, loss, scatter = _field(model, graph)
+        mu = _location(model, graph, loss, scatter)
+        extents = (gamma * graph["length"], gamma * graph["width"])
+    rows = (mu, sigma, *extents, 0.0, graph["profile"], graph["law"])
+    observed = {"observed": graph["observed_strength"], "dims": "row"}
+    if "count" in graph.named_vars:
+        _observe_groups(graph, rows)
+    elif "proof_stress" in graph.named_vars:
+        uncensored = WeakestLink.dist(*rows, graph["profile_table"])
+        pm.Censored("strength", uncensored, lower=None, upper=graph["proof_stress"], **observed)
+    else:
+        WeakestLink("strength", *rows, graph["profile_table"], **observed)

@@ -1,0 +1,196 @@
+"""The table of test results, checked."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from bayes_extremes import tables
+from bayes_extremes.errors import InputError
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops._loading import Loading
+
+MIN_SPECIMENS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Specimens:
+    """One row per specimen or, where ``count`` is given, per group of like specimens.
+
+    A line has width 0. In a group ``strength`` is the mean, and ``sd`` is NaN where unknown.
+    """
+
+    strength: Array
+    length: Array
+    width: Array
+    loading: NDArray[np.str_]
+    censored: NDArray[np.bool_]
+    batch: NDArray[np.str_] | None = None
+    count: Array | None = None
+    sd: Array | None = None
+
+    def __post_init__(self) -> None:
+        for name, values in self.columns().items():
+            frozen = np.array(values, dtype=str if name in ("loading", "batch") else None)
+            frozen.flags.writeable = False
+            object.__setattr__(self, name, frozen)
+
+    def columns(self) -> dict[str, Any]:
+        """The columns that are present."""
+        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        return {name: column for name, column in values.items() if column is not None}
+
+    @property
+    def weights(self) -> Array:
+        """How many specimens each row stands for."""
+        return np.ones(self.strength.size) if self.count is None else self.count
+
+    @property
+    def has_width(self) -> bool:
+        """Whether the specimens are faces and not lines."""
+        return bool(self.width.any())
+
+    @cached_property
+    def batches(self) -> tuple[Any, list[str]]:
+        """Each row's batch number, and the labels. A lone batch cannot be told from the mean."""
+        if self.batch is not None:
+            codes, names = pd.factorize(self.batch)
+            if len(names) > 1:
+                return codes, [str(name) for name in names]
+        return np.zeros(self.strength.size, dtype=np.int64), []
+
+    @cached_property
+    def kinds(self) -> Any:
+        """For each row, a number shared by the rows of the same size and loading."""
+        frame = pd.DataFrame({"a": self.length, "b": self.width, "c": self.loading})
+        return frame.groupby(["a", "b", "c"]).ngroup().to_numpy()
+
+
+def _column(table: pd.DataFrame, spec: Any, read: Callable[..., Any], role: str) -> Any:
+    """Read a column given by name, or an array given in its place."""
+    if isinstance(spec, str):
+        return read(table, spec.removeprefix("#") if spec not in table.columns else spec)
+    values = np.asarray(spec, dtype=object)
+    if values.shape != (len(table),):
+        raise InputError(
+            f"{role} has {values.size} values for {len(table)} rows. Give one per row, or the "
+            "name of a column."
+        )
+    return read(pd.DataFrame({role: values}).infer_objects(), role)
+
+
+def _positive(table: pd.DataFrame, spec: Any, role: str) -> Array:
+    values = _column(table, spec, tables.numbers, role)
+    if (values <= 0).any():
+        row = int(np.argmax(values <= 0))
+        raise InputError(
+            f"The {role} in {tables.row_name(table, row)} is {values[row]:g}, but it must be "
+            "positive. Correct or remove that row."
+        )
+    return values
+
+
+def positive_number(value: Any, role: str) -> float:
+    """One size or stress."""
+    try:
+        if 0 < float(value) < math.inf:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"The {role} is {value!r}, but it must be a positive number. Correct it.")
+
+
+def _column_or_number(table: pd.DataFrame, spec: Any, role: str) -> Array:
+    try:
+        float(spec if np.ndim(spec) == 0 else "")
+    except (TypeError, ValueError):
+        return _positive(table, spec, role)
+    if isinstance(spec, str) and spec in table.columns:
+        raise InputError(
+            f"The {role} {spec} could be a number or the column of that name. Write #{spec} for "
+            f"the column, or {float(spec):.1f} for the number."
+        )
+    return np.full(len(table), positive_number(spec, role))
+
+
+def _loadings(table: pd.DataFrame, spec: Any) -> list[str]:
+    if isinstance(spec, str | Loading):
+        try:
+            if spec not in table.columns:
+                return [Loading.named(spec).name] * len(table)
+        except InputError as error:
+            try:
+                tables.find_column(table, str(spec).removeprefix("#"))
+            except InputError:
+                columns = ", ".join(map(str, table.columns))
+                raise InputError(f"{error} Or name a column: {columns}.") from None
+    else:
+        spec = [item.name if isinstance(item, Loading) else item for item in spec]
+    given = _column(table, spec, tables.labels, "loading").tolist()
+    names = {}
+    for text in dict.fromkeys(given):
+        try:
+            names[text] = Loading.named(text).name
+        except InputError as error:
+            raise InputError(f"In {tables.row_name(table, given.index(text))}: {error}") from None
+    return [names[text] for text in given]
+
+
+def _groups(table: pd.DataFrame, count: Any, sd: Any) -> tuple[Array, Array]:
+    counts = _column_or_number(table, count, "count")
+    sds = np.full(len(table), np.nan)
+    if sd is not None:
+        sds = _column(table, sd, lambda *a: tables.numbers(*a, allow_missing=True), "sd")
+    for wrong, problem in [
+        (counts % 1 != 0, "the count is not a whole number. Correct it"),
+        (sds <= 0, "the sd is not positive. Correct it, or leave it empty"),
+        ((counts == 1) & (sds > 0), "one specimen has no sd. Leave it empty"),
+    ]:
+        if wrong.any():
+            raise InputError(f"In {tables.row_name(table, int(wrong.argmax()))}, {problem}.")
+    return counts, sds
+
+
+def _check_enough(specimens: Specimens) -> None:
+    broken = int(specimens.weights[~specimens.censored].sum())
+    if broken < MIN_SPECIMENS:
+        hint = " Censored means that it survived." if specimens.censored.any() else ""
+        raise InputError(
+            f"Too few specimens: {broken} broke, and a fit needs at least {MIN_SPECIMENS}. "
+            f"Add test results.{hint}"
+        )
+    if specimens.sd is not None and np.isfinite(specimens.sd).any():
+        return
+    if specimens.sd is not None and specimens.sd.size < 3:
+        raise InputError("Too few groups to show any scatter. Give their sds, or three or more.")
+    if np.ptp(specimens.strength[~specimens.censored]) == 0:
+        raise InputError("Every strength is the same, so there is no scatter. Check the column.")
+
+
+def read_specimens(table: pd.DataFrame, spec: Mapping[str, Any]) -> Specimens:
+    """Take the columns, arrays or numbers that ``spec`` gives for each role."""
+    count = sd = batch = None
+    if spec["count"] is not None:
+        if spec["censored"] is not None:
+            raise InputError("Group means cannot be censored. Give the single results instead.")
+        count, sd = _groups(table, spec["count"], spec["sd"])
+    elif spec["sd"] is not None:
+        raise InputError("A group's sd needs its number of specimens. Give count too.")
+    strength = _positive(table, spec["strength"], "strength")
+    width, censored = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
+    if spec["width"] is not None and not (np.isscalar(spec["width"]) and spec["width"] == 0):
+        width = _column_or_number(table, spec["width"], "width")
+    if spec["censored"] is not None:
+        censored = _column(table, spec["censored"], tables.flags, "censored")
+    if spec["batch"] is not None:
+        batch = _column(table, spec["batch"], tables.labels, "batch")
+    length = _column_or_number(table, spec["length"], "length")
+    loading = np.array(_loadings(table, spec["loading"]), dtype=str)
+    specimens = Specimens(strength, length, width, loading, censored, batch, count, sd)
+    _check_enough(specimens)
+    return specimens
