@@ -1,0 +1,9 @@
+from ._answer import StrengthAnswer as StrengthAnswer
+from ._fit import StrengthFit as StrengthFit
+from ._model import StrengthModel as StrengthModel
+from ._moments import MomentEstimate as MomentEstimate
+from ._moments import mean_field_maximum as mean_field_maximum
+from ._moments import moment_estimate as moment_estimate
+from ._prediction import StrengthPrediction as StrengthPrediction
+from ._simulate import simulate_field as simulate_field
+from ._simulate import simulate_strengths as simulate_strengths
