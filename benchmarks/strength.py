@@ -1,0 +1,102 @@
+"""The strength model's sampling against a plain PyMC model, and its memory on 10,000 specimens.
+
+Usage: python benchmarks/strength.py [speed | memory]. The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from _common import has_baseline, measure_command, print_header, print_row, run_baseline, verdict
+
+import bayes_extremes as bx
+from bayes_extremes.strength import simulate_strengths
+
+BEAMS = Path(str(files("bayes_extremes") / "data" / "simulated_beams.csv"))
+COLUMNS = {"strength": "rupture_psi", "length": "span_in", "width": "width_in", "batch": "mix"}
+BASELINE = "plain_strength.py"
+SEEDS = range(1, 6)
+
+
+def rate(run: dict) -> float:
+    return run["ess_bulk_min"] / run["sampling_seconds"]
+
+
+def speed() -> bool:
+    """Smallest bulk ESS per second of tuning and sampling. Neither side counts compilation."""
+    model = bx.StrengthModel(BEAMS, **COLUMNS, loading="third-point")
+    compared, ours, ratios = has_baseline(BASELINE), [], []
+    print_header("Seed", "Model", "Divergences", "R-hat", "Bulk ESS", "Seconds", "ESS/s", "Ratio")
+
+    def show(seed: int, name: str, run: dict, ratio: str = "") -> None:
+        rhat = f"{run['rhat_max']:.4f}" if "rhat_max" in run else "not given"
+        numbers = f"{run['ess_bulk_min']:.0f}", f"{run['sampling_seconds']:.2f}", f"{rate(run):.1f}"
+        print_row(seed, name, run["divergences"], rhat, *numbers, ratio)
+
+    for seed in SEEDS:
+        ours.append(run := model.fit(seed=seed, progress=False).diagnostics.as_dict())
+        if compared:
+            show(seed, "plain", plain := run_baseline(BASELINE, BEAMS, seed))
+            ratios.append(rate(run) / rate(plain))
+        name = "ours" if run["attempts"] == 1 else "ours, both attempts timed"
+        show(seed, name, run, f"{ratios[-1]:.1f}" if compared else "")
+    print()
+    sound = all(run["divergences"] == 0 and run["rhat_max"] <= 1.01 for run in ours)
+    met = verdict("no divergences and R-hat at most 1.01 for every seed", sound)
+    if compared:
+        found = f"median {np.median(ratios):.1f}, least {min(ratios):.1f}"
+        met &= verdict(f"a ratio of at least 10 for every seed ({found})", min(ratios) >= 10)
+    return met
+
+
+def many_beams(mixes: int = 100, each: int = 25) -> pd.DataFrame:
+    """Simulated beams of Ditlevsen's concrete: ``each`` of four sizes from every mix."""
+    rng, parts = np.random.default_rng(1), []
+    for mix, mu in enumerate(rng.normal(874, 69, mixes)):
+        for width in (6, 9, 12, 18):
+            beam = {"length": 3 * width, "width": width, "loading": "third-point"}
+            strength = simulate_strengths(mu=mu, sigma=108, gamma=1, **beam, size=each, seed=rng)
+            parts.append(pd.DataFrame({**beam, "strength": strength, "batch": mix}))
+    return pd.concat(parts).rename(columns=COLUMNS)
+
+
+def memory() -> bool:
+    """The whole command with its report, and an empty model cache so that compilation counts."""
+    beams = many_beams()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        beams.to_csv(folder / "beams.csv", index=False)
+        flags = COLUMNS | {"loading": "third-point", "seed": 1, "out": folder / "out"}
+        flags["predict"] = "width=24,length=72,loading=third-point"
+        usage = measure_command(
+            "strength",
+            folder / "beams.csv",
+            *(f"--{flag}={value}" for flag, value in flags.items()),
+            environment={"BAYES_EXTREMES_CACHE": str(folder / "cache")},
+        )
+        checks = json.loads((folder / "out" / "summary.json").read_text("utf-8"))["diagnostics"]
+    print(
+        f"{len(beams):,} simulated beams in {beams['mix'].nunique()} mixes: {usage.seconds:.0f} s "
+        f"in all, {checks['sampling_seconds']:.0f} s of sampling, R-hat {checks['rhat_max']:.4f}, "
+        f"{checks['divergences']} divergences"
+    )
+    found = f"{usage.peak_bytes / 1e6:.0f} MB"
+    return verdict(f"peak memory under 1 GB ({found})", usage.peak_bytes < 1e9)
+
+
+def main() -> int:
+    parts = {"speed": speed, "memory": memory}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=parts, help="run only this part")
+    chosen = parser.parse_args().part
+    results = [run() for name, run in parts.items() if chosen in (None, name)]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
