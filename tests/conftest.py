@@ -5,6 +5,9 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+import bayes_extremes as bx
+from bayes_extremes.cli import main
+
 matplotlib.use("Agg")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -22,3 +25,37 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip(ABSENT)
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def bundled():
+    """The folder of data that ships with the package."""
+    return Path(bx.__file__).parent / "data"
+
+
+@pytest.fixture(scope="session")
+def fibres(bundled):
+    """The default fit of the carbon fibres."""
+    table = bundled / "carbon_fibres.csv"
+    model = bx.StrengthModel(table, strength="strength_GPa", length="gauge_length_mm")
+    return model.fit(seed=1, progress=False)
+
+
+@pytest.fixture(scope="session")
+def beams(bundled):
+    """The default fit of the simulated beams."""
+    sizes = {"width": "width_in", "length": "span_in", "loading": "third-point"}
+    table = bundled / "simulated_beams.csv"
+    model = bx.StrengthModel(table, strength="rupture_psi", batch="mix", **sizes)
+    return model.fit(seed=1, progress=False)
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command in this process; give its exit status, standard output and error."""
+
+    def run(*arguments):
+        status = main([str(item) for item in arguments])
+        return (status, *capsys.readouterr())
+
+    return run

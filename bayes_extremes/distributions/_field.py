@@ -75,9 +75,10 @@ class _HazardRV(SymbolicRandomVariable):
     def rv_op(cls, *given: Tensor, size: Tensor = None, rng: Tensor = None) -> Tensor:
         params = [_double(param).copy() for param in given]
         rng, size = normalize_rng_param(rng), normalize_size_param(size)
+        shape = size
         if rv_size_is_none(size):
-            size = implicit_size_from_params(*params, ndims_params=cls.ndims_params)
-        next_rng, hazard = pt.random.exponential(size=size, rng=rng, return_next_rng=True)
+            shape = implicit_size_from_params(*params, ndims_params=cls.ndims_params)
+        next_rng, hazard = pt.random.exponential(size=shape, rng=rng, return_next_rng=True)
         outputs = [next_rng, cls.from_hazard(hazard, *params)]
         return cls(inputs=[rng, size, *params], outputs=outputs)(rng, size, *params)
 

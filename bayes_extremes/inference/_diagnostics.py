@@ -30,10 +30,15 @@ class Diagnostics:
     attempts: int
 
     @property
+    def mixed(self) -> bool:
+        """Whether the chains agree and hold enough effective draws."""
+        enough = min(self.ess_bulk_min, self.ess_tail_min) >= ESS_LIMIT
+        return enough and self.rhat_max <= RHAT_LIMIT
+
+    @property
     def converged(self) -> bool:
         """Whether the draws can be trusted to represent the posterior."""
-        enough = min(self.ess_bulk_min, self.ess_tail_min) >= ESS_LIMIT
-        return self.divergences == 0 and self.rhat_max <= RHAT_LIMIT and enough
+        return self.mixed and self.divergences == 0
 
     def as_dict(self) -> dict[str, Any]:
         """The ``diagnostics`` of ``summary.json``."""

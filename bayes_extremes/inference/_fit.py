@@ -1,5 +1,6 @@
 """A fitted model: draws, checks, ArviZ groups on request, and comparison with rivals."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -110,7 +111,7 @@ class Fit(ABC):
 
         options = {"model": self.model.pymc, "random_seed": self.seed if seed is None else seed}
         prior = pm.sample_prior_predictive(**options)
-        posterior = pm.sample_posterior_predictive(self._posterior, progressbar=False, **options)
+        posterior = pm.sample_posterior_predictive(self._with().idata, progressbar=False, **options)
         return self._with(
             prior=prior["prior"],
             prior_predictive=prior["prior_predictive"],
@@ -152,7 +153,9 @@ def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
     first, *others = (fit.idata["observed_data"].to_dataset() for fit in fits.values())
     if not all(first.equals(other) for other in others):
         raise InputError("These fits are of different data. Fit each model to the same rows.")
-    scores = {name: fit.loo() for name, fit in fits.items()}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Estimated shape parameter")  # counted below
+        scores = {name: fit.loo() for name, fit in fits.items()}
     best = max(scores.values(), key=lambda score: score.elpd)
     rows = {}
     for name, score in scores.items():

@@ -1,87 +1,74 @@
 """Building blocks of the PyMC graphs.
 
-Every free variable is a *coordinate*: a parameter shifted and scaled so that its posterior is
+Every free variable is sampled in a coordinate that is shifted and scaled so that its posterior is
 near a standard normal. Shift and scale may depend on the data and on other parameters, which is
-what straightens ridges and funnels. The prior is carried over exactly, so the choice affects
-speed and never the posterior. All numbers enter as ``pm.Data``, so that one compiled graph
+what straightens ridges and funnels. All numbers enter as ``pm.Data``, so that one compiled graph
 serves every data set of the same structure.
 """
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.inference._priors import Parameter
+from bayes_extremes.inference._priors import REAL, Parameter
+from bayes_extremes.ops._coordinates import Link, in_coordinate, interval_link
 from bayes_extremes.ops._kernel_op import Tensor
 
 
-@dataclass(frozen=True)
-class _Link:
-    """A map of the real line onto a support: there, back, and the log of its slope."""
-
-    to_value: Callable[[Tensor], Tensor]
-    to_line: Callable[[Tensor], Tensor]
-    log_slope: Callable[[Tensor], Tensor]
-
-
-def _link(low: float, high: float) -> _Link:
-    if math.isfinite(low) and math.isfinite(high):
-        return _Link(
-            lambda t: low + (high - low) * pt.sigmoid(t),
-            lambda x: pt.log(x - low) - pt.log(high - x),
-            lambda t: math.log(high - low) - pt.softplus(t) - pt.softplus(-t),
-        )
-    if math.isfinite(low):
-        return _Link(lambda t: low + pt.exp(t), lambda x: pt.log(x - low), lambda t: t)
-    if math.isfinite(high):
-        return _Link(lambda t: high - pt.exp(t), lambda x: pt.log(high - x), lambda t: t)
-    return _Link(lambda t: t, lambda x: x, pt.zeros_like)
-
-
-def free_parameter(parameter: Parameter, centre: Tensor = None, scale: Tensor = None) -> Tensor:
+def free_parameter(
+    parameter: Parameter, centre: Tensor = None, scale: Tensor = None, link: Link | None = None
+) -> Tensor:
     """Add a parameter with its prior to the current model, and return it.
 
     ``centre`` and ``scale`` roughly say what the data alone tell of it, given the parameters
-    added before: of its log if it is positive, of its logit if it is a fraction. Without them,
-    or when the prior has bounds of its own, the coordinate follows the prior.
+    added before: of its log if it is positive, of its logit if it is a fraction, or on the line
+    of ``link``. Without them, or when the prior has bounds of its own, the coordinate follows the
+    prior.
     """
     name, prior = parameter.name, parameter.prior
     assert prior is not None
     keys = [key for key, _ in prior.arguments]
     numbers = pm.modelcontext(None)[f"{name}_prior"]
-    shape, arguments = (numbers[0], numbers[1]), [numbers[2 + i] for i in range(len(keys))]
+    middle, spread, arguments = numbers[0], numbers[1], [numbers[2 + i] for i in range(len(keys))]
     if prior.fixed:
         return pm.Deterministic(name, arguments[0])
-    link, family = _link(*prior.support), getattr(pm, prior.distribution)
     if centre is None or prior.support != parameter.domain:
-        centre, scale = shape[0], shape[1]
+        centre, scale, link = middle, spread, None
     else:
-        weight = shape[1] ** 2 / (shape[1] ** 2 + scale**2)
-        centre, scale = shape[0] + weight * (centre - shape[0]), scale * pt.sqrt(weight)
+        weight = spread**2 / (spread**2 + scale**2)
+        centre, scale = middle + weight * (centre - middle), scale * pt.sqrt(weight)
 
-    def draw(shift: Tensor, stretch: Tensor, *rest: Tensor) -> Tensor:
-        value = family.dist(**dict(zip(keys, rest[:-1], strict=True)), size=rest[-1])
-        return (link.to_line(value) - shift) / stretch
+    def family(*values: Tensor, size: Tensor = None) -> Tensor:
+        given = dict(zip(keys, values, strict=True))
+        return getattr(pm, prior.distribution).dist(**given, size=size)
 
-    def logp(z: Tensor, shift: Tensor, stretch: Tensor, *rest: Tensor) -> Tensor:
-        t = shift + stretch * z
-        density = pm.logp(family.dist(**dict(zip(keys, rest, strict=True))), link.to_value(t))
-        return density + link.log_slope(t) + pt.log(stretch)
+    family.__name__ = prior.distribution
+    link = link or interval_link(*prior.support)
+    return in_coordinate(name, family, arguments, link, centre, scale)
 
-    z = pm.CustomDist(
-        f"{name}_raw",
-        centre,
-        scale,
-        *arguments,
-        dist=draw,
-        logp=logp,
-        support_point=lambda rv, *_: pt.zeros_like(rv),
-    )
-    return pm.Deterministic(name, link.to_value(centre + scale * z))
+
+class Chain:
+    """Adds parameters one after another, each centred on a normal approximation given the others.
+
+    ``steps`` is the input that `chain_steps` makes from that approximation.
+    """
+
+    def __init__(self, steps: Tensor) -> None:
+        self._steps = steps
+        self._offsets: list[Tensor] = []
+
+    def add(self, parameter: Parameter, link: Link | None = None) -> Tensor:
+        """Add the next parameter; ``link`` replaces that of its domain."""
+        i = len(self._offsets)
+        mode, scale = self._steps[i, 0], self._steps[i, 1]
+        centre = mode + sum(self._steps[i, 2 + j] * item for j, item in enumerate(self._offsets))
+        value = free_parameter(parameter, centre, scale, link)
+        link = link or interval_link(*parameter.domain)
+        inferred = parameter.prior is not None and not parameter.prior.fixed
+        usable = inferred or parameter.domain == REAL  # a fixed value may sit on its domain's end
+        self._offsets.append(link.to_line(value, *link.arguments) - mode if usable else 0.0)
+        return value
 
 
 def normal_effects(name: str, sd: Tensor, seen: Tensor, noise: Tensor, dims: Any) -> Tensor:
@@ -89,7 +76,10 @@ def normal_effects(name: str, sd: Tensor, seen: Tensor, noise: Tensor, dims: Any
 
     The coordinate moves by itself between the centred and the non-centred form.
     """
+
+    def Normal(sigma: Tensor, size: Tensor = None) -> Tensor:
+        return pm.Normal.dist(0.0, sigma, size=size)
+
     weight = sd**2 / (sd**2 + noise**2)
     centre, scale = weight * seen, noise * pt.sqrt(weight)
-    z = pm.Normal(f"{name}_raw", -centre / scale, sd / scale, dims=dims)
-    return pm.Deterministic(name, centre + scale * z, dims=dims)
+    return in_coordinate(name, Normal, [sd], interval_link(*REAL), centre, scale, dims=dims)

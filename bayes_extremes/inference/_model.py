@@ -134,7 +134,7 @@ class Model[F: "Fit"](ABC):
         structure = repr((self._kind, self._structure(), forms, list(self._all_inputs)))
         packages = ("ops", "distributions", "inference", self._fit_class.__module__.split(".")[1])
         target = compiled_target(self._all_inputs, structure, packages, self._graph, notify)
-        return target, list(target.shapes)
+        return target, [name for name in target.shapes if not name.endswith("__")]
 
     def fit(
         self,
@@ -150,14 +150,11 @@ class Model[F: "Fit"](ABC):
         """Sample the posterior with nutpie. The same seed gives the same draws.
 
         By default each chain takes 1,000 draws after 400 of tuning, at a target acceptance of
-        0.85. A run that does not converge is repeated once, with whichever of these you left
-        unset raised to 2,000, 1,500 and 0.99.
+        0.85. A run that does not converge is repeated, at most twice, with smaller steps or more
+        draws; a setting that you give is never changed.
         """
         settings = Settings(seed, draws, tune, chains, cores, target_accept, progress)
-        inputs, prefix = self._all_inputs, "observed_"
-        names = {k: k.removeprefix(prefix) for k in map(str, inputs) if k.startswith(prefix)}
-        observed = inputs[list(names)].rename(names)
-        idata, diagnostics = sample(*self._target(progress), observed, inputs.coords, settings)
+        idata, diagnostics = sample(*self._target(progress), self._all_inputs, settings)
         if changes := self._changes():
             idata["posterior"].attrs["changed_variables"] = ", ".join(changes)
         fit = self._fit_class(self, idata, diagnostics)

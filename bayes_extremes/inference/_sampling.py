@@ -11,7 +11,8 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 
 _FIRST = {"draws": 1000, "tune": 400, "target_accept": 0.85}
-_SECOND = {"draws": 2000, "tune": 1500, "target_accept": 0.99}
+_ATTEMPTS = 3
+_OBSERVED = "observed_"
 _RANGES = {
     "seed": (0, 2**63 - 1),
     "draws": (4, 1_000_000),
@@ -39,13 +40,16 @@ class Settings:
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"{name} is {value}. Give a value from {low} to {high}.")
 
-    def plans(self) -> list[dict[str, Any]]:
-        """The first attempt's settings and, if any is left open, tighter ones for a second."""
-        first, second = (
-            {name: getattr(self, name) or default for name, default in plan.items()}
-            for plan in (_FIRST, _SECOND)
-        )
-        return [first] if first == second else [first, second]
+    def plan(self, proposed: dict[str, Any]) -> dict[str, Any]:
+        """The proposed settings, except where the user has chosen."""
+        return {name: getattr(self, name) or value for name, value in proposed.items()}
+
+
+def _tightened(plan: dict[str, Any], found: Diagnostics) -> dict[str, Any]:
+    """Smaller steps against divergences, more draws against slow mixing."""
+    miss = (1 - plan["target_accept"]) / (5 if found.divergences else 1)
+    draws = plan["draws"] * (1 if found.mixed else 3)
+    return {"draws": draws, "tune": 1000, "target_accept": round(1 - miss, 4)}
 
 
 def _run(target: Any, **options: Any) -> xr.DataTree:
@@ -68,12 +72,15 @@ def _run(target: Any, **options: Any) -> xr.DataTree:
 
 
 def sample(
-    target: Any, names: list[str], observed: xr.Dataset, labels: xr.Coordinates, settings: Settings
+    target: Any, names: list[str], inputs: xr.Dataset, settings: Settings
 ) -> tuple[xr.DataTree, Diagnostics]:
-    """Sample the variables ``names``; if that does not converge, try once more."""
+    """Sample the variables ``names``; if that does not converge, tighten and try again."""
     seed = secrets.randbelow(2**31) if settings.seed is None else int(settings.seed)
-    seconds = 0.0
-    for attempt, plan in enumerate(settings.plans(), start=1):
+    observed = {k: k.removeprefix(_OBSERVED) for k in map(str, inputs) if k.startswith(_OBSERVED)}
+    data = {"observed_data": inputs[list(observed)].rename(observed), "constant_data": inputs}
+    seconds, labels = 0.0, inputs.coords
+    plan = settings.plan(_FIRST)
+    for attempt in range(1, _ATTEMPTS + 1):
         start = time.perf_counter()
         options = {"chains": settings.chains, "cores": settings.cores, "seed": seed}
         trace = _run(target, **plan, **options, progress_bar=settings.progress)
@@ -82,8 +89,9 @@ def sample(
         posterior = posterior.assign_coords({d: labels[d] for d in posterior.dims if d in labels})
         posterior.attrs = {"seed": seed, "sampling_time": seconds, "attempts": attempt, **plan}
         groups = {"posterior": posterior, "sample_stats": trace["sample_stats"].to_dataset()}
-        idata = xr.DataTree.from_dict(groups | {"observed_data": observed})
+        idata = xr.DataTree.from_dict(groups | data).copy(deep=True)
         diagnostics = diagnose(idata)
-        if diagnostics.converged:
+        plan, tried = settings.plan(_tightened(plan, diagnostics)), plan
+        if diagnostics.converged or plan == tried:
             break
     return idata, diagnostics

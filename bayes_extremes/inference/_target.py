@@ -30,7 +30,7 @@ def _call(context: Any, *types: Any) -> Any:
 
 
 def _expand(dimensions: int, count: int, point: Any, out: Any, header: Any) -> int:
-    """Write one draw: run the program, then put the free variables in its gradient's place."""
+    """Write one draw: run the program, then put the coordinates in its gradient's place."""
     logp = np.empty(1)
     _call(header[0], count, point, out, logp.ctypes.data, header)
     for i in range(dimensions):

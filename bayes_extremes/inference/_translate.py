@@ -94,13 +94,14 @@ def translate(graph: Any) -> tuple[Layout, bytes]:
     """Compile ``int f(count, point, out, logp, header)``, which is nutpie's signature.
 
     ``point`` holds the free variables. ``out`` receives the first ``count`` of: the gradient,
-    then the deterministics. ``header`` holds the function's own address, each input's address
+    then the parameters. ``header`` holds the function's own address, each input's address
     and shape, then each free variable's shape.
     The result is 0, or positive where the density cannot be evaluated.
     """
     free = list(graph.value_vars)
     logp = rewrite_graph(graph.logp(), include=["canonicalize", "stabilize"])
-    derived = graph.replace_rvs_by_values(graph.deterministics)
+    reported = [*graph.free_RVs, *graph.deterministics]
+    derived = graph.replace_rvs_by_values(reported)
     outputs = [logp, *pytensor.grad(logp, free), *derived]
     data = [item for item in graph_inputs(outputs) if isinstance(item, SharedVariable)]
     data.sort(key=lambda item: item.name)
@@ -124,8 +125,8 @@ def translate(graph: Any) -> tuple[Layout, bytes]:
     layout = Layout(
         entry=function.native_name,
         inputs=[(item.name, item.dtype) for item in inputs],
-        free=with_dims(graph.free_RVs),
-        derived=with_dims(graph.deterministics),
+        free=[(f"{name}_raw__", dims) for name, dims in with_dims(graph.free_RVs)],
+        derived=with_dims(reported),
         imports=imports,
         portable=portable,
     )

@@ -96,9 +96,7 @@ class Strengths:
         low, centre, high = self._linear(self.in_batch(np.array([[-1.0], [0.0], [1.0]])))
         return np.array([centre, np.minimum(centre - low, high - centre)])
 
-    def log_tail(
-        self, stress: ArrayLike, *, upper: bool = False, index: Any = None
-    ) -> Array:
+    def log_tail(self, stress: ArrayLike, *, upper: bool = False, index: Any = None) -> Array:
         """Log P(strength <= stress), or of the other tail, for each parameter set or some."""
         which, sign = (k.SURVIVAL, -1.0) if upper else (k.FAILURE, 1.0)
         sets = self if index is None else self.take(index)

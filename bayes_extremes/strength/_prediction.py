@@ -88,7 +88,7 @@ class StrengthPrediction:
             message = (
                 f"At {self._label}, the normal marginal gives negative strength a probability of "
                 f"{number(negative, 2)}. Probabilities near or below that mean nothing: use the "
-                "lognormal marginal for them."
+                "lognormal marginal or the Weibull law for them; the laws can differ widely there."
             )
             found.append(CodedWarning("negative-strength", message))
         if not 1 / _FAR <= self._times_tested <= _FAR:

@@ -1,0 +1,44 @@
+"""The manual's examples run, and its links and warning codes are current."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# These pages' examples need a user's own file, or are the subject of slower tests elsewhere.
+NOT_RUN = {"input-files.md", "distributions.md"}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if page.name not in NOT_RUN and blocks(page, "python")],
+    ids=lambda page: page.name,
+)
+def test_examples_run(page, command, tmp_path, monkeypatch):
+    for name in ("bayes_extremes", "models"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        if line.startswith("bayes-extremes "):
+            assert command(*shlex.split(line, comments=True)[1:])[0] == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_warning_code_is_listed():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "bayes_extremes").rglob("*.py"))
+    codes = set(re.findall(r'CodedWarning\(\s*"([a-z-]+)"', source))
+    listed = (ROOT / "docs/formats.md").read_text(encoding="utf-8")
+    assert codes and [code for code in codes if f"`{code}`" not in listed] == []
