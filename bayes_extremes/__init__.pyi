@@ -1,5 +1,6 @@
 from . import distributions as distributions
 from . import inference as inference
+from . import loads as loads
 from . import ops as ops
 from . import report as report
 from . import strength as strength
@@ -7,11 +8,15 @@ from . import tables as tables
 from ._open import open_fit as open_fit
 from .distributions import FieldMax as FieldMax
 from .distributions import FieldStrength as FieldStrength
+from .distributions import GenExtreme as GenExtreme
+from .distributions import GenPareto as GenPareto
+from .distributions import covering_scale as covering_scale
 from .errors import InputError as InputError
 from .inference import AnalysisWarning as AnalysisWarning
 from .inference import Estimate as Estimate
 from .inference import Prior as Prior
 from .inference import compare as compare
+from .loads import LoadModel as LoadModel
 from .ops import Loading as Loading
 from .report import write_report as write_report
 from .strength import StrengthModel as StrengthModel

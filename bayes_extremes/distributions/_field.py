@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_icdf_parameters, check_icdf_value, check_parameters
-from pymc.distributions.distribution import Continuous, SymbolicRandomVariable
-from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is_none
+from pymc.distributions.distribution import Continuous
 from pymc.distributions.transforms import _default_transform
 from pymc.logprob.transforms import LogTransform
-from pymc.pytensorf import constant_fold, normalize_rng_param
-from pytensor.tensor.random.utils import normalize_size_param
+from pymc.pytensorf import constant_fold
 
+from bayes_extremes.distributions._hazard import HazardRV, double, filled
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.ops import _strength as k
 from bayes_extremes.ops._field_ops import at_hazard, log_probability
@@ -22,16 +21,12 @@ from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
 _RULE = "sigma > 0, gamma >= 0 and sizes >= 0"
 
 
-def _double(value: Tensor) -> Tensor:
-    return pt.as_tensor(np.asarray(value, float) if np.isscalar(value) else value).astype("float64")
-
-
 def _extents(sizes: Sequence[Tensor], gammas: Sequence[Tensor]) -> list[Tensor]:
     """Each size times its direction's gamma, negative if either is; the first gamma is default."""
     extents = []
     for given_size, given_gamma in zip(sizes, gammas, strict=True):
-        size = _double(given_size)
-        gamma = _double(gammas[0] if given_gamma is None else given_gamma)
+        size = double(given_size)
+        gamma = double(gammas[0] if given_gamma is None else given_gamma)
         extents.append(pt.switch((size < 0) | (gamma < 0), -1.0, gamma * size))
     return extents
 
@@ -60,30 +55,7 @@ def _as_strength(mu: Tensor, *rest: Tensor) -> tuple[Tensor, ...]:
     return (-mu, *rest, k.UNIFORM, k.NORMAL, k.NO_PROFILES)
 
 
-def _filled(size: Tensor, value: Tensor) -> Tensor:
-    return value if rv_size_is_none(size) else pt.full(size, value)
-
-
-class _HazardRV(SymbolicRandomVariable):
-    """Draws by inversion: the cumulative hazard at a random draw is a standard exponential."""
-
-    @staticmethod
-    def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
-        raise NotImplementedError
-
-    @classmethod
-    def rv_op(cls, *given: Tensor, size: Tensor = None, rng: Tensor = None) -> Tensor:
-        params = [_double(param).copy() for param in given]
-        rng, size = normalize_rng_param(rng), normalize_size_param(size)
-        shape = size
-        if rv_size_is_none(size):
-            shape = implicit_size_from_params(*params, ndims_params=cls.ndims_params)
-        next_rng, hazard = pt.random.exponential(size=shape, rng=rng, return_next_rng=True)
-        outputs = [next_rng, cls.from_hazard(hazard, *params)]
-        return cls(inputs=[rng, size, *params], outputs=outputs)(rng, size, *params)
-
-
-class FieldMaxRV(_HazardRV):
+class FieldMaxRV(HazardRV):
     name = "field_max"
     extended_signature = "[rng],[size],(),(),(),(),()->[rng],()"
     _print_name = ("FieldMax", "\\operatorname{FieldMax}")
@@ -131,10 +103,10 @@ class FieldMax(Continuous):
         **kwargs: Any,
     ) -> Tensor:
         extents = _extents((length, width, depth), (gamma, gamma_width, gamma_depth))
-        return super().dist([_double(mu), _double(sigma), *extents], **kwargs)
+        return super().dist([double(mu), double(sigma), *extents], **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
-        return _filled(size, FieldMaxRV.from_hazard(np.log(2), *params))
+        return filled(size, FieldMaxRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
         return _log_strength(k.DENSITY, -value, *_as_strength(*params))
@@ -146,11 +118,11 @@ class FieldMax(Continuous):
         return _log_strength(k.FAILURE, -value, *_as_strength(*params))
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
-        result = FieldMaxRV.from_hazard(-pt.log(_double(value)), *params)
+        result = FieldMaxRV.from_hazard(-pt.log(double(value)), *params)
         return _checked_quantile(result, value, *params)
 
 
-class WeakestLinkRV(_HazardRV):
+class WeakestLinkRV(HazardRV):
     name = "field_strength"
     extended_signature = "[rng],[size],(),(),(),(),(),(),(),(k,c)->[rng],()"
     _print_name = ("FieldStrength", "\\operatorname{FieldStrength}")
@@ -165,10 +137,10 @@ class WeakestLink(Continuous):
 
     @classmethod
     def dist(cls, *params: Tensor, **kwargs: Any) -> Tensor:
-        return super().dist([_double(param) for param in params], **kwargs)
+        return super().dist([double(param) for param in params], **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
-        return _filled(size, _strength_at(np.log(2), *params))
+        return filled(size, _strength_at(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
         return _log_strength(k.DENSITY, value, *params)
@@ -180,7 +152,7 @@ class WeakestLink(Continuous):
         return _log_strength(k.SURVIVAL, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _checked_quantile(_strength_at(-pt.log1p(-_double(value)), *params), value, *params)
+        return _checked_quantile(_strength_at(-pt.log1p(-double(value)), *params), value, *params)
 
 
 @_default_transform.register(WeakestLinkRV)
@@ -242,7 +214,7 @@ class FieldStrength(Continuous):
             require_uniform(loadings)
         table, first, share = profile_table(loadings, law)
         sizes = (
-            _double(length) * share.reshape(names.shape),
+            double(length) * share.reshape(names.shape),
             width,
             0.0 if depth is None else depth,
         )

@@ -18,7 +18,7 @@ NO_TABLE = np.zeros((1, 1))
 # Below this size of xi z or xi t, the closed form of a derivative in xi cancels: use its series.
 _SERIES = 0.01
 # An interval this short in t is its density times its width, more exactly than by subtraction.
-_POINT = 1e-7
+_POINT = 1e-5
 
 type _Variate = tuple[float, float, float, float]
 

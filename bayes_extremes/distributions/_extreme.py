@@ -1,0 +1,188 @@
+"""The generalised Pareto and generalised extreme value distributions."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+import pytensor.tensor as pt
+from pymc.distributions.dist_math import check_icdf_parameters, check_icdf_value, check_parameters
+from pymc.distributions.distribution import Continuous
+from pymc.distributions.transforms import _default_transform
+from pymc.logprob.transforms import Transform
+
+from bayes_extremes.distributions._hazard import HazardRV, double, filled
+from bayes_extremes.ops import _extreme as k
+from bayes_extremes.ops._kernel_op import KernelOp, Tensor
+from bayes_extremes.ops._strength import DENSITY, FAILURE, SURVIVAL
+
+_RULE = "sigma > 0"
+_log_probability = KernelOp(k.extreme_log_probability).elementwise
+_at_variate = KernelOp(k.extreme_at_variate).elementwise
+_variate = KernelOp(k.extreme_variate).elementwise
+
+
+def _log(
+    which: int, x: Tensor, mu: Tensor, sigma: Tensor, xi: Tensor, family: Tensor, width: Tensor = 0
+) -> Tensor:
+    result = _log_probability(k.NO_TABLE, x, mu, sigma, xi, family, which, width)
+    return check_parameters(result, sigma > 0, msg=_RULE)
+
+
+def _quantile(
+    variate: Tensor, probability: Tensor, mu: Tensor, sigma: Tensor, xi: Tensor
+) -> Tensor:
+    result = check_icdf_value(_at_variate(k.NO_TABLE, variate, mu, sigma, xi), probability)
+    return check_icdf_parameters(result, sigma > 0, msg=_RULE)
+
+
+class _Variate(Transform):
+    """Sample the reduced variate, or its logarithm where that is positive.
+
+    The support then follows the parameters, without a jump as xi passes zero.
+    """
+
+    name = "variate"
+    ndim_supp = 0
+
+    def __init__(self, *, positive: bool) -> None:
+        self.positive = positive
+
+    def backward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        return _at_variate(k.NO_TABLE, pt.exp(value) if self.positive else value, *inputs[-3:])
+
+    def forward(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        variate = _variate(k.NO_TABLE, value, *inputs[-3:])
+        return pt.log(variate) if self.positive else variate
+
+    def log_jac_det(self, value: Tensor, *inputs: Tensor) -> Tensor:
+        sigma, xi = inputs[-2:]
+        return pt.log(sigma) + (xi * pt.exp(value) + value if self.positive else xi * value)
+
+
+class GenParetoRV(HazardRV):
+    name = "gen_pareto"
+    extended_signature = "[rng],[size],(),(),()->[rng],()"
+    _print_name = ("GenPareto", "\\operatorname{GenPareto}")
+
+    @staticmethod
+    def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
+        return _at_variate(k.NO_TABLE, hazard, *params)
+
+
+class GenExtremeRV(HazardRV):
+    name = "gen_extreme"
+    extended_signature = "[rng],[size],(),(),()->[rng],()"
+    _print_name = ("GenExtreme", "\\operatorname{GenExtreme}")
+
+    @staticmethod
+    def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
+        return _at_variate(k.NO_TABLE, -pt.log(hazard), *params)
+
+
+_default_transform.register(GenParetoRV)(lambda op, rv: _Variate(positive=True))
+_default_transform.register(GenExtremeRV)(lambda op, rv: _Variate(positive=False))
+
+
+class _ShapedLaw(Continuous):
+    rv_type: ClassVar[Any] = None
+
+    @classmethod
+    def dist(cls, mu: Tensor = 0.0, sigma: Tensor = 1.0, xi: Tensor = 0.0, **kwargs: Any) -> Tensor:
+        return super().dist([double(mu), double(sigma), double(xi)], **kwargs)
+
+
+class GenPareto(_ShapedLaw):
+    r"""Generalised Pareto distribution: the law of values above a high threshold.
+
+    .. math:: P(X > x) = \left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}, \qquad x \ge \mu.
+
+    Parameters
+    ----------
+    mu, sigma
+        Threshold and scale.
+    xi
+        Shape. Positive is a heavy tail, zero the exponential, and negative a tail that ends at
+        ``mu - sigma / xi``. It is SciPy's ``c``. See `covering_scale` for fitting it.
+    """
+
+    rv_type = GenParetoRV
+    rv_op = GenParetoRV.rv_op
+
+    def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
+        return filled(size, GenParetoRV.from_hazard(np.log(2), *params))
+
+    def logp(value: Tensor, *params: Tensor) -> Tensor:
+        return _log(DENSITY, value, *params, k.PARETO)
+
+    def logcdf(value: Tensor, *params: Tensor) -> Tensor:
+        return _log(FAILURE, value, *params, k.PARETO)
+
+    def logccdf(value: Tensor, *params: Tensor) -> Tensor:
+        return _log(SURVIVAL, value, *params, k.PARETO)
+
+    def icdf(value: Tensor, *params: Tensor) -> Tensor:
+        return _quantile(-pt.log1p(-double(value)), value, *params)
+
+
+class GenExtreme(_ShapedLaw):
+    r"""Generalised extreme value distribution: the law of block maxima.
+
+    .. math:: \log P(X \le x) = -\left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}.
+
+    Parameters
+    ----------
+    mu, sigma
+        Location and scale.
+    xi
+        Shape. Positive is a heavy tail, zero is Gumbel's law, and negative a tail that ends at
+        ``mu - sigma / xi``. It is minus SciPy's ``c``. See `covering_scale` for fitting it.
+    """
+
+    rv_type = GenExtremeRV
+    rv_op = GenExtremeRV.rv_op
+
+    def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
+        return filled(size, GenExtremeRV.from_hazard(np.log(2), *params))
+
+    def logp(value: Tensor, *params: Tensor) -> Tensor:
+        return _log(DENSITY, value, *params, k.EXTREME)
+
+    def logcdf(value: Tensor, *params: Tensor) -> Tensor:
+        return _log(FAILURE, value, *params, k.EXTREME)
+
+    def logccdf(value: Tensor, *params: Tensor) -> Tensor:
+        return _log(SURVIVAL, value, *params, k.EXTREME)
+
+    def icdf(value: Tensor, *params: Tensor) -> Tensor:
+        return _quantile(-pt.log(-pt.log(double(value))), value, *params)
+
+
+class RoundedExtremeRV(HazardRV):
+    name = "rounded_extreme"
+    extended_signature = "[rng],[size],(),(),(),(),(),()->[rng],()"
+    _print_name = ("RoundedExtreme", "\\operatorname{RoundedExtreme}")
+
+    @staticmethod
+    def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
+        variate = pt.switch(pt.eq(params[3], k.PARETO), hazard, -pt.log(hazard))
+        return _at_variate(k.NO_TABLE, variate, *params[:3])
+
+
+class RoundedExtreme(Continuous):
+    """Either law as a likelihood: ``(mu, sigma, xi, family, width, weight)``.
+
+    Each value is known to within its width, and counts ``weight`` times. Draws are not rounded.
+    """
+
+    rv_type = RoundedExtremeRV
+    rv_op = RoundedExtremeRV.rv_op
+
+    @classmethod
+    def dist(cls, *params: Tensor, **kwargs: Any) -> Tensor:
+        return super().dist([double(param) for param in params], **kwargs)
+
+    def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
+        return filled(size, RoundedExtremeRV.from_hazard(np.log(2), *params))
+
+    def logp(value: Tensor, *params: Tensor) -> Tensor:
+        *law, weight = params
+        return pt.switch(pt.eq(weight, 0), 0.0, weight * _log(DENSITY, value, *law))
