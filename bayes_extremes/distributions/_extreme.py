@@ -20,11 +20,9 @@ _at_variate = KernelOp(k.extreme_at_variate).elementwise
 _variate = KernelOp(k.extreme_variate).elementwise
 
 
-def _log(
-    which: int, x: Tensor, mu: Tensor, sigma: Tensor, xi: Tensor, family: Tensor, width: Tensor = 0
-) -> Tensor:
-    result = _log_probability(k.NO_TABLE, x, mu, sigma, xi, family, which, width)
-    return check_parameters(result, sigma > 0, msg=_RULE)
+def _log(which: int, family: Tensor, x: Tensor, *params: Tensor, width: Tensor = 0.0) -> Tensor:
+    result = _log_probability(k.NO_TABLE, x, *params, family, which, width)
+    return check_parameters(result, params[1] > 0, msg=_RULE)
 
 
 def _quantile(
@@ -111,13 +109,13 @@ class GenPareto(_ShapedLaw):
         return filled(size, GenParetoRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        return _log(DENSITY, value, *params, k.PARETO)
+        return _log(DENSITY, k.PARETO, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _log(FAILURE, value, *params, k.PARETO)
+        return _log(FAILURE, k.PARETO, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _log(SURVIVAL, value, *params, k.PARETO)
+        return _log(SURVIVAL, k.PARETO, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
         return _quantile(-pt.log1p(-double(value)), value, *params)
@@ -144,13 +142,13 @@ class GenExtreme(_ShapedLaw):
         return filled(size, GenExtremeRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        return _log(DENSITY, value, *params, k.EXTREME)
+        return _log(DENSITY, k.EXTREME, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _log(FAILURE, value, *params, k.EXTREME)
+        return _log(FAILURE, k.EXTREME, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _log(SURVIVAL, value, *params, k.EXTREME)
+        return _log(SURVIVAL, k.EXTREME, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
         return _quantile(-pt.log(-pt.log(double(value))), value, *params)
@@ -184,5 +182,6 @@ class RoundedExtreme(Continuous):
         return filled(size, RoundedExtremeRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        *law, weight = params
-        return pt.switch(pt.eq(weight, 0), 0.0, weight * _log(DENSITY, value, *law))
+        *law, family, width, weight = params
+        one = _log(DENSITY, family, value, *law, width=width)
+        return pt.switch(pt.eq(weight, 0), 0.0, weight * one)
