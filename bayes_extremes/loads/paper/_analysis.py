@@ -1,0 +1,117 @@
+"""The paper's method from end to end."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bayes_extremes import tables
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._warnings import announce
+from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
+from bayes_extremes.loads.paper import _steps
+from bayes_extremes.loads.paper._answer import PaperAnswer
+from bayes_extremes.loads.paper._arrivals import Cox, fit_cox, measure_moments
+from bayes_extremes.loads.paper._maximum import checked_theta, fit_frechet, fit_gumbel
+
+
+def _years(given: Any, what: str) -> tuple[float, ...]:
+    items = given if np.iterable(given) and not isinstance(given, str) else [given]
+    return tuple(tables.duration(item, what=what) / 3600 / HOURS_PER_YEAR for item in items)
+
+
+def _check(record: Record, run_length: int | None, cox: Any) -> None:
+    if not isinstance(record, Record):
+        raise InputError("analyse takes a record. Make one with bayes_extremes.loads.read_record.")
+    if record.kind == "maxima":
+        raise InputError(
+            "The paper's method needs every load, not block maxima. Use the default method."
+        )
+    if record.kind == "series" and cox is not None:
+        raise InputError("A regular series has no random arrivals. Leave out cox.")
+    if record.kind == "counts" and run_length is not None:
+        raise InputError("Counts per level have no order. Give theta in place of a run length.")
+    if cox is not None and not isinstance(cox, Cox) and np.shape(cox) != (3,):
+        raise InputError("Give cox as three numbers: mu, sigma and tau_hours.")
+
+
+def analyse(
+    record: Record,
+    *,
+    life: str | Sequence[str] = ("1d", "1y", "75y"),
+    return_period: str | Sequence[str] = (),
+    levels: Sequence[float] | None = None,
+    run_length: int | None = None,
+    theta: float | None = None,
+    cox: Cox | tuple[float, float, float] | None = None,
+    seed: int | None = None,
+) -> PaperAnswer:
+    """The largest load of each life by Bhattacharya's method, which gives no interval.
+
+    Parameters
+    ----------
+    record
+        Events, a regular series or counts per level, from `read_record`.
+    levels
+        The loads at which the CDF is estimated. By default nine, up to the largest seen.
+    run_length
+        How many values below a threshold end a cluster: the paper's r less one.
+    theta, cox
+        The extremal index, and (mu, sigma, tau_hours) of the arrivals, in place of estimates.
+        Counts per level show neither: by default they are independent and arrive as Poisson's.
+    """
+    _check(record, run_length, cox)
+    lives, periods = _years(life, "life"), _years(return_period, "return period")
+    given = tuple(name for name, item in (("theta", theta), ("cox", cox)) if item is not None)
+    if seed is None:
+        seed = int(np.random.default_rng().integers(2**31))
+    elif seed < 0:
+        raise InputError(f"A seed cannot be negative. Give {-seed}, say.")
+
+    dependence = _steps.study_dependence(record, run_length)
+    if theta is None and dependence is not None and dependence.fit is not None:
+        theta = dependence.fit.theta
+    elif theta is None and record.kind != "counts":
+        raise InputError(
+            "The record has too few different values to extrapolate the extremal index. Give "
+            "theta; 1 is independence, which errs towards larger loads."
+        )
+    theta = 1.0 if theta is None else checked_theta(theta)
+
+    base, rate = _steps.base_hours(record), record.observations / _steps.observed_hours(record)
+    arrivals = cox if cox is None or isinstance(cox, Cox) else Cox(*cox)
+    moments, tests = None, {}
+    if record.kind == "events":
+        assert record.hours is not None
+        tests = _steps.poisson_tests(record, dependence.thresholds.tolist() if dependence else [])
+        if arrivals is None:
+            moments = measure_moments(record.hours, record.spans, base * np.arange(1, 25) / 24)
+            arrivals = fit_cox(*moments)
+    elif record.kind == "counts" and arrivals is None:
+        arrivals = Cox(math.log(rate))
+    if arrivals is not None and arrivals.sigma > 0:
+        measure = arrivals.simulate_measure(base, seed=seed)
+    else:
+        measure = np.array([arrivals.mean(base) if arrivals else rate * base])
+
+    marginal = _steps.study_marginal(record, levels, measure, theta)
+    points = marginal.levels, marginal.maximum
+    answer = PaperAnswer(
+        theta=theta,
+        cox=arrivals,
+        base_hours=base,
+        gumbel=fit_gumbel(*points),
+        frechet=fit_frechet(*points) if marginal.levels[0] > 0 and not record.minima else None,
+        seed=seed,
+        _record=record,
+        _lives=lives,
+        _periods=periods,
+        _given=given,
+        _dependence=dependence,
+        _tests=tests,
+        _moments=moments,
+        _marginal=marginal,
+    )
+    announce(answer.warnings)
+    return answer
