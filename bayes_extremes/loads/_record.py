@@ -1,16 +1,26 @@
 """A load record, cleaned: what was seen, when, and for how long anyone was looking."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
+from bayes_extremes import tables
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._answer import labelled
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.ops._compile import Array
 
 HOURS_PER_YEAR = 365.25 * 24
+_ARRAYS: dict[str, tuple[str, ...]] = dict.fromkeys(
+    ["values", "hours", "counts", "covariate"], ("row",)
+)
+_ARRAYS |= {"spans": ("span", "end")}
 
 type Kind = Literal["series", "events", "maxima", "counts"]
 
@@ -39,6 +49,8 @@ class Record:
         The clock time of hour 0, without a zone (local clock time at that moment), if known.
     notes
         What was detected, assumed, merged or left out, with counts.
+    hours_per_year
+        The observed hours that make one year of exposure: for a seasonal record, one season.
     """
 
     kind: Kind
@@ -57,6 +69,7 @@ class Record:
     source: str | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[CodedWarning, ...] = ()
+    hours_per_year: float = HOURS_PER_YEAR
 
     @property
     def sign(self) -> float:
@@ -71,10 +84,121 @@ class Record:
     @property
     def exposure_years(self) -> float:
         """The time actually observed."""
-        return float(np.diff(self.spans).sum() / HOURS_PER_YEAR)
+        return float(np.diff(self.spans).sum() / self.hours_per_year)
 
     @cached_property
     def breaks(self) -> Array:
         """Index of the first value of each span, and then the number of values."""
         assert self.hours is not None
         return np.append(np.searchsorted(self.hours, self.spans[:, 0]), self.values.size)
+
+
+def length_text(hours: float) -> str:
+    """A number of hours for people, in a unit that suits it."""
+    return tables.duration_text(hours * 3600)
+
+
+def clock_at(start: pd.Timestamp, hours: float) -> pd.Timestamp:
+    """The clock time some hours after ``start``, which may be centuries."""
+    elapsed = np.timedelta64(round(hours * 3.6e9), "us")
+    return pd.Timestamp(start.as_unit("us").to_datetime64() + elapsed)
+
+
+def time_text(record: Record, hours: float) -> str:
+    """A time in the record for people, in a form that `hours_at` reads back."""
+    if record.start is not None:
+        return str(clock_at(record.start, hours).round("s"))
+    if record.kind == "maxima":
+        return f"{hours / HOURS_PER_YEAR:.6g} y"
+    return f"{hours:.10g} h" if record.spans[-1, 1] > 10 else f"{hours * 3600:.10g} s"
+
+
+def moment(when: Any) -> pd.Timestamp:
+    """A date from ISO text, a date object, or a year such as 2030 or 2030.5."""
+    text = str(when).strip()
+    try:
+        if re.fullmatch(r"\d{4}(\.\d+)?", text):
+            first = pd.Timestamp(year=int(text[:4]), month=1, day=1)
+            return clock_at(first, float(text) % 1 * 24 * (365 + first.is_leap_year))
+        if re.match(r"\d{4}[-/]\d", text):  # Any other order could be misread.
+            return pd.Timestamp(text).as_unit("us")
+    except ValueError:
+        pass
+    raise InputError(f"{text!r} is not a date. Write it as 2030, 2030-06-01 or 2030-06-01 14:30.")
+
+
+def hours_since(start: pd.Timestamp | None, when: Any) -> float:
+    """Hours from ``start`` to a date or, where there is no clock, in a duration."""
+    if start is not None:
+        elapsed = (
+            moment(when).tz_localize(None).to_datetime64() - clock_at(start, 0).to_datetime64()
+        )
+        return float(elapsed / np.timedelta64(1, "h"))
+    if re.fullmatch(r"0+(\.0*)?\s*[a-z]*", str(when).strip()):
+        return 0.0
+    if re.fullmatch(r"\d{4}([-/]\d.*)?", str(when).strip()):
+        raise InputError(
+            f"The record has no dates, so {when} has no place in it. Give the time since its "
+            "start, such as 10y, or give dates with --time."
+        )
+    return tables.duration(when, what="time since the record's start") / 3600
+
+
+def hours_at(record: Record, when: Any) -> float:
+    """The record's hours at a date or year or, if it has no dates, a duration after its start."""
+    return hours_since(record.start, when)
+
+
+def record_facts(record: Record) -> dict[str, str]:
+    """What was read, for display."""
+    step = length_text(record.step_hours or 0.0)
+    extremes = "minima" if record.minima else "maxima"
+    kind = {
+        "series": f"series, one value every {step}",
+        "maxima": f"block {extremes}, one every {step}",
+        "events": "events",
+        "counts": f"counts in {record.values.size} classes",
+    }[record.kind]
+    if record.trigger is not None:
+        kind += f" {'below' if record.minima else 'above'} {record.sign * record.trigger:g}"
+    if record.minima and record.kind != "maxima":
+        kind += "; small values are severe"
+    observed = length_text(float(np.diff(record.spans).sum()))
+    if record.hours_per_year < 0.99 * HOURS_PER_YEAR:
+        season = length_text(record.hours_per_year)
+        observed += f": {record.exposure_years:.3g} seasons of {season}, each counted as a year"
+    if gaps := np.count_nonzero(record.spans[1:, 0] > record.spans[:-1, 1]):
+        observed += f", with {gaps:,} gap{'s' * (gaps > 1)}"
+    values = record.values[np.isfinite(record.values)] if record.kind == "counts" else record.values
+    low, high = sorted([record.sign * values.min(), record.sign * values.max()])
+    ends = [time_text(record, hours) for hours in record.spans[[0, -1], [0, 1]]]
+    facts = {
+        "file": record.source,
+        "kind": kind,
+        "values": f"{record.observations:,}",
+        labelled(record.name, record.unit): f"{low:g} to {high:g}",
+        "period": record.start and " to ".join(end.removesuffix(" 00:00:00") for end in ends),
+        "observed": observed,
+        "reading": " ".join(record.notes),
+    }
+    return {name: text for name, text in facts.items() if text}
+
+
+def to_stored(record: Record) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The arrays, and the rest in a form that JSON holds."""
+    rest = {item.name: getattr(record, item.name) for item in fields(record)}
+    arrays = {name: (dims, rest.pop(name)) for name, dims in _ARRAYS.items()}
+    rest["start"] = None if record.start is None else record.start.isoformat()
+    rest["notes"] = list(record.notes)
+    rest["warnings"] = [[item.code, item.message] for item in record.warnings]
+    return xr.Dataset({name: item for name, item in arrays.items() if item[1] is not None}), rest
+
+
+def from_stored(dataset: xr.Dataset, stored: Mapping[str, Any]) -> Record:
+    """The inverse of `to_stored`."""
+    parts: dict[str, Any] = dict(stored)
+    parts |= {name: dataset[name].to_numpy() if name in dataset else None for name in _ARRAYS}
+    parts["start"] = stored["start"] and pd.Timestamp(stored["start"])
+    parts["notes"] = tuple(stored["notes"])
+    parts["warnings"] = tuple(CodedWarning(*item) for item in stored["warnings"])
+    return Record(**parts)

@@ -20,17 +20,9 @@ from bayes_extremes.strength._distribution import Geometry
 from bayes_extremes.strength._fit import StrengthFit
 from bayes_extremes.strength._inputs import graph_inputs
 from bayes_extremes.strength._specimens import Specimens, read_specimens
+from bayes_extremes.tables._columns import column_unit
 
 _LAWS = ("field", "weibull")
-
-
-def _unit(table: Any, spec: Any) -> str | None:
-    name = spec if isinstance(spec, str) else getattr(spec, "name", None)
-    try:
-        name = tables.find_column(table, name) if isinstance(spec, str) else name
-    except InputError:
-        return None
-    return tables.split_unit(name, table)[1] if isinstance(name, str) else None
 
 
 def _span(values: Array) -> str:
@@ -99,7 +91,7 @@ class StrengthModel(Model[StrengthFit]):
         roles = {"strength": strength, "length": length, "width": width, "loading": loading}
         roles |= {"batch": batch, "censored": censored, "count": count, "sd": sd}
         self._specimens = read_specimens(frame, roles)
-        length_unit, width_unit = _unit(frame, length), _unit(frame, width)
+        length_unit, width_unit = column_unit(frame, length), column_unit(frame, width)
         if length_unit and width_unit and length_unit.lower() != width_unit.lower():
             raise InputError(
                 f"The length is in {length_unit} and the width in {width_unit}. Convert one, so "
@@ -109,7 +101,7 @@ class StrengthModel(Model[StrengthFit]):
             "law": law,
             "marginal": marginal,
             "whole_span": bool(whole_span),
-            "strength_unit": _unit(frame, strength),
+            "strength_unit": column_unit(frame, strength),
             "size_unit": length_unit or width_unit,
             "columns": {role: name for role, name in roles.items() if isinstance(name, str)},
             "source": frame.attrs.get("source"),

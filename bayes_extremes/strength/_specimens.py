@@ -1,7 +1,7 @@
 """The table of test results, checked."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.ops._loading import Loading
+from bayes_extremes.tables._columns import column_or_array
 
 MIN_SPECIMENS = 5
 
@@ -71,21 +72,8 @@ class Specimens:
         return frame.groupby(["a", "b", "c"]).ngroup().to_numpy()
 
 
-def _column(table: pd.DataFrame, spec: Any, read: Callable[..., Any], role: str) -> Any:
-    """Read a column given by name, or an array given in its place."""
-    if isinstance(spec, str):
-        return read(table, spec.removeprefix("#") if spec not in table.columns else spec)
-    values = np.asarray(spec, dtype=object)
-    if values.shape != (len(table),):
-        raise InputError(
-            f"{role} has {values.size} values for {len(table)} rows. Give one per row, or the "
-            "name of a column."
-        )
-    return read(pd.DataFrame({role: values}).infer_objects(), role)
-
-
 def _positive(table: pd.DataFrame, spec: Any, role: str) -> Array:
-    values = _column(table, spec, tables.numbers, role)
+    values = column_or_array(table, spec, tables.numbers, role)
     if (values <= 0).any():
         row = int(np.argmax(values <= 0))
         raise InputError(
@@ -131,7 +119,7 @@ def _loadings(table: pd.DataFrame, spec: Any) -> list[str]:
                 raise InputError(f"{error} Or name a column: {columns}.") from None
     else:
         spec = [item.name if isinstance(item, Loading) else item for item in spec]
-    given = _column(table, spec, tables.labels, "loading").tolist()
+    given = column_or_array(table, spec, tables.labels, "loading").tolist()
     names = {}
     for text in dict.fromkeys(given):
         try:
@@ -145,7 +133,7 @@ def _groups(table: pd.DataFrame, count: Any, sd: Any) -> tuple[Array, Array]:
     counts = _column_or_number(table, count, "count")
     sds = np.full(len(table), np.nan)
     if sd is not None:
-        sds = _column(table, sd, lambda *a: tables.numbers(*a, allow_missing=True), "sd")
+        sds = column_or_array(table, sd, lambda *a: tables.numbers(*a, allow_missing=True), "sd")
     for wrong, problem in [
         (counts % 1 != 0, "the count is not a whole number. Correct it"),
         (sds <= 0, "the sd is not positive. Correct it, or leave it empty"),
@@ -186,9 +174,9 @@ def read_specimens(table: pd.DataFrame, spec: Mapping[str, Any]) -> Specimens:
     if spec["width"] is not None and not (np.isscalar(spec["width"]) and spec["width"] == 0):
         width = _column_or_number(table, spec["width"], "width")
     if spec["censored"] is not None:
-        censored = _column(table, spec["censored"], tables.flags, "censored")
+        censored = column_or_array(table, spec["censored"], tables.flags, "censored")
     if spec["batch"] is not None:
-        batch = _column(table, spec["batch"], tables.labels, "batch")
+        batch = column_or_array(table, spec["batch"], tables.labels, "batch")
     length = _column_or_number(table, spec["length"], "length")
     loading = np.array(_loadings(table, spec["loading"]), dtype=str)
     specimens = Specimens(strength, length, width, loading, censored, batch, count, sd)

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._units import split_unit
 
 _YES_NO = {
     **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
@@ -120,3 +123,34 @@ def flags(table: pd.DataFrame, name: Hashable) -> np.ndarray:
             "survived. Write survived or failed, or give a column named censored.",
         )
     return np.array([meanings[word] for word in words], dtype=bool)[codes]
+
+
+def column_or_array(table: pd.DataFrame, spec: Any, read: Callable[..., Any], role: str) -> Any:
+    """Read a column given by name, or an array given in its place."""
+    if isinstance(spec, str):
+        return read(table, spec.removeprefix("#") if spec not in table.columns else spec)
+    if isinstance(spec, pd.Series | pd.Index):
+        values = spec.array
+    else:  # Objects keep the types of a mixed list, but would cost a long array too much memory.
+        values = spec if isinstance(spec, np.ndarray) else np.asarray(spec, dtype=object)
+    if values.shape != (len(table),):
+        raise InputError(
+            f"{role} has {values.size} values for {len(table)} rows. Give one per row, or the "
+            "name of a column."
+        )
+    return read(pd.DataFrame({role: values}, copy=False).infer_objects(), role)
+
+
+def column_name(table: pd.DataFrame, spec: Any) -> str | None:
+    """The name of a column or of an array given in its place, if it has one."""
+    name = getattr(spec, "name", None)
+    if isinstance(spec, str):
+        with suppress(InputError):
+            name = find_column(table, spec if spec in table.columns else spec.removeprefix("#"))
+    return name if isinstance(name, str) else None
+
+
+def column_unit(table: pd.DataFrame, spec: Any) -> str | None:
+    """The unit of a column or of an array given in its place, if it is known."""
+    name = column_name(table, spec)
+    return None if name is None else split_unit(name, table)[1]

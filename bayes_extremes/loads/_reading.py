@@ -1,0 +1,430 @@
+"""`read_record`: from a table or an array to a checked `Record`."""
+
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import timezone
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_extremes import tables
+from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.loads import _calendar, _exposure, _spacing
+from bayes_extremes.loads._counts import read_classes
+from bayes_extremes.loads._exposure import Rows, counted
+from bayes_extremes.loads._record import (
+    HOURS_PER_YEAR,
+    Record,
+    hours_since,
+    length_text,
+    moment,
+)
+from bayes_extremes.loads._spacing import Grid
+from bayes_extremes.loads._values import find_resolution, refuse_codes
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.tables._columns import column_name, column_or_array, column_unit
+
+_KINDS = ("series", "events", "maxima", "counts")
+_BLOCKS = {"calendar": 1, "year": 1, "annual": 1, "water": 10}
+_ASSUMED_ANNUAL = CodedWarning(
+    "assumed-annual",
+    "The maxima have no times, so each is taken as that of one year. If the blocks have another "
+    "length, give --step.",
+)
+
+
+def read_record(
+    table: Any = None,
+    *,
+    value: Any = None,
+    time: Any = None,
+    step: Any = None,
+    per_year: float | None = None,
+    kind: str | None = None,
+    trigger: float | None = None,
+    minima: bool = False,
+    blocks: str | None = None,
+    min_coverage: float = 0.8,
+    season: Any = None,
+    outages: Any = (),
+    duration: Any = None,
+    count: Any = None,
+    cumulative: bool | None = None,
+    covariate: Any = None,
+    missing: Any = (),
+    resolution: float | None = None,
+    day_first: bool | None = None,
+    time_unit: str | None = None,
+    time_zone: str | None = None,
+) -> Record:
+    """Read a load record, detect its kind and work out the time that was observed.
+
+    Parameters
+    ----------
+    table
+        A DataFrame, a mapping of arrays, a path, a Series or an array. An index of dates is the
+        time, unless ``time`` is given.
+    value, time, covariate, count
+        Column names or arrays. ``time`` may be several columns, as in "date,hour".
+    step, per_year
+        The time between values, such as "10min", or their number in a year. Beside times or a
+        step, ``per_year`` is the number of values in one season.
+    kind
+        "series", "events" or "maxima", in place of the one detected.
+    trigger
+        The level short of which events were not recorded.
+    minima
+        Whether small values are the severe ones.
+    blocks, min_coverage
+        Cut the record to the maxima of "calendar" or "water" years, or of years from a named
+        month, leaving out those with a smaller share observed than ``min_coverage``.
+    season
+        The months that count, such as "nov-mar". A year then means one season.
+    outages
+        Stretches that were not observed, each "START/END" or a pair.
+    duration
+        The length of a record of events or counts, outages included.
+    cumulative
+        Whether counts are running totals.
+    missing
+        Codes for no reading, such as -9999.
+    resolution
+        The step to which values are rounded, in place of the one detected; 0 for none.
+    day_first, time_unit, time_zone
+        As for `bayes_extremes.tables.times`.
+    """
+    if kind is not None and kind not in _KINDS:
+        raise unknown_name("kind", kind, _KINDS)
+    frame, value, time = _table(table, value, time)
+    notes = list(frame.attrs.get("notes", ()))
+    sign = -1.0 if minima else 1.0
+    trigger = None if trigger is None else sign * _number(trigger, "--trigger")
+    per_year = None if per_year is None else _number(per_year, "--per-year", 1e-9)
+    step, duration = _hours(step, "step"), _hours(duration, "duration")
+    months = None if season is None else _calendar.parse_season(season)
+    outages = [outages] if isinstance(outages, str) else list(outages or ())
+    label = column_name(frame, value)
+    about: dict[str, Any] = {
+        "minima": bool(minima),
+        "name": tables.split_unit(label)[0] if label and not label.isdecimal() else "load",
+        "unit": column_unit(frame, value),
+        "source": frame.attrs.get("source"),
+    }
+    if count is not None or kind == "counts":
+        unused = {"time": time, "step": step, "per-year": per_year, "blocks": blocks}
+        unused |= {"covariate": covariate, "outage": outages or None, "resolution": resolution}
+        _refuse_unused("counts", unused | {"kind": None if kind in ("counts", "events") else kind})
+        levels = sign * column_or_array(frame, value, tables.numbers, "value")
+        record = _counts(frame, levels, count, cumulative, trigger, duration, sign, notes)
+        year = _calendar.season_hours(months) if months else HOURS_PER_YEAR
+        return replace(record, **about, hours_per_year=year, notes=tuple(notes))
+    _refuse_unused("a record without --count", {"cumulative": cumulative or None})
+
+    values = _readings(frame, value, "value", missing, notes)
+    values *= sign
+    if covariate is not None:
+        covariate = _readings(frame, covariate, "covariate", missing, notes)
+        if (lacking := np.isnan(covariate) & ~np.isnan(values)).any():
+            raise InputError(
+                f"The covariate is missing in {tables.row_name(frame, int(lacking.argmax()))}, "
+                f"and in {counted(lacking.sum(), 'row')} in all. Fill it in, or blank the value."
+            )
+    assumed = time is None and kind == "maxima" and not (step or per_year or duration)
+    grid = None
+    if time is None:
+        if kind == "events" or trigger is not None:
+            raise InputError("Events need their times. Give --time, or counts per level (--count).")
+        _refuse_unused("a record without --time", {"time-unit": time_unit, "time-zone": time_zone})
+        if duration and not (step or per_year):
+            step, duration = duration / values.size, None
+        grid = _untimed_grid(frame, step, 1.0 if assumed else per_year)
+        clock = tables.Times(np.empty(0), None)
+        rows = Rows(values, grid.places * grid.step, covariate, None)
+    else:
+        clock = _times(frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone)
+        notes += clock.notes
+        rows = Rows(values, np.divide(clock.seconds, 3600, clock.seconds), covariate, clock.start)
+    if months and rows.start is None:
+        raise InputError("A season needs dates. Give them with --time, or give --per-year instead.")
+    del values
+    order = _time_order(rows.hours, notes)
+    rows = rows if order is None else rows.take(order)
+    gaps = _outages(outages, clock, rows.hours[-1], notes)
+
+    found = "series"
+    if grid is None:
+        hint = "events" if trigger is not None or duration else None
+        grid = _timed_grid(rows, kind, hint, step, per_year, notes)
+    if grid is None:
+        found = "events"
+        _refuse_unused("events", {"step": step, "per-year": per_year})
+        rows = _without_copies(rows, frame, order, notes)
+        record = _exposure.events(rows, months, gaps, duration, trigger, notes)
+    else:
+        annual = abs(grid.step / HOURS_PER_YEAR - 1) < 0.003
+        declared = kind == "maxima" and bool(step or per_year) and grid.step >= 28 * 24
+        if (annual and kind != "series") or (declared and blocks is None):
+            found = "maxima"
+        _refuse_unused(f"{found}; see --kind", {"trigger": trigger, "duration": duration})
+        record = _exposure.series(rows, grid, months, gaps, per_year, notes)
+    del rows, grid, clock
+    if np.ptp(record.values) == 0:
+        raise InputError(
+            f"Every value is {sign * record.values[0]:g}, so the record has no extremes. Check "
+            "the column given to --value."
+        )
+    notes.append(_kind_note(record, found, detected=kind is None))
+    record = _with_rounding(record, resolution, sign, notes)
+    month = _block_month(blocks)
+    if found == "maxima":
+        record = _exposure.as_maxima(record)
+        if blocks is not None:
+            notes.append("The values are maxima already, so no blocks were cut.")
+    elif blocks is not None or kind == "maxima":
+        share = _number(min_coverage, "--min-coverage", 0.0, 1.0)
+        record = _exposure.annual_maxima(record, month, share, notes)
+    warnings = record.warnings + (_ASSUMED_ANNUAL,) * assumed
+    return replace(record, **about, notes=tuple(notes), warnings=warnings)
+
+
+def _number(given: Any, flag: str, low: float = -math.inf, high: float = math.inf) -> float:
+    try:
+        if low <= float(given) <= high and math.isfinite(float(given)):
+            return float(given)
+    except (TypeError, ValueError):
+        pass
+    wanted = "a number" if low < 0 else "a positive number" if high > 1 else "a share from 0 to 1"
+    raise InputError(f"{flag} is {given!r}. Give {wanted}.")
+
+
+def _hours(given: Any, what: str) -> float | None:
+    return None if given is None else tables.duration(given, what=what) / 3600
+
+
+def _refuse_unused(what: str, options: Mapping[str, Any]) -> None:
+    for flag, given in options.items():
+        if given is not None:
+            raise InputError(f"--{flag} does not apply to {what}. Leave it out.")
+
+
+def _table(table: Any, value: Any, time: Any) -> tuple[pd.DataFrame, Any, Any]:
+    """The table, and what stands for the value and the time in it."""
+    if table is None:
+        if value is None or isinstance(value, str):
+            raise InputError("There is no record. Give a table, or the values as an array.")
+        table, value = value, None
+    if not isinstance(table, str | os.PathLike | Mapping | pd.DataFrame | pd.Series):
+        if np.ndim(table) != 1:
+            raise InputError("The values must be one flat array. Give that, or a table.")
+        table = pd.Series(table)
+    frame = tables.as_table(table)
+    if frame.empty:
+        raise InputError("The record has no rows. Give one that holds values.")
+    if value is None:
+        if frame.shape[1] > 1:
+            listed = ", ".join(map(str, frame.columns))
+            raise InputError(f"Name the column of loads with --value. Choose from: {listed}.")
+        value = frame.iloc[:, 0].rename(str(frame.columns[0]))
+    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
+    named = isinstance(time, str) and time == frame.index.name and time not in frame.columns
+    if named or (time is None and (dated or str(frame.index.name).lower() == "year")):
+        time = frame.index
+    return frame, value, time
+
+
+def _readings(frame: pd.DataFrame, spec: Any, role: str, missing: Any, notes: list[str]) -> Array:
+    """A column with NaN for blanks and for the declared codes."""
+    if isinstance(missing, str):
+        missing = missing.split(",")
+    codes = list(missing) if isinstance(missing, Iterable) else [] if missing is None else [missing]
+    words = [c.strip() for c in codes if not re.fullmatch(r"\s*[+-]?[\d.]+(e[+-]?\d+)?\s*", str(c))
+             and isinstance(c, str)]  # fmt: skip
+    numeric = [_number(code, "--missing") for code in codes if str(code).strip() not in words]
+
+    def read(table: pd.DataFrame, name: Any) -> Array:
+        name = tables.find_column(table, name)
+        coded = table[name].isin(words).to_numpy(copy=True)
+        if coded.any():
+            table = table.copy(deep=False)
+            table[name] = table[name].mask(coded)
+        values = tables.numbers(table, name, allow_missing=True)
+        for code in numeric:  # The code may have passed through single precision.
+            coded |= np.abs(values - code) <= 1e-7 * abs(code)
+        if coded.any():
+            values[coded] = np.nan
+            notes.append(f"Read {counted(coded.sum(), 'code')} for the {role} as missing.")
+        refuse_codes(values, f"Column {name!r}")
+        return values
+
+    return column_or_array(frame, spec, read, role)
+
+
+def _times(frame: pd.DataFrame, spec: Any, **options: Any) -> tables.Times:
+    several = isinstance(spec, list | tuple) and len(spec) <= 6
+    if isinstance(spec, str) or (several and len(spec) != len(frame)):
+        return tables.times(frame, spec, **options)
+    name = getattr(spec, "name", None)
+    role = name if isinstance(name, str) else "time"
+    return column_or_array(frame, spec, lambda *column: tables.times(*column, **options), role)
+
+
+def _time_order(hours: Array, notes: list[str]) -> np.ndarray | None:
+    if early := np.count_nonzero(hours[1:] < hours[:-1]):
+        notes.append(f"Sorted by time: {counted(early, 'row')} came after a later one.")
+        return np.argsort(hours, kind="stable")
+    return None
+
+
+def _without_copies(
+    rows: Rows, frame: pd.DataFrame, order: np.ndarray | None, notes: list[str]
+) -> Rows:
+    """Drop events whose whole row repeats. Distinct events may share a time."""
+    same = np.diff(rows.hours) == 0
+    tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
+    cells = frame.iloc[tied if order is None else order[tied]].astype("str").to_numpy()
+    copies = pd.DataFrame(cells).assign(t=rows.hours[tied], x=rows.values[tied]).duplicated()
+    keep = np.ones(rows.hours.size, dtype=bool)
+    keep[tied[copies.to_numpy(dtype=bool)]] = False
+    if not keep.all():
+        notes.append(f"Left out {counted(copies.sum(), 'row')} repeating another in every column.")
+    return rows.take(keep)
+
+
+def _untimed_grid(frame: pd.DataFrame, step: float | None, per_year: float | None) -> Grid:
+    places = np.arange(len(frame))
+    if step and per_year and (rest := round(HOURS_PER_YEAR / step - per_year)) > 0.02 * per_year:
+        places += (places // per_year).astype(np.int64) * rest  # One season after another.
+    if step or per_year:
+        return Grid(places, step or HOURS_PER_YEAR / (per_year or 1))
+    likely = [name for name in frame.columns if re.search("time|date|year", str(name), re.I)]
+    raise InputError(
+        "The record has no time scale. Name the column of times with --time"
+        f"{f' (perhaps {likely[0]})' if likely else ''}, or give --step (such as 10min), "
+        "--per-year, or --kind maxima for annual maxima."
+    )
+
+
+def _timed_grid(
+    rows: Rows,
+    kind: str | None,
+    hint: str | None,
+    step: float | None,
+    per_year: float | None,
+    notes: list[str],
+) -> Grid | None:
+    """The steps or years that the rows stand for; None for events."""
+    hours, start = rows.hours, rows.start
+    if (kind or hint) == "events":
+        return None
+    if step in (None, HOURS_PER_YEAR) and (grid := _spacing.annual_grid(hours, start)):
+        return grid
+    sparse = hours[-1] > 0.6 * HOURS_PER_YEAR * hours.size
+    if not step and (per_year == 1 or kind == "maxima") and sparse:
+        usual, share = _spacing.usual_step(hours)
+        if share < 0.9 or usual < HOURS_PER_YEAR:
+            # Each is declared a year's maximum, so none is merged with its neighbour.
+            count = np.arange(hours.size)
+            years = np.floor(hours / HOURS_PER_YEAR + 0.5).astype(np.int64)
+            notes.append("No start of the year separates the maxima; each has the next free year.")
+            return Grid(np.maximum.accumulate(years - count) + count, HOURS_PER_YEAR)
+    if per_year == 1 and not step:
+        raise InputError(
+            "The times are less than a year apart, but --per-year is 1. Give --blocks calendar "
+            "in its place to take annual maxima."
+        )
+    if step or kind == "series" or _spacing.is_series(hours, start):
+        return _spacing.find_grid(hours, start, step, notes)
+    return None
+
+
+def _outages(given: list[Any], clock: tables.Times, last: float, notes: list[str]) -> Array:
+    def hours(when: Any) -> float:
+        if clock.start is None or clock.zone is None:
+            return hours_since(clock.start, when)
+        local = {"ambiguous": True, "nonexistent": "shift_forward"}
+        stamp = moment(when)
+        stamp = stamp if stamp.tz else stamp.tz_localize(clock.zone, **local)
+        offset = timezone(clock.start.tz_localize(clock.zone, **local).utcoffset())
+        return hours_since(clock.start, stamp.tz_convert(offset))
+
+    spans = []
+    for outage in given:
+        ends = outage.split("/") if isinstance(outage, str) else outage
+        if np.ndim(ends) != 1 or len(ends) != 2:
+            raise InputError(
+                f"The outage {outage!r} is not START/END. Write --outage 2024-03-01/2024-03-10."
+            )
+        low, high = map(hours, ends)
+        # A day, month or year named as the end is part of the outage.
+        end = str(ends[1]).strip()
+        if clock.start is not None and re.fullmatch(r"\d{4}(-\d\d?){0,2}", end):
+            unit = ("years", "months", "days")[end.count("-")]
+            high = hours(moment(end) + pd.DateOffset(**{unit: 1}))
+        if high <= low:
+            raise InputError(f"The outage {outage!r} ends before it starts. Write START/END.")
+        if high <= 0 or low > last:
+            notes.append(f"The outage {ends[0]} to {ends[1]} lies outside the times of the rows.")
+        spans.append((low - 1e-7, high - 1e-7))
+    gaps = _calendar.merged(np.array(spans))
+    if spans:
+        total = length_text(float(np.diff(gaps).sum()))
+        notes.append(f"Did not count {counted(len(spans), 'outage')} of {total} in all.")
+    return gaps
+
+
+def _block_month(blocks: str | None) -> int:
+    month = _BLOCKS.get(str(blocks or "calendar").lower()) or _calendar.parse_month(blocks)
+    if month is None:
+        raise InputError(
+            f"Unknown blocks {blocks!r}. Give --blocks calendar, water (from October), or the "
+            "month in which the year begins."
+        )
+    return month
+
+
+def _kind_note(record: Record, found: str, *, detected: bool) -> str:
+    step = length_text(record.step_hours or 0)
+    what = {"series": f"a series with a step of {step}", "maxima": f"extremes of blocks of {step}"}
+    if detected:
+        return f"Detected {what.get(found, 'events at irregular times')}; --kind overrides this."
+    return f"Read as {what.get(found, 'events')}."
+
+
+def _with_rounding(record: Record, given: float | None, sign: float, notes: list[str]) -> Record:
+    """Add the resolution and, for events, the trigger that follows from it."""
+    if given is not None:
+        resolution = _number(given, "--resolution", 0.0)
+    elif resolution := find_resolution(record.values):
+        notes.append(f"The values are rounded to {resolution:g}; --resolution overrides this.")
+    trigger = record.trigger
+    if record.kind == "events" and trigger is None:
+        trigger = float(record.values.min() - resolution / 2)
+        notes.append(f"Took the trigger as {sign * trigger:g}, from the least severe event.")
+    return replace(record, resolution=resolution, trigger=trigger)
+
+
+def _counts(
+    frame: pd.DataFrame,
+    levels: Array,
+    count: Any,
+    cumulative: bool | None,
+    trigger: float | None,
+    duration: float | None,
+    sign: float,
+    notes: list[str],
+) -> Record:
+    if count is None:
+        raise InputError("Counts per level need their column. Name it with --count.")
+    if duration is None:
+        raise InputError(
+            "Counts have no time scale. Give the time observed with --duration, such as 11d."
+        )
+    numbers = column_or_array(frame, count, tables.numbers, "count")
+    name = column_name(frame, count) or ""
+    edges, numbers, trigger = read_classes(levels, numbers, name, cumulative, trigger, sign, notes)
+    return Record("counts", edges, None, np.array([[0, duration]]), trigger=trigger, counts=numbers)

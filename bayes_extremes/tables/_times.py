@@ -1,0 +1,214 @@
+"""Take the time of each row from one column or several, on one uniform axis."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, timezone, tzinfo
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._columns import _refuse, find_column, numbers
+from bayes_extremes.tables._dates import DAY, SECOND, Readings, read_texts
+from bayes_extremes.tables._numeric_times import calendar_face, read_numbers, words_of
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """The times of a table's rows, in the rows' order.
+
+    seconds
+        Time elapsed since the earliest row.
+    start
+        What the local clock showed at the earliest row; None if the times are not dates.
+    notes
+        What was assumed or converted.
+    zone
+        The zone of that clock, if known.
+    """
+
+    seconds: np.ndarray
+    start: pd.Timestamp | None
+    notes: tuple[str, ...] = ()
+    zone: tzinfo | None = None
+
+
+def times(
+    table: pd.DataFrame,
+    names: Hashable | Sequence[Hashable],
+    *,
+    day_first: bool | None = None,
+    time_unit: str | None = None,
+    time_zone: str | None = None,
+) -> Times:
+    """Read the time of every row.
+
+    ``names`` is a column, or several as a list or as "date,hour". ``day_first`` settles dates such
+    as 01/02/2024. ``time_unit`` says what plain numbers count: "s", "15h", "year", "unix" or
+    "excel". ``time_zone``, such as "Europe/Berlin", is the zone of a clock that follows daylight
+    saving.
+    """
+    columns = _columns(table, names)
+    if table.empty:
+        raise InputError("The table has no rows. Give one that holds the record.")
+    for name in columns:
+        problem = "the time is missing. Fill it in or remove the row."
+        _refuse(table, name, table[name].isna().to_numpy(), problem)
+    notes: list[str] = []
+    zone = _zone(time_zone)
+    read = _one_column(table, columns[0], day_first, time_unit, notes)
+    if len(columns) > 1:
+        read = _with_parts(table, columns, read, notes)
+    if isinstance(read, Readings) and not read.dated:
+        problem = "{} follows a much later time. Name the date too, as in --time date,time."
+        _refuse(table, columns[0], np.append(False, np.diff(read.face) < -DAY // 2), problem)
+        read = (read.face - read.face.min()) / SECOND
+    if not isinstance(read, Readings):
+        if zone is not None:
+            raise InputError(
+                "The times are not dates, so they have no zone. Leave out --time-zone."
+            )
+        return Times(read, None, tuple(notes))
+    if read.offset is None and zone is not None:
+        read = Readings(read.face, _zone_offsets(table, columns[0], read.face, zone, notes))
+    zone = zone or getattr(table[columns[0]].dtype, "tz", None)
+    return _uniform(read, zone, notes)
+
+
+def _columns(table: pd.DataFrame, names: Hashable | Sequence[Hashable]) -> list[Hashable]:
+    if isinstance(names, str) and names not in table.columns:
+        names = [name.strip().removeprefix("#") for name in names.split(",")]
+    listed = names if isinstance(names, list | tuple) else [names]
+    return [find_column(table, name) for name in listed]
+
+
+def _zone(name: str | None) -> tzinfo | None:
+    try:
+        return None if name is None else ZoneInfo("UTC" if name.lower() == "utc" else name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"Unknown time zone {name!r}. Give --time-zone a name such as Europe/Berlin or UTC."
+        ) from None
+
+
+def _face(stamps: pd.Series | pd.DatetimeIndex) -> np.ndarray:
+    return pd.DatetimeIndex(stamps).tz_localize(None).as_unit("us").to_numpy().view(np.int64)
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind in "fiu" or _spelling.is_number(str(column.iloc[0]).strip())
+
+
+def _one_column(
+    table: pd.DataFrame, name: Hashable, day_first: bool | None, unit: str | None, notes: list[str]
+) -> Readings | np.ndarray:
+    column = table[name]
+    if _is_numeric(column):
+        return read_numbers(table, name, unit, notes)
+    if unit is not None:
+        raise InputError(f"Column {name!r} does not hold plain numbers. Leave out --time-unit.")
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.start_time
+    if column.dtype.kind == "m":
+        return (column - column.min()).to_numpy() / np.timedelta64(1, "s")
+    if column.dtype.kind != "M":
+        return read_texts(table, name, day_first, notes)
+    face = _face(column)
+    return Readings(face, None if column.dt.tz is None else face - _face(column.dt.tz_convert(UTC)))
+
+
+def _part(table: pd.DataFrame, name: Hashable, role: str, low: int, high: int) -> np.ndarray:
+    values = numbers(table, name)
+    wrong = (values < low) | (values > high) | ((values % 1 != 0) & (role in ("month", "day")))
+    order = "Give --time its columns from the largest unit to the smallest, or correct the row."
+    _refuse(table, name, wrong, f"{{}} cannot be the {role}. {order}")
+    return values
+
+
+def _with_parts(
+    table: pd.DataFrame, columns: list[Hashable], first: Readings | np.ndarray, notes: list[str]
+) -> Readings:
+    """Add the month, day and time of day from the columns after the first."""
+    if not isinstance(first, Readings) or not first.dated:
+        raise InputError(
+            f"Column {columns[0]!r} holds no dates or years. Name the date first, as in "
+            "--time date,hour or --time year,month,day."
+        )
+    face, offset, rest = first.face, first.offset, columns[1:]
+    if _is_numeric(table[columns[0]]) and (year := numbers(table, columns[0])).max() < 9999:
+        if words_of(rest[0]) & {"doy", "day", "julian", "jday"}:
+            face = face + (_part(table, rest.pop(0), "day", 1, 366).astype(np.int64) - 1) * DAY
+        else:
+            month = _part(table, rest.pop(0), "month", 1, 12)
+            face = calendar_face(year, month)
+            if rest:
+                face += (_part(table, rest[0], "day", 1, 31).astype(np.int64) - 1) * DAY
+                late = face >= calendar_face(year, month + 1)
+                _refuse(table, rest.pop(0), late, "that month has no day {}. Correct it.")
+    if len(rest) > 3 or (rest and (face % DAY).any()):
+        raise InputError(f"The time is complete without {rest[-1]!r}. Leave it out of --time.")
+    for name, role, size in zip(rest, ("hour", "minute", "second"), (3600, 60, 1), strict=False):
+        if table[name].dtype.kind == "m":
+            face = face + table[name].to_numpy().astype("m8[us]").view(np.int64)
+        elif _is_numeric(table[name]):
+            part = _hours(table, name, notes) if size == 3600 else _part(table, name, role, 0, 60)
+            face = face + np.round(part * size * SECOND).astype(np.int64)
+        else:
+            clock = read_texts(table, name, None, notes)
+            if clock.dated:
+                raise InputError(f"Column {name!r} is not a time of day. Leave it out of --time.")
+            face, offset = face + clock.face, clock.offset
+    return Readings(face, offset)
+
+
+def _hours(table: pd.DataFrame, name: Hashable, notes: list[str]) -> np.ndarray:
+    hours = _part(table, name, "hour", 0, 2400)
+    if hours.max() >= 100 and (hours % 100 < 60).all():
+        notes.append(f"Read column {name!r} as hours and minutes, 1430 being 14:30.")
+        return hours // 100 + hours % 100 / 60
+    hours = _part(table, name, "hour", 0, 24)
+    if hours.max() == 24 and hours.min() == 1:
+        notes.append("Read hours 1 to 24 as the hours that begin at 00:00 to 23:00.")
+        return hours - 1
+    return hours
+
+
+def _zone_offsets(
+    table: pd.DataFrame, name: Hashable, face: np.ndarray, zone: tzinfo, notes: list[str]
+) -> np.ndarray:
+    """Offsets of local times. In the hour that comes twice, the order of the rows decides."""
+
+    def offsets(faces: np.ndarray, summer: bool) -> np.ndarray:
+        local = pd.DatetimeIndex(faces.view("M8[us]")).tz_localize(
+            zone, ambiguous=np.full(faces.size, summer), nonexistent="NaT"
+        )
+        problem = f"the clocks of {zone} skip {{}}. If this clock did not, leave out --time-zone."
+        _refuse(table, name, local.isna(), problem)
+        return faces - _face(local.tz_convert(UTC))
+
+    offset, later = offsets(face, True), offsets(face, False)
+    twice = np.flatnonzero(offset != later)[:: 1 if face[0] <= face[-1] else -1]
+    if twice.size:
+        notes.append(f"Placed {twice.size} times in a repeated hour by the order of the rows.")
+        for rows in np.split(twice, np.flatnonzero(np.abs(np.diff(face[twice])) > DAY) + 1):
+            again = rows[1:][np.cumsum(np.diff(face[rows]) <= 0) > 0]
+            offset[again] = later[again]
+    return offset
+
+
+def _uniform(read: Readings, zone: tzinfo | None, notes: list[str]) -> Times:
+    moment = read.face if read.offset is None else read.face - read.offset
+    first = int(moment.argmin())
+    start = pd.Timestamp(np.datetime64(int(read.face[first]), "us"))
+    if read.offset is not None:
+        own = timezone(pd.Timedelta(microseconds=int(read.offset[first])))
+        local = start.tz_localize(own).tz_convert(zone := zone or own)
+        start = local.tz_localize(None)
+        if changed := int((read.offset != read.offset[first]).sum()):
+            notes.append(
+                f"{changed:,} times have another offset from UTC than the first; all are put on "
+                f"the clock of UTC{local:%z}."
+            )
+    return Times((moment - moment[first]) / SECOND, start, tuple(notes), zone)
