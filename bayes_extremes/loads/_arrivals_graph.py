@@ -41,6 +41,9 @@ def add_arrivals(parameters: Mapping[str, Parameter], graph: Any) -> None:
     steps = graph["cox_steps"]
     tau = free_parameter(parameters["cox_tau_hours"], steps[0, 0], steps[0, 1])
     centre = steps[1, 0] + steps[1, 2] * (pt.log(tau) - steps[0, 0])
+    # A tau shorter than a bin hides part of sigma, which bends the ridge between the two.
+    decay, usual = width / tau / 4, width * pt.exp(-steps[0, 0]) / 4
+    centre += (pt.log((1 + decay) / (1 + usual)) - usual / (1 + usual) * pt.log(decay / usual)) / 4
     sigma = free_parameter(parameters["cox_sigma"], centre, steps[1, 1], _soft_log(centre))
     names = [name for name in parameters if name.startswith(("cox_daily", "cox_weekly"))]
     coefficients = []

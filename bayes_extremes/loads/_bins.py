@@ -8,8 +8,8 @@ import numpy as np
 from bayes_extremes.ops._compile import Array
 
 MOST_BINS = 200_000
-_FEWEST_BINS = 256
-_LEAST_MEAN_COUNT = 0.25
+_FEWEST_BINS, _AMPLE_BINS = 256, 2048
+_LEAST_MEAN_COUNT, _AMPLE_MEAN_COUNT = 0.25, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,8 @@ def bin_width(hours: Array, spans: Array, widest: float = math.inf) -> float:
     Sparseness takes it no further than ``widest``. It holds a whole number of the clock's ticks.
     """
     exposure = float(np.diff(spans).sum())
-    short = min(0, math.floor(math.log2(exposure / _FEWEST_BINS)))
+    wanted = max(_FEWEST_BINS, min(_AMPLE_BINS, hours.size / _AMPLE_MEAN_COUNT))
+    short = min(0, math.floor(math.log2(exposure / wanted)))
     sparse = math.ceil(math.log2(min(_LEAST_MEAN_COUNT * exposure / max(hours.size, 1), widest)))
     width = 2.0 ** max(short, sparse, math.ceil(math.log2(exposure / MOST_BINS)))
     tick = clock_tick(hours)

@@ -53,7 +53,7 @@ def cox_mode(bins: Bins, start: Array | None = None) -> tuple[Array, Array]:
         gradient[1] += 1 - relative
         return values[0] - precision @ offset**2 / 2 + point[1] - relative / 2, gradient
 
-    # Per root of the events, the slopes are small enough for the search to stop in good time.
+    # Scaled down, the slopes of a long record can meet the search's fixed tolerance.
     size = bins.table[COUNT].sum() + 1
 
     def scaled(point: Array) -> tuple[float, Array]:

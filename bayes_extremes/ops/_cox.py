@@ -55,12 +55,12 @@ def _small_exp(x: float) -> float:
 
 
 @kernel
-def _factor(work: Array, variance: float) -> float:
+def _factor(work: Array, mean: Array, variance: float) -> float:
     """Factor Q + W, and return log det(I + W / Q).
 
     The predicted variance is carried as a fraction, so that no pass waits for a division.
     """
-    rho, shock, mean = work[_RHO], work[_SHOCK], work[_MEAN]
+    rho, shock = work[_RHO], work[_SHOCK]
     keep, filtered, gain = work[_KEEP], work[_FILTERED], work[_GAIN]
     top, bottom, log_determinant = variance, 1.0, 0.0
     for i in range(mean.size):
@@ -97,23 +97,27 @@ def _newton(work: Array, counts: Array, variance: float) -> bool:
     path, pull, mean = work[_PATH], work[_PULL], work[_MEAN]
     slope, step, grown = work[_SPARE], work[_SPARE + 1], work[_SPARE + 2]
     n = counts.size
+    # With this curvature the first step is nearly log(count / mean), where Newton's overshoots.
+    weight = work[_SPARE + 3]
+    for i in range(n):
+        weight[i] = (counts[i] + mean[i]) / 2
     for _ in range(_ITERATIONS):
         for i in range(n):
             slope[i] = counts[i] - mean[i] - pull[i]
-        _factor(work, variance)
+        _factor(work, weight, variance)
         _solve(work, slope, step)
         longest, rise, bend = 0.0, 0.0, 0.0
         for i in range(n):
             longest = max(longest, abs(step[i]))
             rise += slope[i] * step[i]
-            bend += mean[i] * step[i] * step[i]
+            bend += weight[i] * step[i] * step[i]
         if not math.isfinite(rise):
             return False
         share = min(1.0, _LONGEST_STEP / longest)
         while True:
             for i in range(n):
                 grown[i] = mean[i] * _small_exp(share * step[i])
-            if share * longest < 1:  # so short a step always climbs
+            if share * longest < 1:  # so short a Newton step always climbs
                 break
             gained = share * rise - share * share * (rise - bend) / 2
             for i in range(n):
@@ -124,9 +128,10 @@ def _newton(work: Array, counts: Array, variance: float) -> bool:
         for i in range(n):
             path[i] += share * step[i]
         for i in range(n):
-            pull[i] += share * (slope[i] - mean[i] * step[i])
+            pull[i] += share * (slope[i] - weight[i] * step[i])
         for i in range(n):
             mean[i] = grown[i]
+        weight = mean
         if longest < _TOLERANCE:  # the error left is the square of this
             return True
     return False
@@ -161,7 +166,7 @@ def _find_mode(work: Array, point: Array, table: Array, variance: float) -> floa
         return -math.inf
     for i in range(n):
         value += counts[i] * (level + path[i]) - mean[i] - path[i] * pull[i] / 2
-    value -= _factor(work, variance) / 2
+    value -= _factor(work, mean, variance) / 2
     filtered, gain, spread = work[_FILTERED], work[_GAIN], work[_VARIANCE]
     carried = 0.0
     for i in range(n - 1, -1, -1):
@@ -186,17 +191,17 @@ def _next_order(work: Array) -> float:
     for i in range(n):
         linear[i], cubic[i] = a, b
         a = gain[i] * (a + mean[i] * spread[i])
-        b = gain[i] ** 3 * (b + mean[i])
+        b = gain[i] * gain[i] * gain[i] * (b + mean[i])
     value, by_a, by_b = 0.0, 0.0, 0.0
     for i in range(n - 1, -1, -1):
         w, s, g, a, b = mean[i], spread[i], gain[i], linear[i], cubic[i]
         u, sixth = w * s, s * s * s * (1 / 6)
         value += u * s * (u + 2 * a - 1) / 8 + w * sixth * (w / 2 + b)
         by_u = s * (u + a) / 4 + g * by_a
-        by_mean[i] = sixth * (w + b) - s * s / 8 + g**3 * by_b + by_u * s
+        by_mean[i] = sixth * (w + b) - s * s / 8 + g * g * g * by_b + by_u * s
         by_spread[i] = u * ((u + 2 * a) / 8 + (s * (w + 2 * b) - 1) / 4) + by_u * w
         by_gain[i] = (a + u) * by_a + 3 * g * g * (b + w) * by_b
-        by_a, by_b = u * s / 4 + g * by_a, w * sixth + g**3 * by_b
+        by_a, by_b = u * s / 4 + g * by_a, w * sixth + g * g * g * by_b
     for i in range(n - 1):
         by_gain[i] += 2 * gain[i] * spread[i + 1] * by_spread[i]
         by_spread[i + 1] += gain[i] * gain[i] * by_spread[i]
