@@ -59,7 +59,7 @@ class PaperAnswer(Answer):
 
     def _bases(self, years: float) -> float:
         """How many base periods so many years hold."""
-        return years * getattr(self._record, "hours_per_year", HOURS_PER_YEAR) / self.base_hours
+        return years * self._record.hours_per_year / self.base_hours
 
     def _law(self, years: float, theta: float | None = None) -> Gumbel:
         return self.gumbel.scaled(self._bases(years), theta or self.theta)
