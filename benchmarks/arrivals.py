@@ -52,4 +52,5 @@ def scaling() -> bool:
 
 if __name__ == "__main__":
     parts = {"speed": speed, "scaling": scaling}
-    sys.exit(not all([parts[name]() for name in sys.argv[1:] or parts]))
+    met = [parts[name]() for name in sys.argv[1:] or parts]
+    sys.exit(not all(met))

@@ -101,7 +101,7 @@ def _newton(work: Array, counts: Array, variance: float) -> bool:
     weight = work[_SPARE + 3]
     for i in range(n):
         weight[i] = (counts[i] + mean[i]) / 2
-    for _ in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         for i in range(n):
             slope[i] = counts[i] - mean[i] - pull[i]
         _factor(work, weight, variance)
@@ -132,7 +132,7 @@ def _newton(work: Array, counts: Array, variance: float) -> bool:
         for i in range(n):
             mean[i] = grown[i]
         weight = mean
-        if longest < _TOLERANCE:  # the error left is the square of this
+        if iteration and longest < _TOLERANCE:  # the error left is the square of this
             return True
     return False
 
