@@ -6,7 +6,7 @@ from typing import Any
 import bayes_extremes as bx
 from bayes_extremes.inference._storage import read_fit
 
-_MODELS = {"strength": lambda: bx.StrengthModel}
+_MODELS = {"strength": lambda: bx.StrengthModel, "loads": lambda: bx.LoadModel}
 
 
 def open_fit(path: str | PathLike[str]) -> Any:

@@ -21,6 +21,14 @@ def _examples() -> dict[str, tuple[str, dict[str, Any]]]:
                 "predict": [{"length": 100}],
             },
         ),
+        "loads": (
+            "Five years of surges at Newlyn (Coles, 1991): what level should a sea wall expect?",
+            {
+                "model": "loads",
+                "data": {"file": _DATA / "newlyn_surge.csv", "value": "surge_m", "step": "15h"},
+                "ask": {"return_period": ["1y", "10y", "50y"], "life": ["50y"]},
+            },
+        ),
     }
 
 

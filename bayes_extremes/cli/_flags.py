@@ -10,7 +10,8 @@ from cyclopts import Parameter
 from bayes_extremes.errors import InputError
 
 
-def _given(flags: Any) -> dict[str, Any]:
+def given(flags: Any) -> dict[str, Any]:
+    """The flags of a group that were given."""
     return {name: value for name, value in asdict(flags).items() if value is not None}
 
 
@@ -26,7 +27,27 @@ class Reading:
     encoding: str | None = None
     "Text encoding, such as cp1252."
 
-    given = _given
+
+@Parameter(name="*", group="Reading")
+@dataclass(frozen=True, kw_only=True)
+class Clock:
+    """How to read times, where they do not say themselves."""
+
+    day_first: bool = False
+    "03/04/2020 is in April."
+    month_first: bool = False
+    "03/04/2020 is in March."
+    time_unit: str | None = None
+    "The unit of times that are plain numbers."
+    time_zone: str | None = None
+    "The zone of local times, such as Europe/Berlin."
+
+    def keywords(self) -> dict[str, Any]:
+        """As a model file has them."""
+        if self.day_first and self.month_first:
+            raise InputError("--day-first and --month-first contradict each other. Give one.")
+        order = self.day_first if self.day_first or self.month_first else None
+        return {"day_first": order, "time_unit": self.time_unit, "time_zone": self.time_zone}
 
 
 @Parameter(name="*", group="Sampling")
@@ -44,8 +65,6 @@ class Sampling:
     "Number of chains; 4 unless given."
     target_accept: float | None = None
     "Raise it towards 1 against divergences."
-
-    given = _given
 
 
 @Parameter(name="*", group="Output")

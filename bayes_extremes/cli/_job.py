@@ -60,6 +60,18 @@ class DataFile(Section):
         return self.model_dump(exclude=set(DataFile.model_fields))
 
 
+class TimedDataFile(DataFile):
+    """The ``[data]`` table of a record in time."""
+
+    value: str
+    time: str | list[str] | None = None
+    step: str | None = None
+    missing: list[float] = []
+    day_first: bool | None = None
+    time_unit: str | None = None
+    time_zone: str | None = None
+
+
 class Sampler(Section):
     """The ``[sampler]`` table."""
 

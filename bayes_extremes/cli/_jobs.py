@@ -7,10 +7,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
+from bayes_extremes.cli._loads_job import LoadsJob
 from bayes_extremes.cli._strength_job import StrengthJob
 from bayes_extremes.errors import InputError, unknown_name
 
-_JOBS: dict[str, type[Job]] = {"strength": StrengthJob}
+_JOBS: dict[str, type[Job]] = {"strength": StrengthJob, "loads": LoadsJob}
 
 
 def _explained(error: ValidationError) -> str:

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bayes_extremes.cli._flags import Output, Sampling
+from bayes_extremes.cli._flags import Output, Sampling, given
 from bayes_extremes.cli._job import Job
 from bayes_extremes.errors import InputError
 
@@ -82,7 +82,7 @@ def answer_for(job: Job, sampling: Sampling, folder: Path | None) -> "Answer":
     """Run a job and write its files."""
     if folder is not None:
         _check_folder(folder, job._inputs)
-    settings = job.sampler.model_dump() | sampling.given()
+    settings = job.sampler.model_dump() | given(sampling)
     with redirect_stdout(sys.stderr):
         answer = job.run(settings)
     if folder is not None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from bayes_extremes.cli._flags import Output, Reading, Sampling, pairs, priors
+from bayes_extremes.cli._flags import Output, Reading, Sampling, given, pairs, priors
 
 
 def strength(
@@ -71,7 +71,7 @@ def strength(
     columns |= {"batch": batch, "censored": censored, "count": count, "sd": sd}
     job = {
         "model": "strength",
-        "data": {"file": file, **reading.given(), **columns},
+        "data": {"file": file, **given(reading), **columns},
         "options": {"marginal": marginal, "law": law, "whole_span": whole_span, "compare": compare},
         "priors": priors(prior or []),
         "predict": [pairs(p.split(","), "--predict", "length=72,width=24") for p in predict or []],

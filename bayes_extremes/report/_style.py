@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -92,6 +93,18 @@ def log_x(ax: Axes) -> None:
     ax.xaxis.set_major_locator(LogLocator(subs=(1,) if crowded else (1, 2, 5)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def time_axis(ax: Axes, start: Any, hours: float) -> Callable[[ArrayLike], Any]:
+    """Label the x axis for a record this long; return the map from its hours to that axis."""
+    if start is not None and 1 < start.year < 9000 - hours / 8766:
+        ax.xaxis_date()
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+        return lambda x: dates.date2num(start.to_datetime64()) + np.asarray(x) / 24
+    units = {"years": 8766.0, "days": 24.0, "hours": 1.0, "minutes": 1 / 60, "seconds": 1 / 3600}
+    name = next((name for name, size in units.items() if hours > 3 * size), "seconds")
+    ax.set_xlabel(f"Time since the start ({name})")
+    return lambda x: np.asarray(x) / units[name]
 
 
 def legend(ax: Axes, **options: Any) -> None:

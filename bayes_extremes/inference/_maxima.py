@@ -1,0 +1,151 @@
+"""The largest load in a period: per posterior draw, and as the posterior predicts it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from bayes_extremes.inference._estimates import (
+    Estimate,
+    checked_probability,
+    for_each,
+    number,
+    predictive_summary,
+)
+from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.ops._compile import Array
+
+SECONDS_PER_YEAR = 365.25 * 86400
+
+
+class Maxima(ABC):
+    """One distribution of the maximum per posterior draw. Draws lie along the last axis."""
+
+    @abstractmethod
+    def log_cdf(self, level: ArrayLike) -> Array:
+        """Log of the probability that nothing exceeds the level."""
+
+    @abstractmethod
+    def levels(self, exceedance: ArrayLike) -> Array:
+        """The level that is exceeded with this probability."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of draws."""
+
+    @property
+    @abstractmethod
+    def unit(self) -> float:
+        """A typical scatter of the maximum."""
+
+    @property
+    def floor(self) -> float:
+        """The least possible maximum."""
+        return -np.inf
+
+    @property
+    def has_mean(self) -> bool:
+        """Whether the predictive mean exists."""
+        return True
+
+    def exceedance(self, level: ArrayLike) -> Array:
+        """The probability that the level is exceeded."""
+        return -np.expm1(self.log_cdf(level))
+
+    def predictive_level(self, exceedance: float) -> float:
+        """The level that is exceeded with this probability, averaged over the draws."""
+        levels = self.levels(exceedance)
+        centre, unit = float(np.median(levels)), self.unit
+
+        def miss(z: float) -> float:
+            found = self.exceedance(centre + unit * np.sinh(z)).mean()
+            return float(np.log(max(found, 1e-300) / exceedance))
+
+        low, high = np.arcsinh((np.array([levels.min(), levels.max()]) - centre) / unit)
+        if miss(low) * miss(high) >= 0:  # an atom at the least load ever recorded, or one draw
+            return float(levels.min())
+        return float(centre + unit * np.sinh(optimize.brentq(miss, low, high, xtol=1e-9)))
+
+    def predictive_mean(self) -> float | None:
+        """The mean, averaged over the draws, if it exists."""
+        if not self.has_mean:
+            return None
+        low, centre, high = (np.median(self.levels(p)) for p in (0.84, 0.5, 0.16))
+        unit = max(high - low, 1e-3 * self.unit) / 2
+        z = np.concatenate([np.arange(-6, 6, 0.1), np.arange(6, 26, 0.5)])
+        x = centre + unit * np.sinh(z)
+        beyond = np.array([self.exceedance(value).mean() for value in x])
+        middles = np.maximum(centre + unit * np.sinh((z[1:] + z[:-1]) / 2), self.floor)
+        return float((1 - beyond[0]) * middles[0] - np.diff(beyond) @ middles)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MaximumPrediction:
+    """The largest load in one life, or the least for a model of minima.
+
+    One life differs from another, and the parameters are uncertain. `quantile`, `cdf`, `mean`,
+    `sample` and `design_load` are *predictive*: they merge the two. `level` and
+    `exceedance_probability` keep them apart: each has an interval from the parameters.
+    """
+
+    life_seconds: float
+    _life_text: str
+    warnings: tuple[CodedWarning, ...]
+    _maxima: Maxima
+    _sign: float
+
+    @property
+    def life_years(self) -> float:
+        """The life, in years of 365.25 days."""
+        return self.life_seconds / SECONDS_PER_YEAR
+
+    def design_load(self, probability: float) -> float:
+        """The load that is passed during the life with this predictive probability."""
+        return self._sign * self._maxima.predictive_level(checked_probability(probability))
+
+    def level(self, probability: float) -> Estimate:
+        """The load that this share of such lives pass, with its interval."""
+        levels = self._maxima.levels(checked_probability(probability))
+        return Estimate.from_draws(self._sign * levels)
+
+    def exceedance_probability(self, load: float) -> Estimate:
+        """The share of such lives that pass this load. Its mean is the predictive probability."""
+        return Estimate.from_draws(self._maxima.exceedance(self._sign * load))
+
+    def quantile(self, probability: ArrayLike) -> Any:
+        """The predictive quantile."""
+
+        def one(p: float) -> float:
+            return self.design_load(p if self._sign < 0 else 1 - checked_probability(p))
+
+        return for_each(one, probability)
+
+    def cdf(self, load: ArrayLike) -> Any:
+        """The predictive probability of a value at most ``load``."""
+        if self._sign < 0:
+            return for_each(lambda x: self._maxima.exceedance(-x).mean(), load)
+        return for_each(lambda x: np.exp(self._maxima.log_cdf(x)).mean(), load)
+
+    def mean(self) -> float | None:
+        """The predictive mean, or None where the tail may be too heavy to have one."""
+        mean = self._maxima.predictive_mean()
+        return None if mean is None else self._sign * mean
+
+    def sample(self, size: int, *, seed: int | None = None) -> Array:
+        """Predictive draws, each a whole life with parameters of its own."""
+        rng, draws = np.random.default_rng(seed), self._maxima.size
+        rounds = [self._maxima.levels(rng.random(draws)) for _ in range(-(-size // draws))]
+        return self._sign * rng.permutation(np.concatenate(rounds))[:size]
+
+    def _summary(self) -> dict[str, Any]:
+        return predictive_summary(self.mean(), self.quantile)
+
+    def __repr__(self) -> str:
+        low, median, high = map(number, self.quantile([0.05, 0.5, 0.95]))
+        what = "Largest" if self._sign > 0 else "Least"
+        line = f"{what} load in {self._life_text}: median {median}, 5 % {low}, 95 % {high}"
+        return "\n".join([line, *(f"Warning {item}" for item in self.warnings)])

@@ -1,0 +1,238 @@
+"""The results of a load analysis."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bayes_extremes.inference._answer import Answer, Table, labelled
+from bayes_extremes.inference._estimates import Estimate, number
+from bayes_extremes.inference._maxima import MaximumPrediction
+from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.loads._checks import span_text
+from bayes_extremes.loads._future import Future
+from bayes_extremes.loads._record import HOURS_PER_YEAR, time_text
+from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads._threshold import other_run_lengths, other_thresholds
+
+if TYPE_CHECKING:
+    from bayes_extremes.loads._fit import LoadFit
+
+
+@dataclass(frozen=True)
+class Questions:
+    """What is asked of a load fit, checked; periods and lives in years."""
+
+    periods: tuple[float, ...]
+    lives: tuple[float, ...]
+    loads: tuple[float, ...]
+    probabilities: tuple[float, ...]
+    outlook: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A quick fit at another threshold or run length, and the longest period's level under it."""
+
+    tail: Tail
+    xi: Estimate
+    modified_scale: Estimate
+    level: Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LoadAnswer(Answer):
+    """From `LoadFit.answer`."""
+
+    _kind = "loads"
+    _title = "Design loads from a record"
+
+    fit: "LoadFit"
+    _asked: Questions
+
+    def _both(self, method: Any, years: float) -> tuple[Any, Any]:
+        """With clustering, and under independence where the record can show a difference."""
+        found = method(self.fit._future(self._asked.outlook), years)
+        if "theta" not in self.fit.model.priors or self.fit.draws("theta").min() == 1:
+            return found, None
+        return found, method(self.fit._future(self._asked.outlook, independent=True), years)
+
+    @cached_property
+    def _levels(self) -> list[tuple[Estimate, Estimate | None]]:
+        return [self._both(self.fit._return_level, years) for years in self._asked.periods]
+
+    @cached_property
+    def _maxima(self) -> list[tuple[MaximumPrediction, MaximumPrediction | None]]:
+        return [self._both(self.fit._maximum, years) for years in self._asked.lives]
+
+    @property
+    def _longest(self) -> float:
+        return max((*self._asked.periods, *self._asked.lives), default=100.0)
+
+    def _alternative(self, tail: Tail) -> Alternative:
+        draws, own = tail.approximate_draws(), self.fit._draws
+        if not tail.ordered:
+            draws["theta"] = np.full(draws["xi"].size, own["theta"].mean())
+        future = Future(tail, draws, self._asked.outlook)
+        modified = draws["scale"] - draws["xi"] * (tail.origin - self.fit.model._tail.origin)
+        level = self.fit._return_level(future, self._longest)
+        return Alternative(
+            tail, Estimate.from_draws(draws["xi"]), Estimate.from_draws(modified), level
+        )
+
+    @cached_property
+    def _by_threshold(self) -> list[Alternative]:
+        return list(map(self._alternative, other_thresholds(self.fit.model._tail)))
+
+    @cached_property
+    def _by_run_length(self) -> list[Alternative]:
+        return list(map(self._alternative, other_run_lengths(self.fit.model._tail)))
+
+    def _sensitivity_warnings(self) -> list[CodedWarning]:
+        found = []
+        for what, others in [
+            ("threshold", self._by_threshold),
+            ("run length", self._by_run_length),
+        ]:
+            own = next((item.level for item in others if item.tail is self.fit.model._tail), None)
+            medians = [item.level.median for item in others]
+            if own is not None and np.ptp(medians) > own.upper - own.lower:
+                message = (
+                    f"The level for {span_text(self._longest)} moves from {number(min(medians))} "
+                    f"to {number(max(medians))} with the {what}, more than its interval. The "
+                    "interval is too narrow: look at the sensitivity figure in the report."
+                )
+                found.append(CodedWarning("sensitive", message))
+        return found
+
+    @cached_property
+    def _question_warnings(self) -> list[CodedWarning]:
+        future = self.fit._future(self._asked.outlook)
+        dated = [
+            (y, w) for y in self._asked.periods for w in self.fit._period_warnings(future, y, None)
+        ]
+        dated += [(item.life_years, w) for item, _ in self._maxima for w in item.warnings]
+        # One of each kind is enough: that of the longest period it applies to.
+        latest = {warning.code: warning for _, warning in sorted(dated, key=lambda pair: pair[0])}
+        return [*latest.values(), *self._sensitivity_warnings()]
+
+    def _own_warnings(self) -> list[CodedWarning]:
+        return self._question_warnings
+
+    def _results(self) -> dict[str, Any]:
+        asked, sign = self._asked, self.fit.model._record.sign
+
+        def about(item: MaximumPrediction) -> dict[str, Any]:
+            return {
+                "load": item._summary(),
+                "exceedance": [
+                    {"load": x, "probability": item.exceedance_probability(x)} for x in asked.loads
+                ],
+                "design_loads": [
+                    {"probability": p, "load": item.design_load(p), "level": item.level(p)}
+                    for p in asked.probabilities
+                ],
+            }
+
+        return {
+            "return_levels": [
+                {"period_years": years, "level": level, "independent": {"level": other or level}}
+                for years, (level, other) in zip(asked.periods, self._levels, strict=True)
+            ],
+            "maxima": [
+                {
+                    "life_years": item.life_years,
+                    **own,
+                    "independent": about(other) if other else own,
+                }
+                for item, other in self._maxima
+                for own in [about(item)]
+            ],
+            "sensitivity": [
+                {
+                    "threshold": sign * (item.tail.threshold or 0.0),
+                    "run_length": item.tail.run_length,
+                    "period_years": self._longest,
+                    "level": item.level,
+                }
+                for item in self._by_threshold + self._by_run_length
+            ],
+        }
+
+    def _conditions(self) -> str:
+        tail, outlook = self.fit.model._tail, self._asked.outlook
+        if not tail.sequence.trends:
+            return ""
+        if outlook is None:
+            return " The covariate varies as in the record."
+        first, last = (tail.sequence.reference + end for end in outlook)
+        if tail.record.covariate is None:
+            return f" The period starts at {time_text(tail.record, first * HOURS_PER_YEAR)}."
+        return f" The covariate starts at {first:g}" + (
+            f" and ends at {last:g}." if last != first else "."
+        )
+
+    def _level_table(self) -> Table:
+        record = self.fit.model._record
+        rows = [
+            [
+                span_text(years),
+                number(level.median),
+                level.interval,
+                *([number(other.median)] if other else []),
+            ]
+            for years, (level, other) in zip(self._asked.periods, self._levels, strict=True)
+        ]
+        columns = ["Return period", "Level", "95 % interval", "If independent"][: len(rows[0])]
+        what = "block's extreme" if record.kind == "maxima" else "cluster"
+        note = f"On average one {what} passes the level in each such period.{self._conditions()}"
+        return Table(labelled("Return levels", record.unit), columns, rows, note)
+
+    def _maximum_tables(self) -> list[Table]:
+        record, asked = self.fit.model._record, self._asked
+        word, side = ("Least", 0.0) if record.minima else ("Largest", 1.0)
+        severe = [abs(side - p) for p in (0.05, 0.01)]
+        spread, design, passed = [], [], []
+        for item, other in self._maxima:
+            life, both = span_text(item.life_years), [item, other] if other else [item]
+            values = [
+                item.mean(),
+                *item.quantile([0.5, *severe]),
+                *(x.design_load(0.05) for x in both[1:]),
+            ]
+            spread.append([life, *map(number, values)])
+            for p in asked.probabilities:
+                first, *rest = (number(x.design_load(p)) for x in both)
+                design.append([life, f"{p:g}", first, str(item.level(p)), *rest])
+            for load in asked.loads:
+                own, *others = (x.exceedance_probability(load) for x in both)
+                interval = f"{number(own.lower, 2)} to {number(own.upper, 2)}"
+                cells = [number(own.mean, 2), interval, *(number(x.mean, 2) for x in others)]
+                passed.append([life, f"{load:g}", *cells])
+        high, higher = (f"{100 * p:.0f} %" for p in severe)
+        note = "These predictive values include the uncertainty of the parameters."
+        note += self._conditions()
+        candidates = [
+            (
+                f"{word} load in a life",
+                ["Mean", "Median", high, higher, f"{high} if independent"],
+                spread,
+                note,
+            ),
+            ("Design load", ["Probability", "Predictive", "Level", "If independent"], design, ""),
+            (
+                "Probability of passing a load",
+                ["Load", "Predictive", "95 % interval", "If independent"],
+                passed,
+                "",
+            ),
+        ]
+        return [
+            Table(labelled(title, record.unit), ["Life", *columns][: len(rows[0])], rows, text)
+            for title, columns, rows, text in candidates
+            if rows
+        ]
+
+    def _tables(self) -> list[Table]:
+        return ([self._level_table()] if self._levels else []) + self._maximum_tables()

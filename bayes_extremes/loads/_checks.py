@@ -1,0 +1,115 @@
+"""Warnings about a load fit, and about what is asked of it."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special
+
+from bayes_extremes import tables
+from bayes_extremes.inference._diagnostics import anderson_darling
+from bayes_extremes.inference._estimates import Estimate, number, spread_evenly
+from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
+from bayes_extremes.loads._tail import Tail
+from bayes_extremes.ops._compile import Array
+
+_FEW = 20
+_FAR = 10
+_MISFIT = 2.0
+
+
+def _fits_poorly(tail: Tail, draws: Mapping[str, Array]) -> bool:
+    sample = tail.sample
+    if tail.record.counts is not None:
+        logs = sample.scores(sample.off_line(sample.mode[0]))[0]
+        deviance = 2 * (sample.weight @ np.log(sample.weight / sample.weight.sum()) - logs.sum())
+        return bool(special.chdtrc(max(tail.rows.size - 2, 1), deviance) < 0.001)
+    some = spread_evenly(draws["xi"].size, int(np.clip(1e6 // sample.values.size, 3, 40)))
+    ranks = sample.ranks({name: draws[name][some, None] for name in sample.names})
+    return anderson_darling(ranks) > _MISFIT * tail.inflation
+
+
+def _drifts(tail: Tail) -> bool:
+    """Whether the fitted values grow or shrink with time, or come ever faster or slower."""
+    if tail.sequence.trends or tail.record.counts is not None:
+        return False
+    when = tail.sequence.progress(tail.rows)
+    ranks = np.argsort(
+        np.argsort(tail.sample.values + 1e-9 * tail.sample.spread * np.sin(1e3 * when))
+    )
+    size = np.corrcoef(when, ranks)[0, 1] * math.sqrt(when.size / tail.inflation)
+    rate = (when.mean() - 0.5) * math.sqrt(12 * when.size / tail.dispersion) * tail.ordered
+    return bool(max(abs(size), abs(rate)) > 3)
+
+
+def _theta_disagrees(tail: Tail, theta: Estimate) -> bool:
+    check = tail.intervals_theta if tail.ordered else math.nan
+    return check < min(theta.lower, theta.median / 2) or check > max(theta.upper, 2 * theta.median)
+
+
+def fit_warnings(tail: Tail, draws: Mapping[str, Array]) -> list[CodedWarning]:
+    """What the record itself gives cause to say."""
+    found = list(tail.record.warnings)
+    independent = tail.clustering.starts.size if tail.ordered else tail.exceedances
+    if independent < _FEW:
+        message = f"With {independent} independent extremes, the tail rests largely on its prior."
+        found.append(CodedWarning("few-extremes", message))
+    if _fits_poorly(tail, draws):
+        message = "The fitted tail does not describe the data well. Look at the QQ plot"
+        message += ", and try a more extreme threshold." if tail.threshold is not None else "."
+        found.append(CodedWarning("poor-fit", message))
+    if _drifts(tail):
+        message = (
+            "The extremes change through the record, but the model takes them as steady. Look at "
+            "the record, and try --trend location."
+        )
+        found.append(CodedWarning("unmodelled-trend", message))
+    if "theta" in draws and draws["theta"].std() > 0:
+        theta = Estimate.from_draws(draws["theta"])
+        if _theta_disagrees(tail, theta):
+            message = (
+                f"theta is {number(theta.median, 2)} at run length {tail.run_length}, but the "
+                f"intervals estimator gives {number(tail.intervals_theta, 2)}. Storms or seasons "
+                "may outlast the run length: see how the load moves with it."
+            )
+            found.append(CodedWarning("theta-unsure", message))
+    if tail.record.counts is not None:
+        message = (
+            "Counts per level show no clusters and no changes of rate, so the events are taken as "
+            "independent, and the intervals are too narrow if they are not."
+        )
+        found.append(CodedWarning("no-sequence", message))
+    return found
+
+
+def span_text(years: float) -> str:
+    """A period in words."""
+    return tables.duration_text(years * HOURS_PER_YEAR * 3600)
+
+
+def horizon_warnings(
+    record: Record, years: float, xi_allows_mean: bool = True
+) -> list[CodedWarning]:
+    """What a period of this length gives cause to say."""
+    found, seen = [], record.exposure_years
+    if years > _FAR * seen:
+        message = (
+            f"{span_text(years)} is {years / seen:,.0f} times the {span_text(seen)} observed. "
+        )
+        message += (
+            "This record cannot fix that load: the answer rests on the assumed tail, and on "
+            "nothing changing. Monitor for longer."
+            if years > _FAR**2 * seen
+            else "The interval assumes that the fitted tail holds that far, and that nothing changes."
+        )
+        found.append(CodedWarning("extrapolation", message))
+    if seen < 0.9 and years >= 1:
+        message = f"The record covers {span_text(seen)}, so it has not seen every season."
+        found.append(CodedWarning("short-record", message))
+    if not xi_allows_mean:
+        message = (
+            "xi may reach 1, where the largest load has no mean. None is given: use the quantiles."
+        )
+        found.append(CodedWarning("no-mean", message))
+    return found

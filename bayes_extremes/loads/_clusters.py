@@ -1,0 +1,135 @@
+"""Clusters of exceedances, and the extremal index theta: one over their mean size.
+
+The run length K is the number of values below the threshold that end a cluster.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.ops._compile import Array
+
+_RUN_LENGTHS = np.unique(np.round(1.4 ** np.arange(40)).astype(int))
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """The K-gaps likelihood of Süveges and Davison.
+
+    It is (1 - theta)^within theta^(2 between) exp(-theta wait). A gap cut short by the end of a
+    stretch counts as half a gap between clusters.
+    """
+
+    within: float
+    between: float
+    wait: float
+
+    @property
+    def theta(self) -> float:
+        """The maximum-likelihood estimate."""
+        b = self.within + 2 * self.between + self.wait
+        return 4 * self.between / (b + math.sqrt(max(b * b - 8 * self.between * self.wait, 0.0)))
+
+    @property
+    def standard_error(self) -> float:
+        """From the observed information."""
+        if not 0 < self.theta < 1 - 1e-12:
+            return math.nan
+        return (self.within / (1 - self.theta) ** 2 + 2 * self.between / self.theta**2) ** -0.5
+
+
+def _stretch_of(above: Any, breaks: Any) -> Any:
+    return np.searchsorted(breaks, above, side="right") - 1
+
+
+def inner_gaps(above: Any, breaks: Any) -> Any:
+    """Steps between successive exceedances of one stretch; ``above`` holds their indices."""
+    return np.diff(above)[np.diff(_stretch_of(above, breaks)) == 0]
+
+
+def count_gaps(above: Any, breaks: Any, run_length: int, *, quiet_stretches: bool) -> Gaps:
+    """``quiet_stretches`` counts the waiting time of stretches that hold no exceedance."""
+    stretch = _stretch_of(above, breaks)
+    first = np.flatnonzero(np.diff(stretch, prepend=-1))
+    last = np.append(first[1:], above.size) - 1
+    cut = np.append(
+        above[first] - breaks[stretch[first]], breaks[stretch[last] + 1] - 1 - above[last]
+    )
+    whole, cut = (np.maximum(gaps - run_length, 0) for gaps in (inner_gaps(above, breaks), cut))
+    wait = whole.sum() + cut.sum()
+    if quiet_stretches:
+        wait += np.maximum(np.delete(np.diff(breaks), stretch[first]) - run_length, 0).sum()
+    between = np.count_nonzero(whole) + np.count_nonzero(cut) / 2
+    return Gaps(float(np.sum(whole == 0)), float(between), float(wait * above.size / breaks[-1]))
+
+
+def theta_from_intervals(gaps: Any) -> float:
+    """The intervals estimator of Ferro and Segers, which needs no run length."""
+    if gaps.size < 2:
+        return math.nan
+    t = gaps.astype(float)
+    if t.max() <= 2:
+        return min(1.0, float(2 * t.mean() ** 2 / np.mean(t**2)))
+    return min(1.0, float(2 * np.mean(t - 1) ** 2 / np.mean((t - 1) * (t - 2))))
+
+
+def _exceedances(series: ArrayLike, threshold: float) -> tuple[Any, Any]:
+    """Indices above the threshold and of the stretches' starts, once the NaNs are left out."""
+    values = np.asarray(series, dtype=float).ravel()
+    seen = ~np.isnan(values)
+    above = np.flatnonzero(values[seen] > threshold)
+    if above.size < 2:
+        raise InputError(f"Fewer than two values exceed {threshold:g}. Lower the threshold.")
+    starts = np.flatnonzero(np.diff(np.flatnonzero(seen), prepend=-2) > 1)
+    return above, np.append(starts, seen.sum())
+
+
+def kgaps_estimate(series: ArrayLike, threshold: float, run_length: int = 1) -> tuple[float, float]:
+    """The K-gaps estimate of theta and its standard error. A NaN splits the series."""
+    gaps = count_gaps(*_exceedances(series, threshold), run_length, quiet_stretches=False)
+    return gaps.theta, gaps.standard_error
+
+
+def intervals_estimate(series: ArrayLike, threshold: float) -> float:
+    """The intervals estimate of theta, after Ferro and Segers. A NaN splits the series."""
+    return theta_from_intervals(inner_gaps(*_exceedances(series, threshold)))
+
+
+def cluster_starts(places: Any, run_length: int) -> Any:
+    """Which exceedances begin a cluster, given each one's place in the sequence."""
+    return np.flatnonzero(np.diff(places, prepend=-np.inf) > run_length + 0.5)
+
+
+def cluster_peaks(values: Array, starts: Any) -> Any:
+    """The index of each cluster's largest value."""
+    cluster = np.repeat(np.arange(starts.size), np.diff(starts, append=values.size))
+    return np.lexsort((-values, cluster))[starts]
+
+
+def choose_run_length(places: Any, total: int) -> int:
+    """The shortest run length beyond which short gaps are no longer in clear excess.
+
+    Gaps between independent clusters are geometric. The search goes on while those of up to
+    three run lengths are half as many again as that predicts, and significantly so. It stops
+    before chance alone would merge a quarter of the clusters.
+    """
+    gaps = np.diff(places)
+    chosen = 1
+    for run_length in _RUN_LENGTHS.tolist():
+        between = gaps[gaps > run_length + 0.5]
+        rate = between.size / max(total - places.size, 1)
+        if between.size < 10 or rate * run_length > 0.25:
+            break
+        chosen, share = run_length, -math.expm1(-2 * run_length * rate)
+        short = int(np.sum(between < 3 * run_length + 0.5))
+        if (
+            short < 1.5 * share * between.size
+            or special.bdtrc(short - 1, between.size, share) > 0.05
+        ):
+            break
+    return chosen

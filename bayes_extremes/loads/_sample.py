@@ -1,0 +1,222 @@
+"""The values that a GPD or GEV is fitted to, their likelihood, and its adjustment for clusters."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._approximation import curvature, normal_approximation
+from bayes_extremes.ops._compile import Array, evaluate
+from bayes_extremes.ops._extreme import EXTREME, NO_TABLE, PARETO, extreme_log_probability
+from bayes_extremes.ops._strength import DENSITY, FAILURE
+
+XI_PRIOR_SD = 0.3
+_ROWS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Excesses over a threshold (`PARETO`) or block maxima (`EXTREME`).
+
+    A value stands for an interval of ``width`` about it, and for ``weight`` observations.
+    ``covariate`` is centred. ``trends`` are those of ``location_trend`` and ``scale_trend`` that
+    the likelihood has.
+
+    A *point* is a vector over `names` in units that make it of order 1, with the scale as its
+    logarithm. On the *line*, the scale's coordinate is that of `covering_link`, so that every
+    vector keeps the data inside the support.
+    """
+
+    family: int
+    values: Array
+    width: Array
+    weight: Array
+    covariate: Array
+    trends: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, family: int, values: Array, width: float = 0.0, **others: Any) -> "Sample":
+        """Single observations."""
+        ones = np.ones(values.size)
+        return cls(family, values, width * ones, ones, **{"covariate": 0 * ones, **others})
+
+    @property
+    def names(self) -> list[str]:
+        """The parameters, in the order in which the graph adds them."""
+        return ["xi", *self.trends, *["location"] * (self.family == EXTREME), "scale"]
+
+    @cached_property
+    def level(self) -> float:
+        """A first guess at the location."""
+        return float(np.quantile(self.values, 0.37)) if self.family == EXTREME else 0.0
+
+    @cached_property
+    def spread(self) -> float:
+        """A first guess at the scale, which a heavy tail does not upset."""
+        if self.family == EXTREME:
+            return float(np.mean(np.abs(self.values - np.median(self.values))))
+        order = np.argsort(self.values)
+        middle = np.searchsorted(np.cumsum(self.weight[order]), self.weight.sum() / 2)
+        lower_edge = (self.values - self.width / 2)[order][middle]
+        return float(min(self.values[order][middle], 4 * lower_edge or np.inf) / np.log(2))
+
+    @cached_property
+    def _units(self) -> tuple[Array, Array]:
+        """A point is (parameters - shift) / unit."""
+        per = 1 / (self.covariate.std() or 1.0)
+        shift = {"location": self.level, "scale": np.log(self.spread)}
+        unit = {"location": self.spread, "location_trend": self.spread * per, "scale_trend": per}
+        return tuple(np.array([(shift.get(n, 0.0), unit.get(n, 1.0)) for n in self.names]).T)
+
+    def in_user_units(self, point: Array, covariance: Array) -> tuple[Array, Array]:
+        """A normal distribution of points, or of vectors on the line, in the data's units."""
+        shift, unit = self._units
+        return shift + unit * point, covariance * np.outer(unit, unit)
+
+    def parameters(self, point: Array) -> dict[str, Any]:
+        """The parameters by name, for one point or one per row."""
+        shift, unit = self._units
+        found = dict(zip(self.names, (shift + unit * point).T, strict=True))
+        return found | {"scale": np.exp(found["scale"])}
+
+    def _rows(self, found: dict[str, Any]) -> tuple[Any, Any]:
+        c = self.covariate
+        mu = found.get("location", 0.0) + found.get("location_trend", 0.0) * c
+        return mu, found["scale"] * np.exp(found.get("scale_trend", 0.0) * c)
+
+    def off_line(self, line: Array) -> Array:
+        """The point that a vector on the line stands for."""
+        found = self.parameters(line)
+        mu, sigma = self._rows(found)
+        high = np.max((self.values - self.width / 2 - mu) / sigma)
+        low = np.min((self.values + self.width / 2 - mu) / sigma) if self.family == EXTREME else 0.0
+        a, b = found["xi"] * high, found["xi"] * low
+        return np.append(line[:-1], line[-1] + np.log(np.hypot((a - b) / 2, 1) - (a + b) / 2))
+
+    def scores(self, point: Array) -> tuple[Array, Array]:
+        """Each row's log-likelihood, and its gradient with one column per row."""
+        found = self.parameters(point)
+        mu, sigma = self._rows(found)
+        rows = (self.values, mu, sigma, found["xi"], self.family, DENSITY, self.width)
+        logs, slopes = extreme_log_probability(
+            np.array(np.broadcast_arrays(*rows), float), NO_TABLE
+        )
+        by_name = {"xi": slopes[3], "location": slopes[1], "scale": slopes[2] * sigma}
+        by_name |= {f"{n}_trend": by_name[n] * self.covariate for n in ("location", "scale")}
+        gradient = np.array([by_name[name] for name in self.names]) * self._units[1][:, None]
+        return self.weight * logs, self.weight * gradient
+
+    def log_likelihood(self, point: Array) -> tuple[float, Array]:
+        """The sum over the rows, with its gradient."""
+        logs, gradient = self.scores(point)
+        return float(logs.sum()), gradient.sum(axis=1)
+
+    def line_slopes(self, line: Array) -> Array:
+        """The Jacobian of `off_line`."""
+        steps = 1e-6 * np.eye(line.size)
+        return (
+            np.transpose([self.off_line(line + h) - self.off_line(line - h) for h in steps]) / 2e-6
+        )
+
+    def _optimum(self, xi_sd: float, start: Array) -> tuple[Array, Array]:
+        def log_density(line: Array) -> tuple[float, Array]:
+            value, gradient = self.log_likelihood(self.off_line(line))
+            gradient = gradient @ self.line_slopes(line)
+            gradient[0] -= line[0] / xi_sd**2
+            # With a prior on xi, a slight one on the line keeps the mode off the support's edge.
+            edge = 0.25 * (xi_sd < np.inf)
+            gradient[-1] -= edge * line[-1]
+            return value - (line[0] / xi_sd) ** 2 / 2 - edge * line[-1] ** 2 / 2, gradient
+
+        return normal_approximation(log_density, start)
+
+    @cached_property
+    def mode(self) -> tuple[Array, Array]:
+        """Mode and covariance on the line, under the default prior of xi and no adjustment."""
+        return self._optimum(XI_PRIOR_SD, np.zeros(len(self.names)))
+
+    @cached_property
+    def best(self) -> Array | None:
+        """The point of maximum likelihood, unless xi is so low that the maximum is irregular."""
+        line = self._optimum(np.inf, self.mode[0])[0]
+        return self.off_line(line) if line[0] > -0.5 else None
+
+    def ranks(self, found: dict[str, Any]) -> Array:
+        """Each value's CDF under the parameters; rounded values spread over their interval."""
+        place = (np.arange(1, self.values.size + 1) * (5**0.5 - 1) / 2) % 1
+        rest = (*self._rows(found), found["xi"], self.family, FAILURE, 0.0)
+        low, high = (
+            np.exp(
+                evaluate(extreme_log_probability, NO_TABLE, self.values + side * self.width, *rest)
+            )
+            for side in (-0.5, 0.5)
+        )
+        return low + place * (high - low)
+
+    def compressed(self) -> "Sample":
+        """Very many excesses as counts in classes too narrow to lose information."""
+        if self.values.size <= _ROWS or self.trends or self.family == EXTREME:
+            return self
+        width = self.width[0] or self.spread / 100
+        classes, counts = np.unique(np.floor(self.values / width), return_counts=True)
+        return replace(Sample.of(PARETO, (classes + 0.5) * width, width), weight=counts * 1.0)
+
+
+def sandwich(sample: Sample, point: Array, groups: Any, *, floor: float) -> tuple[Array, Array]:
+    """The information that independence claims, and what is left when only groups are independent.
+
+    No direction is taken to be more than 1 / ``floor`` times as informative as under independence.
+    """
+    naive = curvature(sample.log_likelihood, point)
+    totals = np.array([np.bincount(groups, row) for row in sample.scores(point)[1]])
+    count = max(np.unique(groups).size, 2)
+    inflation, vectors = linalg.eigh(totals @ totals.T * count / (count - 1), naive)
+    root = naive @ vectors
+    return naive, root / np.maximum(inflation, floor) @ root.T
+
+
+@dataclass(frozen=True)
+class MaximumLikelihood:
+    """A classical fit, for comparison with other tools. ``xi > 0`` is a heavy tail."""
+
+    parameters: dict[str, float]
+    standard_errors: dict[str, float]
+    log_likelihood: float
+
+
+def _classical(family: int, given: Array, groups: Any = None) -> MaximumLikelihood:
+    if given.size < 5 or not np.isfinite(given).all() or not np.ptp(given):
+        raise InputError("A fit needs five or more finite values that differ. Check the input.")
+    sample = Sample.of(family, given)
+    if (point := sample.best) is None:
+        raise InputError("xi is below -0.5, where maximum likelihood fails. Use LoadModel.")
+    information = curvature(sample.log_likelihood, point)
+    if groups is not None:
+        information = sandwich(sample, point, groups, floor=1e-12)[1]
+    found = {name: float(value) for name, value in sample.parameters(point).items()}
+    errors = np.sqrt(np.diag(sample.in_user_units(point, np.linalg.inv(information))[1]))
+    errors[-1] *= found["scale"]
+    named = dict(zip(sample.names, errors.tolist(), strict=True))
+    return MaximumLikelihood(found, named, sample.log_likelihood(point)[0])
+
+
+def gpd_estimate(
+    values: ArrayLike, threshold: float, *, groups: ArrayLike | None = None
+) -> MaximumLikelihood:
+    """A GPD for all values above the threshold.
+
+    With ``groups``, such as each value's year, the errors allow for dependence within them.
+    """
+    given = np.ravel(np.asarray(values, dtype=float))
+    above = given > threshold
+    codes = None if groups is None else np.unique(np.ravel(groups)[above], return_inverse=True)[1]
+    return _classical(PARETO, given[above] - threshold, codes)
+
+
+def gev_estimate(maxima: ArrayLike) -> MaximumLikelihood:
+    """A GEV for block maxima."""
+    return _classical(EXTREME, np.ravel(np.asarray(maxima, dtype=float)))

@@ -1,0 +1,98 @@
+"""A record as a sequence: where each value lies in observed time, and along a trend."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
+from bayes_extremes.ops._compile import Array
+
+_CLASSES = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Sequence:
+    """A record with its trend's covariate, and a first guess at a slope that ``values`` lack."""
+
+    record: Record
+    trends: tuple[str, ...] = ()
+    slope: float = 0.0
+
+    @cached_property
+    def _covariate(self) -> Array:
+        record = self.record
+        if record.covariate is not None or record.hours is None or not self.trends:
+            return record.covariate if record.covariate is not None else np.zeros(1)
+        return record.hours / HOURS_PER_YEAR
+
+    @cached_property
+    def reference(self) -> float:
+        """The covariate's mean, at which the parameters hold."""
+        return float(self._covariate.mean())
+
+    def covariate(self, rows: Any) -> Array:
+        """The centred covariate of these rows."""
+        if not self.trends:
+            return np.zeros(self.record.values[rows].size)
+        return self._covariate[rows] - self.reference
+
+    @cached_property
+    def values(self) -> Array:
+        """The record's values, moved along the slope to the reference."""
+        values = self.record.values
+        return values - self.slope * self.covariate(slice(None)) if self.slope else values
+
+    @cached_property
+    def _edges(self) -> tuple[Array, Array]:
+        """The ends of the spans, and the share of all observed time that lies before each."""
+        ends = np.cumsum(np.diff(self.record.spans).ravel())
+        before = np.column_stack([np.append(0, ends[:-1]), ends])
+        return self.record.spans.ravel(), before.ravel() / ends[-1]
+
+    def progress(self, rows: Any) -> Array:
+        """The share of the observed time that had passed at these rows."""
+        assert self.record.hours is not None
+        return np.interp(self.record.hours[rows], *self._edges)
+
+    @cached_property
+    def climate(self) -> Array:
+        """Values of the centred covariate that each hold for an equal share of the record."""
+        shares = (np.arange(_CLASSES) + 0.5) / _CLASSES
+        if self.trends and self.record.covariate is None:
+            return np.interp(shares, *self._edges[::-1]) / HOURS_PER_YEAR - self.reference
+        ordered = np.sort(self._covariate) - self.reference
+        parts = np.array_split(np.repeat(ordered, 1 if ordered.size > 3200 else _CLASSES), _CLASSES)
+        return np.array([part.mean() for part in parts])
+
+    def breaks(self, run_length: int) -> Any:
+        """The first row of each unbroken stretch, and then the number of rows.
+
+        A short hole in a series is bridged. Scattered missing values would otherwise leave no
+        stretch long enough to show a gap between clusters, and theta would come out far too low.
+        """
+        record = self.record
+        holes = record.spans[1:, 0] - record.spans[:-1, 1]
+        bridged = (record.step_hours or 0.0) * max(10, 2 * run_length)
+        return np.unique(record.breaks[np.concatenate([[True], holes > bridged, [True]])])
+
+    def places(self, rows: Any, run_length: int) -> Any:
+        """Position in the sequence, with the stretches set far apart."""
+        stretch = np.searchsorted(self.breaks(run_length), rows, side="right")
+        return rows + (self.record.values.size + run_length) * stretch
+
+    def levelled(self, share: float) -> "Sequence":
+        """With the slope of the quantile that this share of the values exceed."""
+        rows = slice(None, None, 1 + self.record.values.size // 200_000)
+        y, c = self.record.values[rows], self.covariate(rows)
+        unit = y.std() / c.std()
+
+        def pinball(slope: float) -> float:
+            residual = y - slope * unit * c
+            residual -= np.quantile(residual, 1 - share)
+            return float(np.sum(residual * ((residual > 0) - share)))
+
+        best = optimize.minimize_scalar(pinball, bounds=(-5, 5), options={"xatol": 1e-5})
+        return replace(self, slope=float(best.x * unit))

@@ -1,0 +1,257 @@
+"""What a record says about its tail, once a threshold and a run length are chosen."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.loads import _clusters as clusters
+from bayes_extremes.loads._record import Record
+from bayes_extremes.loads._sample import Sample, sandwich
+from bayes_extremes.loads._sequence import Sequence
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops._extreme import EXTREME, PARETO
+
+MIN_EXCEEDANCES = 10
+MIN_CLUSTERS = 5
+
+
+def usual_share(count: int) -> float:
+    """The share of a record that may be called its tail. It falls as the record grows."""
+    return min(0.1, 5 / math.sqrt(count))
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """A threshold analysis, or with ``threshold`` None, that of block maxima.
+
+    With ``peaks`` the GPD describes the largest value of each cluster; otherwise every
+    exceedance, through a likelihood that is adjusted for their dependence.
+    """
+
+    sequence: Sequence
+    threshold: float | None = None
+    run_length: int = 1
+    peaks: bool = False
+
+    @property
+    def record(self) -> Record:
+        """The record analysed."""
+        return self.sequence.record
+
+    @property
+    def ordered(self) -> bool:
+        """Whether there are exceedances in sequence, from which clusters can be seen."""
+        return self.record.kind in ("series", "events")
+
+    @cached_property
+    def above(self) -> Any:
+        """The rows that exceed the threshold."""
+        return np.flatnonzero(
+            self.sequence.values > (-np.inf if self.threshold is None else self.threshold)
+        )
+
+    @property
+    def exceedances(self) -> int:
+        """How many observations exceed the threshold."""
+        counts = self.record.counts
+        return self.above.size if counts is None else int(counts[self.above].sum())
+
+    @property
+    def share(self) -> float:
+        """The share of the observations that exceed the threshold."""
+        return self.exceedances / self.record.observations
+
+    @cached_property
+    def starts(self) -> Any:
+        """The exceedances that begin a cluster."""
+        return clusters.cluster_starts(
+            self.sequence.places(self.above, self.run_length), self.run_length
+        )
+
+    @cached_property
+    def peak_rows(self) -> Any:
+        """The row of each cluster's largest value."""
+        return self.above[clusters.cluster_peaks(self.sequence.values[self.above], self.starts)]
+
+    @cached_property
+    def clustering(self) -> "Tail":
+        """Where clusters are counted: here, unless the threshold is too low for them to part."""
+        record = self.record
+        if self.peaks or self.share <= (0.5 if record.kind == "series" else 0.1):
+            return self
+        share = min(
+            max(usual_share(record.observations), 20 / record.observations), 0.3, self.share
+        )
+        higher = replace(self, threshold=float(np.quantile(self.sequence.values, 1 - share)))
+        return higher if higher.exceedances >= 2 else self
+
+    @cached_property
+    def gaps(self) -> clusters.Gaps:
+        """The likelihood of theta."""
+        above, breaks = self.clustering.above, self.sequence.breaks(self.run_length)
+        return clusters.count_gaps(above, breaks, self.run_length, quiet_stretches=True)
+
+    @property
+    def intervals_theta(self) -> float:
+        """Theta by the intervals estimator, as a check."""
+        gaps = clusters.inner_gaps(self.clustering.above, self.sequence.breaks(self.run_length))
+        return clusters.theta_from_intervals(gaps)
+
+    @property
+    def rows(self) -> Any:
+        """The rows that the tail is fitted to."""
+        return self.peak_rows if self.peaks else self.above
+
+    @property
+    def count(self) -> int:
+        """The number of peaks or exceedances whose rate is inferred."""
+        return self.rows.size if self.peaks else self.exceedances
+
+    @cached_property
+    def origin(self) -> float:
+        """Where the GPD begins. A rounded value above the threshold stands for a whole step."""
+        if self.threshold is None:
+            return 0.0
+        step, least = self.record.resolution, self.sequence.values[self.above].min()
+        if not step or self.sequence.slope or not self.ordered:
+            return self.threshold
+        return float(least - step * (math.floor((least - self.threshold) / step - 1e-6) + 0.5))
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The data of the GPD or GEV."""
+        record, sequence = self.record, self.sequence
+        values = sequence.values[self.rows] - self.origin
+        if record.counts is not None:
+            lower = np.append(0.0, values[:-1])
+            upper = np.minimum(values, 1e6 * lower[-1]) if np.isinf(values[-1]) else values
+            seen = record.counts[self.rows] > 0
+            columns = ((lower + upper) / 2, upper - lower, record.counts[self.rows], 0 * lower)
+            return Sample(PARETO, *(column[seen] for column in columns))
+        family = EXTREME if self.threshold is None else PARETO
+        trends = tuple(t for t in sequence.trends if family == EXTREME or t == "scale_trend")
+        coarse = record.resolution > 0.1 * values.std() and not sequence.slope
+        covariate = sequence.covariate(self.rows)
+        return Sample.of(
+            family, values, record.resolution * coarse, covariate=covariate, trends=trends
+        )
+
+    @cached_property
+    def fitted(self) -> Sample:
+        """The same, in no more rows than it needs."""
+        return self.sample.compressed()
+
+    @cached_property
+    def _blocks(self) -> tuple[Any, int]:
+        """Each fitted row's block, of some that are equally long and nearly independent."""
+        count = int(np.clip(self.clustering.starts.size // 3, 8, 60))
+        if (years := self.record.exposure_years) >= 7.5:
+            count = min(count, round(years))  # whole years, so that seasons cancel
+        return np.minimum(self.sequence.progress(self.rows) * count, count - 1).astype(int), count
+
+    @cached_property
+    def dispersion(self) -> float:
+        """The variance of `count` over its mean, from its scatter between blocks."""
+        if not self.ordered:
+            return 1.0
+        counts = np.bincount(self._blocks[0], minlength=self._blocks[1])
+        sizes = np.diff(self.starts, append=self.above.size)
+        least = 1.0 if self.peaks or self.clustering is not self else sizes @ sizes / sizes.sum()
+        return float(max(counts.var(ddof=1) / counts.mean(), least))
+
+    @cached_property
+    def adjustment(self) -> tuple[Array, Array, Array] | None:
+        """For all exceedances: the point of best fit, and the naive and the true information."""
+        if self.peaks or not self.ordered:
+            return None
+        best = self.fitted.best
+        point = self.fitted.off_line(self.fitted.mode[0]) if best is None else best
+        # The last element is relative to a first guess at the scale, and classes have their own.
+        own = point + np.log(self.fitted.spread / self.sample.spread) * np.eye(point.size)[-1]
+        if not np.isfinite(self.sample.log_likelihood(own)[0]):
+            own = self.sample.off_line(self.sample.mode[0])
+        naive, true = sandwich(self.sample, own, self._blocks[0], floor=1.0)
+        if best is None:  # no regular maximum to adjust about: temper all directions alike
+            true = naive / np.linalg.eigvals(np.linalg.solve(true, naive)).real.max()
+        return point, naive, true
+
+    @property
+    def inflation(self) -> float:
+        """The largest factor by which dependence raises a variance."""
+        if self.adjustment is None:
+            return 1.0
+        _, naive, true = self.adjustment
+        return float(np.linalg.eigvals(np.linalg.solve(true, naive)).real.max())
+
+    @cached_property
+    def approximation(self) -> tuple[Array, Array]:
+        """The posterior of the fitted sample's parameters as a normal distribution on the line."""
+        mode, covariance = self.fitted.mode
+        if self.adjustment is not None:
+            _, naive, true = self.adjustment
+            back = np.linalg.inv(self.fitted.line_slopes(mode))
+            covariance = covariance + back @ (np.linalg.inv(true) - np.linalg.inv(naive)) @ back.T
+        return mode, covariance
+
+    @property
+    def rate_name(self) -> str:
+        """The rate that belongs to the fitted rows."""
+        return "clusters_per_year" if self.peaks else "exceedances_per_year"
+
+    def approximate_draws(self, count: int = 200) -> dict[str, Array]:
+        """Draws of the approximation, without sampling: for comparing many thresholds."""
+        mode, covariance = self.approximation
+        z = np.random.default_rng(0).standard_normal((count // 2, mode.size + 1))
+        z = np.concatenate([z, -z]) / np.sqrt(np.mean(z**2, axis=0))
+        lines = mode + z[:, 1:] @ np.linalg.cholesky(covariance).T
+        found = self.fitted.parameters(np.array([self.fitted.off_line(line) for line in lines]))
+        rate = self.count / self.record.exposure_years
+        rate *= np.exp(z[:, 0] * math.sqrt(self.dispersion / self.count))
+        theta = np.full(count, self.gaps.theta if self.ordered else 1.0)
+        exceedances = rate / theta if self.peaks else rate
+        found |= {"theta": theta, "exceedances_per_year": exceedances}
+        return found | {"location_trend": np.full(count, self.sequence.slope)}
+
+    def shortfall(self) -> str | None:
+        """Why there is too little to fit, if so."""
+        if self.exceedances < MIN_EXCEEDANCES:
+            what = "block maxima" if self.threshold is None else "values beyond it"
+            return f"only {self.exceedances} {what}, and a fit needs {MIN_EXCEEDANCES}"
+        if self.ordered and (found := self.clustering.starts.size) < MIN_CLUSTERS:
+            return f"only {found} clusters at run length {self.run_length}, not {MIN_CLUSTERS}"
+        if np.unique(self.sample.values).size < 3:
+            return "fewer than 3 different values to fit"
+        return None
+
+    def checked(self) -> "Tail":
+        """Itself, if it can be fitted."""
+        record = self.record
+        if self.threshold is None:
+            if reason := self.shortfall():
+                raise InputError(f"There are {reason}. Give a longer record, or the full series.")
+            return self
+        shown, move = record.sign * self.threshold, ("Raise", "Lower")[:: int(record.sign)]
+        lowest = self.threshold + min(self.sequence.slope * self.sequence.climate[[0, -1]])
+        if record.trigger is not None and lowest < record.trigger - self._trigger_slack:
+            raise InputError(
+                f"The threshold {shown:g} reaches past the trigger, "
+                f"{record.sign * record.trigger:g}. {move[0]} it, or give --trigger."
+            )
+        if reason := self.shortfall():
+            raise InputError(
+                f"The threshold {shown:g} leaves {reason}. {move[1]} --threshold, leave it out, or "
+                "give a longer record."
+            )
+        return self
+
+    @property
+    def _trigger_slack(self) -> float:
+        """A trigger read off the least event lies a little above the true one."""
+        values = self.record.values
+        if not self.ordered:
+            return 0.0
+        return float(np.ptp(np.sort(values)[:6])) + self.record.resolution
