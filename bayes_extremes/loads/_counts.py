@@ -15,7 +15,7 @@ def _is_cumulative(counts: Array, name: str, given: bool | None) -> bool:
     if given and not (rising or falling):
         raise InputError(
             "The counts both rise and fall with the level, so they are not cumulative. Correct "
-            "them, or leave out --cumulative."
+            "them, or give --cumulative no."
         )
     if given is not None or not (rising or falling):
         return bool(given)
@@ -23,8 +23,8 @@ def _is_cumulative(counts: Array, name: str, given: bool | None) -> bool:
     if _SAYS_CUMULATIVE.search(name) or (rising and not falling and counts.size > 3):
         return True
     raise InputError(
-        "The counts could be those of each class, or totals beyond each level. Give --cumulative "
-        "for totals or --no-cumulative for classes."
+        "The counts could be those of each class, or totals beyond each level. Give "
+        "--cumulative yes for totals or --cumulative no for classes."
     )
 
 

@@ -170,7 +170,7 @@ def read_record(
         declared = kind == "maxima" and bool(step or per_year) and grid.step >= 28 * 24
         if (annual and kind != "series") or (declared and blocks is None):
             found = "maxima"
-        _refuse_unused(f"{found}; see --kind", {"trigger": trigger, "duration": duration})
+        _refuse_unused(f"regular times (--kind {found})", {"trigger": trigger, "duration": duration})
         record = _exposure.series(rows, grid, months, gaps, per_year, notes)
     del rows, grid, clock
     if np.ptp(record.values) == 0:

@@ -152,6 +152,7 @@ def hours_at(record: Record, when: Any) -> float:
 def record_facts(record: Record) -> dict[str, str]:
     """What was read, for display."""
     step = length_text(record.step_hours or 0.0)
+    step = step.removeprefix("1 ") if step != "1 s" else "second"
     extremes = "minima" if record.minima else "maxima"
     kind = {
         "series": f"series, one value every {step}",
@@ -167,11 +168,15 @@ def record_facts(record: Record) -> dict[str, str]:
     if record.hours_per_year < 0.99 * HOURS_PER_YEAR:
         season = length_text(record.hours_per_year)
         observed += f": {record.exposure_years:.3g} seasons of {season}, each counted as a year"
-    if gaps := np.count_nonzero(record.spans[1:, 0] > record.spans[:-1, 1]):
+    if gaps := int((record.spans[1:, 0] > record.spans[:-1, 1]).sum()):
         observed += f", with {gaps:,} gap{'s' * (gaps > 1)}"
     values = record.values[np.isfinite(record.values)] if record.kind == "counts" else record.values
     low, high = sorted([record.sign * values.min(), record.sign * values.max()])
     ends = [time_text(record, hours) for hours in record.spans[[0, -1], [0, 1]]]
+    if record.kind == "maxima" and record.start is not None:
+        # Blocks of even length stray a little from the calendar.
+        within = record.spans[[0, -1], [0, 1]] + [72, -72]
+        ends = [time_text(record, hours)[:7] for hours in within]
     facts = {
         "file": record.source,
         "kind": kind,

@@ -133,7 +133,11 @@ def annual_grid(hours: Array, start: pd.Timestamp | None) -> Grid | None:
     """
     gaps = np.diff(hours)
     distinct = gaps > 0
-    if not distinct.any() or not 0.6 < np.median(gaps[distinct]) / HOURS_PER_YEAR < 1.5:
+    if not distinct.any() or hours[-1] < 0.4 * HOURS_PER_YEAR * distinct.sum():
+        return None
+    apart = gaps[distinct] / HOURS_PER_YEAR
+    whole_years = apart.min() < 1.01 and np.abs(apart - np.round(apart)).max() < 0.01
+    if not (whole_years or 0.6 < np.median(apart) < 1.5):
         return None
     choices = [np.arange(-1, hours[-1] / HOURS_PER_YEAR + 2) * HOURS_PER_YEAR - 1e-6]
     if start is not None:
