@@ -33,7 +33,7 @@ class Rows:
         return Rows(self.values[rows], self.hours[rows], covariate, self.start)
 
 
-def counted(number: float, noun: str) -> str:
+def counted(number: int | np.integer, noun: str) -> str:
     """1 row, 1,200 rows."""
     return f"{int(number):,} {noun}{'' if number == 1 else 's'}"
 

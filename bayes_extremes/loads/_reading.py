@@ -24,7 +24,6 @@ from bayes_extremes.loads._record import (
     length_text,
     moment,
 )
-from bayes_extremes.loads._spacing import Grid
 from bayes_extremes.loads._values import find_resolution, refuse_codes
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.tables._columns import column_name, column_or_array, column_unit
@@ -142,7 +141,7 @@ def read_record(
         _refuse_unused("a record without --time", {"time-unit": time_unit, "time-zone": time_zone})
         if duration and not (step or per_year):
             step, duration = duration / values.size, None
-        grid = _untimed_grid(frame, step, 1.0 if assumed else per_year)
+        grid = _spacing.untimed_grid(frame, step, 1.0 if assumed else per_year)
         clock = tables.Times(np.empty(0), None)
         rows = Rows(values, grid.places * grid.step, covariate, None)
     else:
@@ -159,7 +158,7 @@ def read_record(
     found = "series"
     if grid is None:
         hint = "events" if trigger is not None or duration else None
-        grid = _timed_grid(rows, kind, hint, step, per_year, notes)
+        grid = _spacing.timed_grid(rows.hours, rows.start, kind, hint, step, per_year, notes)
     if grid is None:
         found = "events"
         _refuse_unused("events", {"step": step, "per-year": per_year})
@@ -170,7 +169,9 @@ def read_record(
         declared = kind == "maxima" and bool(step or per_year) and grid.step >= 28 * 24
         if (annual and kind != "series") or (declared and blocks is None):
             found = "maxima"
-        _refuse_unused(f"regular times (--kind {found})", {"trigger": trigger, "duration": duration})
+        _refuse_unused(
+            f"regular times (--kind {found})", {"trigger": trigger, "duration": duration}
+        )
         record = _exposure.series(rows, grid, months, gaps, per_year, notes)
     del rows, grid, clock
     if np.ptp(record.values) == 0:
@@ -293,53 +294,6 @@ def _without_copies(
     if not keep.all():
         notes.append(f"Left out {counted(copies.sum(), 'row')} repeating another in every column.")
     return rows.take(keep)
-
-
-def _untimed_grid(frame: pd.DataFrame, step: float | None, per_year: float | None) -> Grid:
-    places = np.arange(len(frame))
-    if step and per_year and (rest := round(HOURS_PER_YEAR / step - per_year)) > 0.02 * per_year:
-        places += (places // per_year).astype(np.int64) * rest  # One season after another.
-    if step or per_year:
-        return Grid(places, step or HOURS_PER_YEAR / (per_year or 1))
-    likely = [name for name in frame.columns if re.search("time|date|year", str(name), re.I)]
-    raise InputError(
-        "The record has no time scale. Name the column of times with --time"
-        f"{f' (perhaps {likely[0]})' if likely else ''}, or give --step (such as 10min), "
-        "--per-year, or --kind maxima for annual maxima."
-    )
-
-
-def _timed_grid(
-    rows: Rows,
-    kind: str | None,
-    hint: str | None,
-    step: float | None,
-    per_year: float | None,
-    notes: list[str],
-) -> Grid | None:
-    """The steps or years that the rows stand for; None for events."""
-    hours, start = rows.hours, rows.start
-    if (kind or hint) == "events":
-        return None
-    if step in (None, HOURS_PER_YEAR) and (grid := _spacing.annual_grid(hours, start)):
-        return grid
-    sparse = hours[-1] > 0.6 * HOURS_PER_YEAR * hours.size
-    if not step and (per_year == 1 or kind == "maxima") and sparse:
-        usual, share = _spacing.usual_step(hours)
-        if share < 0.9 or usual < HOURS_PER_YEAR:
-            # Each is declared a year's maximum, so none is merged with its neighbour.
-            count = np.arange(hours.size)
-            years = np.floor(hours / HOURS_PER_YEAR + 0.5).astype(np.int64)
-            notes.append("No start of the year separates the maxima; each has the next free year.")
-            return Grid(np.maximum.accumulate(years - count) + count, HOURS_PER_YEAR)
-    if per_year == 1 and not step:
-        raise InputError(
-            "The times are less than a year apart, but --per-year is 1. Give --blocks calendar "
-            "in its place to take annual maxima."
-        )
-    if step or kind == "series" or _spacing.is_series(hours, start):
-        return _spacing.find_grid(hours, start, step, notes)
-    return None
 
 
 def _outages(given: list[Any], clock: tables.Times, last: float, notes: list[str]) -> Array:

@@ -1,5 +1,6 @@
 """What the spacing of sorted times says about a record: its kind, its step and its years."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -135,7 +136,7 @@ def annual_grid(hours: Array, start: pd.Timestamp | None) -> Grid | None:
     distinct = gaps > 0
     if not distinct.any() or hours[-1] < 0.4 * HOURS_PER_YEAR * distinct.sum():
         return None
-    apart = gaps[distinct] / HOURS_PER_YEAR
+    apart = gaps[distinct] / (365.2425 * 24)  # Calendar years.
     whole_years = apart.min() < 1.01 and np.abs(apart - np.round(apart)).max() < 0.01
     if not (whole_years or 0.6 < np.median(apart) < 1.5):
         return None
@@ -147,4 +148,52 @@ def annual_grid(hours: Array, start: pd.Timestamp | None) -> Grid | None:
         years = np.searchsorted(edges, hours, side="right") - 1
         if np.diff(years)[distinct].all():
             return Grid(years - years[0], HOURS_PER_YEAR, round(float(edges[years[0]]), 4))
+    return None
+
+
+def untimed_grid(frame: pd.DataFrame, step: float | None, per_year: float | None) -> Grid:
+    """The steps of rows that have no times."""
+    places = np.arange(len(frame))
+    if step and per_year and (rest := round(HOURS_PER_YEAR / step - per_year)) > 0.02 * per_year:
+        places += (places // per_year).astype(np.int64) * rest  # One season after another.
+    if step or per_year:
+        return Grid(places, step or HOURS_PER_YEAR / (per_year or 1))
+    likely = [name for name in frame.columns if re.search("time|date|year", str(name), re.I)]
+    raise InputError(
+        "The record has no time scale. Name the column of times with --time"
+        f"{f' (perhaps {likely[0]})' if likely else ''}, or give --step (such as 10min), "
+        "--per-year, or --kind maxima for annual maxima."
+    )
+
+
+def timed_grid(
+    hours: Array,
+    start: pd.Timestamp | None,
+    kind: str | None,
+    hint: str | None,
+    step: float | None,
+    per_year: float | None,
+    notes: list[str],
+) -> Grid | None:
+    """The steps or years that the rows stand for; None for events."""
+    if (kind or hint) == "events":
+        return None
+    if step in (None, HOURS_PER_YEAR) and (grid := annual_grid(hours, start)):
+        return grid
+    sparse = hours[-1] > 0.6 * HOURS_PER_YEAR * hours.size
+    if not step and (per_year == 1 or kind == "maxima") and sparse:
+        usual, share = usual_step(hours)
+        if share < 0.9 or usual < HOURS_PER_YEAR:
+            # Each is declared a year's maximum, so none is merged with its neighbour.
+            count = np.arange(hours.size)
+            years = np.floor(hours / HOURS_PER_YEAR + 0.5).astype(np.int64)
+            notes.append("No start of the year separates the maxima; each has the next free year.")
+            return Grid(np.maximum.accumulate(years - count) + count, HOURS_PER_YEAR)
+    if per_year == 1 and not step:
+        raise InputError(
+            "The times are less than a year apart, but --per-year is 1. Give --blocks calendar "
+            "in its place to take annual maxima."
+        )
+    if step or kind == "series" or is_series(hours, start):
+        return find_grid(hours, start, step, notes)
     return None

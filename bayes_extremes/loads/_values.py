@@ -17,7 +17,8 @@ def _is_code(value: float) -> bool:
 
 def refuse_codes(values: Array, name: str) -> None:
     """Refuse a value such as -9999 far from the rest: it would pass for a load, or for exposure."""
-    rest, codes = values[~np.isnan(values)], []
+    rest = values[~np.isnan(values)]
+    codes: list[float] = []
     for pick in (np.max, np.min):
         while rest.size and len(codes) < 8 and _is_code(code := float(pick(rest))):
             codes.append(code)
