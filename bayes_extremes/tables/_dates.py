@@ -49,19 +49,27 @@ def _chunks(column: pd.Series) -> Iterator[tuple[slice, pd.Series]]:
         yield rows, column.iloc[rows].astype("str")
 
 
+def iso_stamps(texts: pd.Series) -> np.ndarray | None:
+    """ISO times without a zone, NaT where the cell is empty; None if any cell is otherwise."""
+    try:
+        parsed = pd.to_datetime(texts, format="ISO8601", cache=False)
+    except ValueError:
+        return None
+    # pandas also accepts "now" and "NaT".
+    if parsed.dt.tz is not None or texts.str.len().min() < 10:
+        return None
+    return parsed.to_numpy().astype("M8[us]")
+
+
 def _plain_iso(column: pd.Series) -> np.ndarray | None:
     """The usual case, at the speed of pandas' parser; None for anything else."""
     face = np.empty(len(column), dtype="M8[us]")
     if not re.fullmatch(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?", str(column.iloc[0])):
         return None
     for rows, texts in _chunks(column):
-        try:
-            parsed = pd.to_datetime(texts, format="ISO8601", cache=False)
-        except ValueError:
+        if (stamps := iso_stamps(texts)) is None:
             return None
-        if parsed.dt.tz is not None or parsed.isna().any() or texts.str.len().min() < 10:
-            return None
-        face[rows] = parsed.to_numpy()
+        face[rows] = stamps
     return face.view(np.int64)
 
 

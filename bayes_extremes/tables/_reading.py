@@ -166,7 +166,7 @@ def _remarks(
 ) -> np.ndarray:
     """Mark comment lines, and the totals and footnotes that close a table."""
     remarks = np.zeros(len(frame), dtype=bool)
-    if frame.empty or frame[0].dtype == "float64":
+    if frame.empty or frame[0].dtype.kind in "fM":
         return remarks
     first = frame[0].astype("str")
     alone = ~filled[:, 1:].any(axis=1)

@@ -3,6 +3,7 @@
 import csv
 import re
 from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import islice, repeat
 from pathlib import Path
@@ -13,6 +14,7 @@ import python_calamine
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._dates import iso_stamps
 from bayes_extremes.tables._encoding import find_encoding
 from bayes_extremes.tables._layout import (
     SPACES,
@@ -106,10 +108,11 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
         if len(fields) > BULK_ROWS:
             plain, mark = _plain_columns(rows[layout.start :], decimal, delimiter)
         width = max(int(fields.max()), len(layout.names))
+        stamps = _stamp_columns(rows[layout.start :]) if len(fields) > BULK_ROWS else []
         try:
-            frame = _parse(path, encoding, delimiter, skip, width, plain, mark)
+            frame = _parse(path, encoding, delimiter, skip, width, plain, mark, stamps)
         except ValueError:  # Text further down a column of numbers.
-            frame = _parse(path, encoding, delimiter, skip, width, [], mark)
+            frame = _parse(path, encoding, delimiter, skip, width, [], mark, [])
         frame.index = line_numbers
     except InputError:
         raise
@@ -190,15 +193,43 @@ def _plain_columns(rows: list[Row], decimal: str | None, delimiter: str) -> tupl
     ], mark
 
 
+def _stamp_columns(rows: list[Row]) -> list[int]:
+    """The columns of ISO time stamps, which as text would take ten times the memory."""
+    stamp = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:[\d:.]+")
+    columns = zip(*filter(None, rows), strict=False)
+    return [index for index, cells in enumerate(columns) if all(map(stamp.fullmatch, cells))]
+
+
+def _joined(chunks: Iterable[pd.DataFrame], stamps: list[int]) -> pd.DataFrame:
+    """Join the parts of a file, converting time stamps on the way."""
+    parts: list[pd.DataFrame] = []
+    for chunk in chunks:
+        for index in stamps:
+            converted = iso_stamps(chunk[index])
+            if converted is None:
+                raise ValueError("Not every cell is a time stamp.")
+            chunk[index] = converted
+        parts.append(chunk)
+    return pd.concat(parts)
+
+
 def _parse(
-    path: Path, encoding: str, delimiter: str, skip: int, width: int, plain: list[int], mark: str
+    path: Path,
+    encoding: str,
+    delimiter: str,
+    skip: int,
+    width: int,
+    plain: list[int],
+    mark: str,
+    stamps: list[int],
 ) -> pd.DataFrame:
     missing = [case(word) for word in _spelling.MISSING for case in (str.lower, str.upper)]
     with path.open(encoding=encoding) as file:
         for _ in range(skip):
             file.readline()
-        return pd.read_csv(
+        chunks = pd.read_csv(
             file,
+            chunksize=250_000,
             sep=r"\s+" if delimiter == SPACES else delimiter,
             header=None,
             names=range(width),
@@ -210,3 +241,4 @@ def _parse(
             skipinitialspace=True,
             decimal=mark,
         )
+        return _joined(chunks, stamps)

@@ -123,4 +123,5 @@ def spelling_matters(texts: Collection[str], mark: str) -> bool:
     if any(map(_LABEL_LIKE.fullmatch, texts)):
         return True
     fractions = {text for text in texts if mark in text and is_number(text, mark)}
-    return len({float(text.translate(_TO_PLAIN[mark])) for text in fractions}) < len(fractions)
+    # In hexadecimal, -0.00 and 0.00 stay apart.
+    return len({float(t.translate(_TO_PLAIN[mark])).hex() for t in fractions}) < len(fractions)

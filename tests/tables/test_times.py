@@ -142,3 +142,13 @@ def test_several_columns(columns):
 def test_refusals(cells, options, message):
     with pytest.raises(InputError, match=message):
         read(cells, **options)
+
+
+@pytest.mark.parametrize("ending", ["\n", "Total,5\n"])
+def test_long_file(tmp_path, ending):
+    when = pd.date_range("2024-01-01", periods=60_000, freq="250ms")
+    path = tmp_path / "long.csv"
+    path.write_text(pd.DataFrame({"time": when, "x": 1.5}).to_csv(index=False) + ending)
+    table = tables.read_table(path)
+    assert (table["time"].dtype.kind == "M") == (ending == "\n")
+    assert (tables.times(table, "time").seconds == np.arange(60_000) / 4).all()
