@@ -30,7 +30,7 @@ class _Cycle(NamedTuple):
 
 _CYCLES = {"daily": _Cycle(24.0, 2.0, 3.0), "weekly": _Cycle(168.0, 8.0, 24.0)}
 _HARMONICS = (1, 2, 3)
-_WEEK = np.arange(168) + 0.5
+_WEEK: Array = np.linspace(0.5, 167.5, 168, dtype=np.float64)
 _PATHS, _LISTED = 200, 3
 
 
@@ -182,7 +182,7 @@ class Arrivals:
         table, random, rows = self.bins.table, np.random.default_rng(0), self._points(draws).T
         rows[:, 2] = self.width / rows[:, 2]
         paths = (
-            sample_expected_counts(rows[i].copy(), table, random.standard_normal(table.shape[1]))
+            sample_expected_counts(rows[i].copy(), table, random.normal(size=table[0].shape))
             for i in np.linspace(0, len(rows) - 1, _PATHS).astype(int)
         )
         hours = self._pooled(self.bins.hours * table[EXPOSURE], points)
