@@ -24,6 +24,7 @@ lint: $(INSTALLED)
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED)
+	$(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e '.[bench]'
 	@$(call run-scripts,benchmarks)
 
 case-studies: $(INSTALLED)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import bayes_extremes as bx
 from bayes_extremes.loads import paper, read_record
-from bayes_extremes.report._loads_paper import plot_paper_fits
+from bayes_extremes.report import plot_paper_fits
 
 TABLE = DATA / "bridge_1_791_counts.csv"
 ROLES = {

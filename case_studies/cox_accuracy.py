@@ -33,7 +33,7 @@ def full_posterior(hours: np.ndarray, priors: dict) -> tuple[dict[str, np.ndarra
             path = path[lag:].inc(pt.exp(-lag / tau) * path[:-lag])
         pm.Poisson("counts", np.diff(edges) * pt.exp(mu + sigma * path), observed=counts)
         options = {"nuts_sampler": "nutpie", "progressbar": False, "var_names": list(NAMES)}
-        idata = pm.sample(2000, chains=4, target_accept=0.9, random_seed=1, **options)
+        idata = pm.sample(2000, chains=4, target_accept=0.98, random_seed=1, **options)
     draws = {name: idata.posterior[name].values for name in NAMES}
     ess = min(float(az.ess(values)) for values in draws.values())
     divergences = int(idata.sample_stats["diverging"].sum())

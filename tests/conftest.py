@@ -59,3 +59,10 @@ def command(capsys):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def surge(bundled):
+    """The default fit of the Newlyn surges."""
+    model = bx.LoadModel(bundled / "newlyn_surge.csv", value="surge_m", step="15h")
+    return model.fit(seed=1, progress=False)

@@ -89,6 +89,19 @@ class LoadAnswer(Answer):
     def _by_run_length(self) -> list[Alternative]:
         return list(map(self._alternative, other_run_lengths(self.fit.model._tail)))
 
+    def _moves_too_far(self, own: Estimate, medians: list[float]) -> bool:
+        """Whether the range exceeds the interval: as a difference, or as a ratio of excesses.
+
+        A heavy tail's interval is so lopsided that no fall could exceed its width.
+        """
+        tail = self.fit.model._tail
+        origin = min((item.tail.origin for item in self._by_threshold), default=tail.origin)
+        ends, moved = (tail.record.sign * np.array(x) for x in ([own.lower, own.upper], medians))
+        scales = [(ends, moved)]
+        if min(ends.min(), moved.min()) > origin:
+            scales.append((np.log(ends - origin), np.log(moved - origin)))
+        return any(np.ptp(found) > np.ptp(interval) for interval, found in scales)
+
     def _sensitivity_warnings(self) -> list[CodedWarning]:
         found = []
         for what, others in [
@@ -97,7 +110,7 @@ class LoadAnswer(Answer):
         ]:
             own = next((item.level for item in others if item.tail is self.fit.model._tail), None)
             medians = [item.level.median for item in others]
-            if own is not None and np.ptp(medians) > own.upper - own.lower:
+            if own is not None and self._moves_too_far(own, medians):
                 message = (
                     f"The level for {span_text(self._longest)} moves from {number(min(medians))} "
                     f"to {number(max(medians))} with the {what}, more than its interval. The "

@@ -101,7 +101,7 @@ def horizon_warnings(
             "This record cannot fix that load: the answer rests on the assumed tail, and on "
             "nothing changing. Monitor for longer."
             if years > _FAR**2 * seen
-            else "The interval assumes that the fitted tail holds that far, and that nothing changes."
+            else "The interval assumes that the tail holds that far, and that nothing changes."
         )
         found.append(CodedWarning("extrapolation", message))
     if seen < 0.9 and years >= 1:

@@ -52,8 +52,8 @@ def inner_gaps(above: Any, breaks: Any) -> Any:
     return np.diff(above)[np.diff(_stretch_of(above, breaks)) == 0]
 
 
-def count_gaps(above: Any, breaks: Any, run_length: int, *, quiet_stretches: bool) -> Gaps:
-    """``quiet_stretches`` counts the waiting time of stretches that hold no exceedance."""
+def count_gaps(above: Any, breaks: Any, run_length: int) -> Gaps:
+    """``above`` holds the indices of the exceedances, and ``breaks`` those of the stretches."""
     stretch = _stretch_of(above, breaks)
     first = np.flatnonzero(np.diff(stretch, prepend=-1))
     last = np.append(first[1:], above.size) - 1
@@ -62,8 +62,6 @@ def count_gaps(above: Any, breaks: Any, run_length: int, *, quiet_stretches: boo
     )
     whole, cut = (np.maximum(gaps - run_length, 0) for gaps in (inner_gaps(above, breaks), cut))
     wait = whole.sum() + cut.sum()
-    if quiet_stretches:
-        wait += np.maximum(np.delete(np.diff(breaks), stretch[first]) - run_length, 0).sum()
     between = np.count_nonzero(whole) + np.count_nonzero(cut) / 2
     return Gaps(float(np.sum(whole == 0)), float(between), float(wait * above.size / breaks[-1]))
 
@@ -91,7 +89,7 @@ def _exceedances(series: ArrayLike, threshold: float) -> tuple[Any, Any]:
 
 def kgaps_estimate(series: ArrayLike, threshold: float, run_length: int = 1) -> tuple[float, float]:
     """The K-gaps estimate of theta and its standard error. A NaN splits the series."""
-    gaps = count_gaps(*_exceedances(series, threshold), run_length, quiet_stretches=False)
+    gaps = count_gaps(*_exceedances(series, threshold), run_length)
     return gaps.theta, gaps.standard_error
 
 

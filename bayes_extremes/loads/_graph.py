@@ -39,8 +39,9 @@ def _tail(model: "LoadModel", graph: Any) -> None:
     mu = mu + found["location_trend"] * c if "location_trend" in found else mu
     stretch = pt.exp(found["scale_trend"] * c) if "scale_trend" in found else 1.0
     # The scale's coordinate keeps every value inside the support, whatever xi is.
-    high = pt.max((y - half - mu) / stretch)
+    high = pt.maximum(pt.max((y - half - mu) / stretch), 0.0)
     low = pt.min((y + half - mu) / stretch) if sample.family == EXTREME else pt.zeros(())
+    low = pt.minimum(low, 0.0)
     link = covering_link(found["xi"] * high, found["xi"] * low)
     sigma = chain.add(model._parameters["scale"], link) * stretch
     arguments = (mu, sigma, found["xi"], sample.family, graph["width"], graph["weight"])

@@ -94,7 +94,7 @@ class Sample:
         mu, sigma = self._rows(found)
         high = np.max((self.values - self.width / 2 - mu) / sigma)
         low = np.min((self.values + self.width / 2 - mu) / sigma) if self.family == EXTREME else 0.0
-        a, b = found["xi"] * high, found["xi"] * low
+        a, b = found["xi"] * max(high, 0.0), found["xi"] * min(low, 0.0)
         return np.append(line[:-1], line[-1] + np.log(np.hypot((a - b) / 2, 1) - (a + b) / 2))
 
     def scores(self, point: Array) -> tuple[Array, Array]:
@@ -163,7 +163,9 @@ class Sample:
             return self
         width = self.width[0] or self.spread / 100
         classes, counts = np.unique(np.floor(self.values / width), return_counts=True)
-        return replace(Sample.of(PARETO, (classes + 0.5) * width, width), weight=counts * 1.0)
+        return replace(
+            Sample.of(PARETO, (classes + 0.5) * width, width), weight=counts.astype(float)
+        )
 
 
 def sandwich(sample: Sample, point: Array, groups: Any, *, floor: float) -> tuple[Array, Array]:

@@ -70,8 +70,7 @@ class Sequence:
     def breaks(self, run_length: int) -> Any:
         """The first row of each unbroken stretch, and then the number of rows.
 
-        A short hole in a series is bridged. Scattered missing values would otherwise leave no
-        stretch long enough to show a gap between clusters, and theta would come out far too low.
+        A short hole in a series is bridged, so that a missing value does not cut a cluster in two.
         """
         record = self.record
         holes = record.spans[1:, 0] - record.spans[:-1, 1]

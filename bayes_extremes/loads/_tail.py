@@ -90,10 +90,17 @@ class Tail:
         return higher if higher.exceedances >= 2 else self
 
     @cached_property
+    def _gap_breaks(self) -> Any:
+        """Theta's estimators split at every hole, as published, unless that leaves only scraps."""
+        breaks = np.unique(self.record.breaks)
+        scraps = np.diff(breaks).mean() < 30 * self.run_length
+        return self.sequence.breaks(self.run_length) if scraps else breaks
+
+    @cached_property
     def gaps(self) -> clusters.Gaps:
         """The likelihood of theta."""
-        above, breaks = self.clustering.above, self.sequence.breaks(self.run_length)
-        return clusters.count_gaps(above, breaks, self.run_length, quiet_stretches=True)
+        above = self.clustering.above
+        return clusters.count_gaps(above, self._gap_breaks, self.run_length)
 
     @property
     def intervals_theta(self) -> float:

@@ -147,7 +147,8 @@ def plot_quantiles(fit: LoadFit, ax: Axes | None = None) -> Axes:
         seen = np.sort(seen)[::-1][ranks]
     order = stats.beta(ranks + 1, count - ranks)
     expected = level(order.median())
-    ax.fill_between(expected, *map(level, order.interval(0.95)), color=BLUE, alpha=0.18, lw=0)
+    high, low = map(level, order.interval(0.95))
+    ax.fill_between(expected, low, high, color=BLUE, alpha=0.18, lw=0)
     ax.plot(expected, expected, color=BLUE, linewidth=1)
     style.dots(ax, expected, sign * seen, color="black")
     unit = tail.record.unit
@@ -215,7 +216,7 @@ def charts(answer: LoadAnswer) -> list[Chart]:
         Chart(
             "Return levels",
             f"The points are the record's own extremes; the largest few scatter widely.{moved}",
-            lambda ax: _return_levels(fit, ax, answer._asked.outlook, answer._longest),
+            lambda ax: _return_levels(fit, style.panel(ax), answer._asked.outlook, answer._longest),
         )
     ]
     if tail.record.hours is not None:
