@@ -2,6 +2,7 @@ from . import distributions as distributions
 from . import inference as inference
 from . import loads as loads
 from . import ops as ops
+from . import processes as processes
 from . import report as report
 from . import strength as strength
 from . import tables as tables

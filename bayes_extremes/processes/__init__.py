@@ -1,0 +1,5 @@
+"""Continuous loads by Rice's formula: spectra, crossings, maxima, waves and fields."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

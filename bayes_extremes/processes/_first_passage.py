@@ -1,0 +1,75 @@
+"""Approximations to the maximum of a standard Gaussian process, as array functions.
+
+``z`` is the level in standard deviations, ``waves`` the expected number of upcrossings of the mean
+in the period, and ``bandwidth`` Vanmarcke's q. All broadcast.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.ops._compile import Array
+
+METHODS = ("vanmarcke", "ditlevsen", "poisson", "rice-bound", "gumbel", "envelope")
+DEFAULT = METHODS[0]
+_ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:
+    """Log P(the maximum is at most z)."""
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    z = np.clip(np.asarray(z, dtype=float), -1e4, 1e4)
+    high, start = np.maximum(z, 0.0), special.log_ndtr(z)
+    crossings = waves * np.exp(-(high**2) / 2)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        if method == "poisson":  # equation 1.9, which says nothing below the mean
+            return np.where(z < 0, -np.inf, -crossings)
+        if method == "rice-bound":  # equation 1.8
+            return np.log1p(-np.minimum(special.ndtr(-z) + crossings, 1.0))
+        if method == "envelope":  # equation 2.9, held at its peak below one sd
+            r = np.maximum(z, 1.0)
+            return np.where(
+                z < 0, -np.inf, -waves * _ROOT_TWO_PI * bandwidth * r * np.exp(-r * r / 2)
+            )
+        if method == "gumbel":  # equation 1.20
+            if np.any(np.asarray(waves) <= 1):
+                raise InputError("The Gumbel form needs many waves. Use the default method.")
+            mode = np.sqrt(2 * np.log(waves))
+            return -np.exp(-(z - mode) * mode)
+        rate = np.exp(-(z**2) / 2 - start)  # Ditlevsen's equation 8
+        if method == "vanmarcke":
+            # Crossings come in clumps, and only the first of each counts. Near the mean the
+            # formula overshoots, and equation 8 takes over.
+            clumps = -np.expm1(-_ROOT_TWO_PI * bandwidth**1.2 * high) / np.expm1(high**2 / 2)
+            rate = np.fmin(rate, clumps)
+        return start - waves * rate
+
+
+def solve_level(log_cdf: Callable[[Array], Array], exceedance: Any, low: Any, high: Any) -> Array:
+    """The level between two bounds that is exceeded with this probability, by bisection."""
+    target = np.log1p(-np.asarray(exceedance, dtype=float))
+    for _ in range(50):
+        middle = (low + high) / 2
+        short = log_cdf(np.asarray(middle)) < target
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return np.asarray((low + high) / 2)
+
+
+def level(exceedance: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:
+    """The z that the maximum exceeds with this probability."""
+    return solve_level(lambda z: log_cdf(z, waves, bandwidth, method), exceedance, -10.0, 60.0)
+
+
+def mean_of(levels: Callable[[Array], Array]) -> Any:
+    """The mean of a distribution, from the levels that it exceeds with given probabilities.
+
+    The probabilities come along the first axis, as a vector.
+    """
+    scores = np.linspace(-6, 7, 131)
+    weights = np.exp(-(scores**2) / 2)
+    return np.tensordot(weights / weights.sum(), levels(special.ndtr(-scores)), 1)

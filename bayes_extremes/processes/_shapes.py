@@ -1,0 +1,17 @@
+"""Parametric spectral shapes, up to a factor. ``xp`` is NumPy or ``pytensor.tensor``."""
+
+from typing import Any
+
+
+def jonswap(xp: Any, omega: Any, peak: Any, gamma: Any) -> Any:
+    """JONSWAP about the angular frequency ``peak``; Pierson-Moskowitz when ``gamma`` is 1."""
+    x = xp.maximum(omega / peak, 0.05)
+    width = xp.where(x <= 1, 0.07, 0.09)
+    enhancement = xp.log(gamma) * xp.exp(-((x - 1) ** 2) / (2 * width**2))
+    return xp.exp(enhancement - 1.25 / x**4 - 5 * xp.log(x))
+
+
+def oscillator(omega: Any, natural: Any, damping: Any) -> Any:
+    """Displacement of a damped oscillator under white noise: Rychlik's equation 1.21."""
+    x = (omega / natural) ** 2
+    return 1 / ((1 - x) ** 2 + 4 * damping**2 * x)
