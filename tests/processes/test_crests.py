@@ -73,6 +73,15 @@ def test_rayleigh_bound_of_example_14(mean):
     assert_allclose(found, [1, 1, 0.849, 0.521, 0.230], atol=6e-4)
 
 
+def test_crests_of_a_skewed_sea_follow_its_own_crossing_rate():
+    linear = GaussianProcess(SEA)
+    skewed = SimpleNamespace(upcrossing_rate=lambda u: linear.upcrossing_rate(np.log1p(u / 9) * 9))
+    record = 9 * np.expm1(SEA.simulate(5e5, 0.15, seed=4) / 9)
+    share, error = measure_crests(record, 0.15, still_water=0).exceedance([5, 7])
+    assert (np.abs(crest_exceedance(skewed, [5, 7], still_water=0) - share) < 3 * error).all()
+    assert (crest_exceedance(SEA, [5, 7]) < share / 2).all()
+
+
 def test_example_9_without_its_misprint():
     share = crest_exceedance(Spectrum.jonswap(10, 13), 10)
     assert share == pytest.approx(np.exp(-8))
