@@ -22,3 +22,17 @@ from ._marks import slepian_path as slepian_path
 from ._marks import upcrossing_slope as upcrossing_slope
 from ._slamming import slamming_rate as slamming_rate
 from ._slamming import slamming_stress_rate as slamming_stress_rate
+from ._barriers import barrier_exceedance as barrier_exceedance
+from ._barriers import joint_exceedance as joint_exceedance
+from ._long_term import LongTermProcess as LongTermProcess
+from ._directional import DirectionalSpectrum as DirectionalSpectrum
+from ._fields import GaussianField as GaussianField
+from ._quadratic import QuadraticProcess as QuadraticProcess
+from ._quadratic import RootProcess as RootProcess
+from ._quadratic_responses import second_order_sea as second_order_sea
+from ._quadratic_responses import stokes_waves as stokes_waves
+from ._quadratic_responses import wind_loaded_oscillator as wind_loaded_oscillator
+from ._quadratic_squares import Envelope as Envelope
+from ._quadratic_squares import envelope as envelope
+from ._quadratic_squares import sum_of_squares as sum_of_squares
+from ._quadratic_squares import von_mises_squared as von_mises_squared

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -19,6 +20,8 @@ from bayes_extremes.processes._arguments import as_given, positive, seconds
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _UNITS = {"rad/s": 1.0, "Hz": 2 * math.pi}
 _DECADES = 6
+_OCTAVE = np.geomspace(1, 2, 4096)
+_SLOWEST_DECAY = 0.05  # a moment whose tail falls by a smaller power counts as divergent
 _MOST_SAMPLES = 200_000_000
 
 
@@ -47,6 +50,8 @@ class Spectrum:
 
     def __post_init__(self) -> None:
         values = self.density(_gauss(self._grid)[0])
+        if np.iscomplexobj(values):
+            raise InputError("The spectral density is complex. Give a complex gain to `through`.")
         if not np.isfinite(values).all() or values.min() < 0:
             raise InputError("A spectral density must be finite and never negative. Correct it.")
         if not values.any():
@@ -181,7 +186,8 @@ class Spectrum:
 
     def _power_law(self, omega: float, ratio: float) -> float:
         """The exponent of S between omega and ratio times it; NaN where S vanishes."""
-        near, far = self.density([omega, omega * ratio])
+        # Means over an octave, so that a transfer function's ripples do not pass for a trend.
+        near, far = self.density(np.outer([omega, omega * ratio], _OCTAVE)).mean(axis=1)
         return math.log(far / near) / math.log(ratio) if near > 0 and far > 0 else math.nan
 
     def _moment(self, order: float) -> float:
@@ -191,11 +197,11 @@ class Spectrum:
             return math.inf
         if self.omega_max == math.inf:
             power = order + 1 + self._power_law(edges[-1], 10.0)
-            if power > -1e-3:
+            if power > -_SLOWEST_DECAY:
                 return math.inf
             if power < 0:
                 total -= self.density(edges[-1]) * edges[-1] ** (order + 1) / power
-        return total
+        return float(total)
 
     def moment(self, order: float) -> float:
         """The integral of omega^order S. One that diverges is infinite, with a warning."""
@@ -230,8 +236,8 @@ class Spectrum:
     def peak_omega(self) -> float:
         """Where the density is highest."""
         omega = self._cells
-        for _ in range(3):
-            best = int(np.argmax(self.density(np.maximum(omega, 1e-300))))
+        for _ in range(3):  # never at zero itself, where a gain may be infinite
+            best = int(np.argmax(self.density(np.maximum(omega, self._cells[1] * 1e-6))))
             omega = np.linspace(omega[max(best - 1, 0)], omega[min(best + 1, omega.size - 1)], 201)
         return float(omega[100])
 
@@ -254,7 +260,7 @@ class Spectrum:
 
     @cached_property
     def _cells(self) -> Array:
-        return _split(self._edges, 16 if self._edges.size < 2000 else 2)
+        return np.unique(_split(self._edges, 16 if self._edges.size < 2000 else 2))
 
     def _below(self, omega: ArrayLike) -> Array:
         """The variance below each frequency."""
@@ -266,6 +272,8 @@ class Spectrum:
 
     def covariance(self, lag: ArrayLike, derivative: int = 0) -> Any:
         """The covariance at these lags in seconds, or its first to fourth derivative."""
+        if derivative not in range(5):
+            raise InputError(f"derivative is {derivative!r}. Give 0, 1, 2, 3 or 4.")
         self._finite(derivative + derivative % 2)
         parts = self._panel_moments(self._cells, derivative)
         kept = parts > 1e-14 * parts.sum()
@@ -284,6 +292,8 @@ class Spectrum:
 
         Energy above the Nyquist frequency is folded down, as sampling folds it.
         """
+        if size is not None and not (isinstance(size, Integral) and size > 0):
+            raise InputError(f"size is {size!r}. Give a whole number of records, at least 1.")
         dt, variance = seconds(step, "step"), self.std**2
         count = max(round(seconds(duration, "duration") / dt), 1)
         memory = np.pi * np.sum(np.diff(self._cumulative) ** 2 / np.diff(self._cells)) / variance**2
