@@ -1,0 +1,171 @@
+"""A short-crested sea: a frequency spectrum spread over directions."""
+
+import math
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg, special
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._warnings import CodedWarning, announce
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.processes._arguments import as_given, positive
+from bayes_extremes.processes._spectrum import _MOST_SAMPLES, Spectrum
+
+GRAVITY = 9.81
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_BLOCK = 512
+
+
+def checked_orders(orders: Any) -> tuple[int, int, int]:
+    """The orders of a moment in x, y and t; that in t may be left out."""
+    if not (
+        isinstance(orders, tuple)
+        and len(orders) in (2, 3)
+        and all(isinstance(order, Integral) and int(order) >= 0 for order in orders)
+    ):
+        raise InputError(
+            f"{orders!r} names no moment. Give its orders in x, y and t as whole numbers from "
+            "zero up, such as (2, 0, 0)."
+        )
+    x, y, t = (*orders, 0)[:3]
+    return int(x), int(y), int(t)
+
+
+def _axis(values: ArrayLike, name: str) -> Array:
+    points = np.asarray(values)
+    if points.dtype.kind not in "iuf" or points.ndim > 1 or not np.isfinite(points).all():
+        raise InputError(f"{name} must be a finite number or a list of them: one axis of the grid.")
+    return points.astype(float)
+
+
+@dataclass(frozen=True)
+class DirectionalSpectrum:
+    """A sea of waves cos(kx x + ky y - omega t), in metres and seconds.
+
+    Energy is spread as cos(angle / 2)^(2 s) about ``direction``, which is where the waves go, in
+    radians from the x axis towards y. ``spreading`` is s: 0 for all directions alike, infinite
+    for a long-crested sea.
+    """
+
+    spectrum: Spectrum
+    _: KW_ONLY
+    spreading: float
+    direction: float = 0.0
+    depth: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.spectrum, Spectrum):
+            raise InputError("A directional spectrum takes a Spectrum, such as Spectrum.jonswap.")
+        if not (isinstance(self.spreading, Real) and self.spreading >= 0):
+            raise InputError(f"spreading is {self.spreading!r}. Give the exponent s, zero or more.")
+        if not (isinstance(self.direction, Real) and abs(self.direction) <= 2 * math.pi):
+            raise InputError(
+                f"direction is {self.direction!r}. Give it in radians, between -2 pi and 2 pi."
+            )
+        if self.depth != math.inf:
+            positive(self.depth, "depth")
+
+    def wave_number(self, omega: ArrayLike) -> Any:
+        """k in rad/m, from the dispersion relation omega^2 = g k tanh(k depth)."""
+        deep = np.asarray(omega, dtype=float) ** 2 / GRAVITY
+        if self.depth == math.inf:
+            return as_given(deep)
+        target = np.clip(deep * self.depth, 1e-300, 40.0)  # past 40, tanh is 1
+        root = target / np.sqrt(np.tanh(target))
+        for _ in range(5):  # Newton's method, from a start within 5 %
+            tanh = np.tanh(root)
+            root = root - (root * tanh - target) / (tanh + root * (1 - tanh**2))
+        return as_given(deep / np.tanh(root))
+
+    def density(self, omega: ArrayLike, direction: ArrayLike) -> Any:
+        """The variance per rad/s and per radian of direction."""
+        if self.spreading == math.inf:
+            raise InputError("A long-crested sea has no density in direction. Use its spectrum's.")
+        shape = np.cos((np.asarray(direction) - self.direction) / 2) ** 2
+        spread = shape**self.spreading / (2 * special.beta(self.spreading + 0.5, 0.5))
+        return as_given(self.spectrum.density(omega) * spread)
+
+    def _angular_moment(self, x: int, y: int) -> float:
+        """The mean of cos^x sin^y. Gauss-Gegenbauer's rule in sin(angle / 2) is exact for it."""
+        s, n = min(self.spreading, 1e100), np.arange(2, x + y + 2)
+        steps = np.r_[1 / (2 + 2 * s), n * (n + 2 * s - 1) / (4 * (n + s) * (n + s - 1))]
+        nodes, vectors = linalg.eigh_tridiagonal(np.zeros(steps.size + 1), np.sqrt(steps))
+        angle = self.direction + 2 * np.arcsin(nodes)
+        return float(vectors[0] ** 2 @ (np.cos(angle) ** x * np.sin(angle) ** y))
+
+    def _moment(self, x: int, y: int, t: int) -> float:
+        weighted = self.spectrum.through(lambda omega: self.wave_number(omega) ** ((x + y) / 2))
+        radial = weighted._moment(t)
+        return radial if radial == math.inf else radial * self._angular_moment(x, y)
+
+    def _divergence(self, x: int, y: int, t: int) -> str:
+        order = 2 * (x + y) + t  # short waves are in deep water, where k grows as omega^2
+        return (
+            f"The sea's moment {(x, y, t)} in x, y and t needs moment {order} in frequency. "
+            + self.spectrum._divergence(order)
+        )
+
+    def _finite(self, x: int, y: int, t: int) -> float:
+        if (value := self._moment(x, y, t)) == math.inf:
+            raise InputError(self._divergence(x, y, t))
+        return value
+
+    def moment(self, x: int, y: int, t: int = 0) -> float:
+        """The integral of kx^x ky^y omega^t S. One that diverges is infinite, with a warning."""
+        orders = checked_orders((x, y, t))
+        if (value := self._moment(*orders)) == math.inf:
+            announce([CodedWarning("divergent-moment", self._divergence(*orders))])
+        return value
+
+    def _waves(self, count: int, seed: Any) -> tuple[Array, Array, Array, Array]:
+        """Frequency, direction, amplitude and phase of one random wave in each band.
+
+        Bands hold equal shares of the square root of S, so the short waves that make slopes and
+        curvatures get more of them than their energy would earn.
+        """
+        rng = np.random.default_rng(seed)
+        cells, below = self.spectrum._cells, self.spectrum._cumulative
+        share = np.append(0.0, np.cumsum(np.sqrt(np.diff(below) * np.diff(cells))))
+        edges = np.interp(np.linspace(0, share[-1], count + 1), share, below)
+        energy = np.diff(edges)
+        omega = np.interp(edges[:-1] + energy * rng.random(count), below, cells)
+        # Steps of the golden ratio cover the directions evenly within any run of bands.
+        quantile = (rng.random() + _GOLDEN * np.arange(count)) % 1
+        angle, shape = np.full(count, float(self.direction)), self.spreading + 0.5
+        if shape < math.inf:
+            angle += 2 * np.arcsin(2 * special.betaincinv(shape, shape, quantile) - 1)
+        amplitude = self.spectrum.std * np.sqrt(2 * energy / below[-1])
+        return omega, angle, amplitude, rng.uniform(0, 2 * np.pi, count)
+
+    def simulate(
+        self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0.0, *, waves: int = 4096, seed: Any = None
+    ) -> Array:
+        """The surface on a grid, indexed [t, y, x]; an axis given as one number is dropped.
+
+        It is a sum of ``waves`` random waves, so nearly Gaussian, and it does not repeat. One
+        seed is one sea, whatever the grid.
+        """
+        xs, ys, ts = _axis(x, "x"), _axis(y, "y"), _axis(t, "t")
+        if not isinstance(waves, Integral) or waves < 100:
+            raise InputError(f"waves is {waves!r}. A Gaussian sea needs a whole 100 or more.")
+        if ts.size * ys.size * xs.size > _MOST_SAMPLES:
+            raise InputError("That is over 200 million samples. Simulate it in parts, by one seed.")
+        omega, angle, amplitude, phase = self._waves(waves, seed)
+        k = self.wave_number(omega)
+        kx, ky = k * np.cos(angle), k * np.sin(angle)
+        row_t, row_y = np.repeat(ts, ys.size)[:, None], np.tile(ys.ravel(), ts.size)[:, None]
+        surface = np.empty((row_t.size, xs.size))
+        for left in range(0, xs.size, _BLOCK):
+            along = kx[:, None] * xs.ravel()[left : left + _BLOCK] + phase[:, None]
+            cosine, sine = amplitude[:, None] * np.cos(along), amplitude[:, None] * np.sin(along)
+            for top in range(0, row_t.size, _BLOCK):
+                rows = slice(top, top + _BLOCK)
+                across = ky * row_y[rows] - omega * row_t[rows]
+                surface[rows, left : left + _BLOCK] = (
+                    np.cos(across) @ cosine - np.sin(across) @ sine
+                )
+        return surface.reshape(ts.shape + ys.shape + xs.shape)
