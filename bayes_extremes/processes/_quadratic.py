@@ -105,7 +105,8 @@ class _Crossings:
         shortest = self.return_period(self._outward(self._form.mean), method)
         if np.any(periods < shortest):
             raise InputError(
-                f"Even the mean is crossed only every {shortest:.4g} s. Give a longer return period."
+                f"Even the mean is crossed only every {shortest:.4g} s. Give a longer "
+                "return period."
             )
         return for_each(lambda t: self._solve(lambda r, _: r + math.log(t), method), periods)
 
@@ -212,7 +213,7 @@ class QuadraticProcess(_Crossings):
         """E exp(s X + t dX/dt) for real s and t (Theorem 1); infinite where it diverges."""
         if np.iscomplexobj(s) or np.iscomplexobj(t) or not np.isfinite(np.add(s, t)).all():
             raise InputError("s and t must be real and finite. Correct them.")
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             return as_given(np.exp(np.vectorize(self._form.log_mgf, otypes=[float])(s, t)))
 
     def square_root(self) -> "RootProcess":

@@ -78,7 +78,9 @@ class Inversion:
         s = saddle + 1j * height / std
         still, shift = np.exp(form.exponent(s, level) - peak), s * (form.offset - level) - peak
         rungs = _RUNGS - round(math.log(form.slope_variance(saddle)[0]) / 2 / _LOG_STEP)
-        lost = [window @ (still - np.exp(self._slice(k).log_mgf(s) + shift)).real for k in rungs]
+        lost = [
+            window @ (still - np.exp(self._slice(int(k)).log_mgf(s) + shift)).real for k in rungs
+        ]
         terms = np.array(lost) * np.exp(-rungs * _LOG_STEP)
         terms[[0, -1]] /= -math.expm1(-_LOG_STEP)  # both ends go on as geometric series
         return float(peak + math.log(terms.sum() * _LOG_STEP / (math.pi * _ALIAS * std)))

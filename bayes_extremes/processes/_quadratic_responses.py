@@ -44,9 +44,10 @@ def _bands(spectrum: Spectrum, shares: Array, count: int) -> tuple[Array, Array]
 def _volterra(
     mean: float, omega: Array, variance: Array, linear: Array, sums: Array, differences: Array
 ) -> QuadraticProcess:
-    """Re(sum linear_i c_i + sum sum (sums_ij c_i c_j + differences_ij c_i conj(c_j))), diagonalised.
+    """The standard form of a response to independent complex waves c_i that turn at omega_i.
 
-    The c_i are independent complex waves, turning at omega_i, whose real parts have these variances.
+    The response is Re(sum linear_i c_i + sum sum (sums_ij c_i c_j + differences_ij c_i conj(c_j))),
+    and ``variance`` is that of each wave's real part.
     """
     std = np.sqrt(variance)
     p, q = sums * np.outer(std, std), differences * np.outer(std, std)
@@ -93,13 +94,14 @@ def second_order_sea(
     *,
     omega_min: float | None = None,
     omega_max: float | None = None,
-    bands: int = 64,
+    bands: int = 40,
     gravity: float = _GRAVITY,
 ) -> QuadraticProcess:
     """A long-crested sea with its bound waves, measured from the mean level; deep by default.
 
-    ``spectrum`` is that of the linear waves, in metres. It needs a finite sixth moment, and in finite
-    depth also one of order -4. Waves below ``omega_min`` or above ``omega_max`` stay linear.
+    ``spectrum`` is that of the linear waves, in metres. It needs a finite sixth moment, and in
+    finite depth also one of order -4. Waves below ``omega_min`` or above ``omega_max`` stay linear.
+    The spectrum is divided into ``bands`` waves.
     """
     g, count = positive(gravity, "gravity"), _count(bands)
     depth = None if depth in (None, math.inf) else positive(depth, "depth")
@@ -121,12 +123,13 @@ def second_order_sea(
         if not np.diff(spectrum._below([low, high]))[0] > 0:
             raise InputError("No waves lie between omega_min and omega_max. Widen them.")
         inner = spectrum.through(lambda w: (w >= low) & (w <= high))
-    parts = [inner._panel_moments(inner._cells, k) for k in (0, 4)]
-    shares = _shares(inner, sum(part / part.sum() for part in parts), 1 / 3)
+    energy, cells = inner._panel_moments(inner._cells, 0), inner._cells
+    slope = energy * cells[1:] ** 4
+    shares = _shares(inner, energy / energy.sum() + slope / slope.sum(), 1 / 3)
     omega, variance = _bands(inner, shares, count)
     sums, differences = (sea_kernel(omega[:, None], w, depth, g) for w in (omega, -omega))
     rest0, rest2 = m0 - variance.sum(), m2 - variance @ omega**2
-    if inner is not spectrum and min(rest0 / m0, rest2 / m2) > 1e-12:
+    if inner is not spectrum and rest0 > 1e-12 * m0 and rest2 > 1e-12 * m2:
         omega, variance = np.append(omega, math.sqrt(rest2 / rest0)), np.append(variance, rest0)
         sums, differences = np.pad(sums, (0, 1)), np.pad(differences, (0, 1))
     sea = _volterra(0.0, omega, variance, np.ones_like(omega), sums, differences)
