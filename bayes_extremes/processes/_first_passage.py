@@ -44,8 +44,9 @@ def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:
         rate = np.exp(-(z**2) / 2 - start)  # Ditlevsen's equation 8
         if method == "vanmarcke":
             # Crossings come in clumps, and only the first of each counts. Near the mean the
-            # formula overshoots, and equation 8 takes over.
-            clumps = -np.expm1(-_ROOT_TWO_PI * bandwidth**1.2 * high) / np.expm1(high**2 / 2)
+            # formula overshoots, and equation 8 takes over. The common q^1.2 in place of q suits
+            # only an oscillator under white noise, and is unsafe for other narrow bands.
+            clumps = -np.expm1(-_ROOT_TWO_PI * bandwidth * high) / np.expm1(high**2 / 2)
             rate = np.fmin(rate, clumps)
         return start - waves * rate
 

@@ -64,7 +64,7 @@ class Spectrum:
     def from_function(
         cls, density: Callable[[Array], Any], *, near: float = 1.0, omega_max: float | None = None
     ) -> "Spectrum":
-        """From a function of angular frequency, whose energy lies within 1,000 times of ``near``."""
+        """From a function of rad/s, whose energy lies within a factor of 1,000 of ``near``."""
         return cls._shaped("from_function(...)", density, positive(near, "near"), omega_max)
 
     @classmethod
@@ -264,7 +264,7 @@ class Spectrum:
 
     def _below(self, omega: ArrayLike) -> Array:
         """The variance below each frequency."""
-        return np.interp(omega, self._cells, self._cumulative)
+        return np.interp(np.asarray(omega, dtype=float), self._cells, self._cumulative)
 
     @cached_property
     def _cumulative(self) -> Array:

@@ -70,11 +70,19 @@ def test_a_broad_band_against_simulation():
     assert np.mean(maxima > 2.5) < BROAD.exceedance_probability(2.5, 100, "rice-bound")
 
 
-def test_in_a_narrow_band_the_default_is_safe_and_has_under_half_the_others_error():
+def test_in_a_narrow_band_the_default_is_safe_and_the_closest():
     maxima = NARROW.simulate(1000, 0.2, size=1500, seed=1).max(axis=1)
     others = min(NARROW.expected_maximum(1000, method) for method in METHODS[1:])
-    assert 0 < NARROW.expected_maximum(1000) - maxima.mean() < (others - maxima.mean()) / 2
-    assert NARROW.design_level(0.1, 1000) == pytest.approx(np.quantile(maxima, 0.9), rel=0.05)
+    assert maxima.mean() < NARROW.expected_maximum(1000) < others
+    assert np.quantile(maxima, 0.9) < NARROW.design_level(0.1, 1000)
+
+
+def test_a_resonance_in_a_sea_against_simulation():
+    sea = Spectrum.jonswap(4, 2 * np.pi)
+    process = GaussianProcess(sea.through(lambda w: 1 / (1 - w**2 + 0.04j * w)))
+    maxima = process.simulate(1000, 0.2, size=1500, seed=1).max(axis=1)
+    assert process.expected_maximum(1000) == pytest.approx(maxima.mean(), rel=0.02)
+    assert process.design_level(0.1, 1000) == pytest.approx(np.quantile(maxima, 0.9), rel=0.03)
 
 
 @pytest.mark.parametrize("method", [m for m in METHODS if m != "gumbel"])
