@@ -19,6 +19,7 @@ from .inference import Prior as Prior
 from .inference import compare as compare
 from .loads import LoadModel as LoadModel
 from .ops import Loading as Loading
+from .processes import ProcessModel as ProcessModel
 from .report import write_report as write_report
 from .strength import StrengthModel as StrengthModel
 from .tables import read_table as read_table

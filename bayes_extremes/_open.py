@@ -6,7 +6,11 @@ from typing import Any
 import bayes_extremes as bx
 from bayes_extremes.inference._storage import read_fit
 
-_MODELS = {"strength": lambda: bx.StrengthModel, "loads": lambda: bx.LoadModel}
+_MODELS = {
+    "strength": lambda: bx.StrengthModel,
+    "loads": lambda: bx.LoadModel,
+    "process": lambda: bx.ProcessModel,
+}
 
 
 def open_fit(path: str | PathLike[str]) -> Any:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cyclopts import App, CycloptsError, Parameter
 
-from bayes_extremes.cli import _demo, _loads, _strength
+from bayes_extremes.cli import _demo, _loads, _process, _strength
 from bayes_extremes.cli._flags import Output, Sampling
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import AnalysisWarning
@@ -38,7 +38,13 @@ def run(model_file: Path, /, *, sampling: Sampling = Sampling(), output: Output 
     return carry_out(read_model_file(model_file), sampling, output)
 
 
-_COMMANDS: list[Callable[..., int]] = [_strength.strength, _loads.loads, run, _demo.demo]
+_COMMANDS: list[Callable[..., int]] = [
+    _strength.strength,
+    _loads.loads,
+    _process.process,
+    run,
+    _demo.demo,
+]
 for _order, _command in enumerate(_COMMANDS):
     app.command(_command, sort_key=_order)
 

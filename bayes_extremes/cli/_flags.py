@@ -50,6 +50,36 @@ class Clock:
         return {"day_first": order, "time_unit": self.time_unit, "time_zone": self.time_zone}
 
 
+@Parameter(name="*", group="Questions")
+@dataclass(frozen=True, kw_only=True)
+class Ask:
+    """What to compute."""
+
+    return_period: str | None = None
+    "Such as 10y,100y."
+    life: str | None = None
+    "Periods whose largest load is wanted, such as 1d,75y."
+    load: list[float] | None = None
+    "Give the probability that each life passes this load. Repeatable."
+    probability: list[float] | None = None
+    "Give the design load that each life passes with this probability. Repeatable."
+
+
+@Parameter(name="*", group="Record")
+@dataclass(frozen=True, kw_only=True)
+class Sampled:
+    """An evenly sampled record."""
+
+    time: str | None = None
+    "Column of times."
+    step: str | None = None
+    "Time between samples, such as 0.25s."
+    missing: list[float] | None = None
+    "A code for a missing value, such as -9999. Repeatable."
+    detrend: bool = False
+    "Take out a straight drift first."
+
+
 @Parameter(name="*", group="Sampling")
 @dataclass(frozen=True, kw_only=True)
 class Sampling:

@@ -72,6 +72,21 @@ class TimedDataFile(DataFile):
     time_zone: str | None = None
 
 
+class SampledFile(TimedDataFile):
+    """The ``[data]`` table of an evenly sampled record."""
+
+    detrend: bool = False
+
+
+class Questions(Section):
+    """The ``[ask]`` table."""
+
+    return_period: list[str] | str | None = None
+    life: list[str] | str | None = None
+    load: list[float] | float = []
+    probability: list[float] | float = []
+
+
 class Sampler(Section):
     """The ``[sampler]`` table."""
 

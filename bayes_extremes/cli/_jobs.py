@@ -8,10 +8,11 @@ from pydantic import ValidationError
 
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
 from bayes_extremes.cli._loads_job import LoadsJob
+from bayes_extremes.cli._process_job import ProcessJob
 from bayes_extremes.cli._strength_job import StrengthJob
 from bayes_extremes.errors import InputError, unknown_name
 
-_JOBS: dict[str, type[Job]] = {"strength": StrengthJob, "loads": LoadsJob}
+_JOBS: dict[str, type[Job]] = {"strength": StrengthJob, "loads": LoadsJob, "process": ProcessJob}
 
 
 def _explained(error: ValidationError) -> str:

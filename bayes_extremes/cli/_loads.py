@@ -6,7 +6,7 @@ from typing import Literal
 
 from cyclopts import Parameter
 
-from bayes_extremes.cli._flags import Clock, Output, Reading, Sampling, given, priors
+from bayes_extremes.cli._flags import Ask, Clock, Output, Reading, Sampling, given, priors
 
 
 @Parameter(name="*", group="Record")
@@ -69,17 +69,9 @@ class _Options:
 
 @Parameter(name="*", group="Questions")
 @dataclass(frozen=True, kw_only=True)
-class _Ask:
-    """What to compute."""
+class _Ask(Ask):
+    """What to compute, with a trend too."""
 
-    return_period: str | None = None
-    "Such as 10y,100y."
-    life: str | None = None
-    "Periods whose largest load is wanted, such as 1d,75y."
-    load: list[float] | None = None
-    "Give the probability that each life passes this load. Repeatable."
-    probability: list[float] | None = None
-    "Give the design load that each life passes with this probability. Repeatable."
     start: str | None = None
     "With a trend in time, when the life begins; the record's end unless given."
     covariate_value: list[float] | None = None

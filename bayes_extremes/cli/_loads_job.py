@@ -3,7 +3,7 @@
 from datetime import date
 from typing import TYPE_CHECKING, Any, Literal
 
-from bayes_extremes.cli._job import Job, Section, TimedDataFile
+from bayes_extremes.cli._job import Job, Questions, Section, TimedDataFile
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,11 +42,7 @@ class _Paper(Section):
     cox: tuple[float, float, float] | None = None
 
 
-class _Ask(Section):
-    return_period: list[str] | str | None = None
-    life: list[str] | str | None = None
-    load: list[float] | float = []
-    probability: list[float] | float = []
+class _Ask(Questions):
     start: str | date | None = None
     covariate: list[float] | float | None = None
 

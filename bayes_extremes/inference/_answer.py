@@ -3,7 +3,7 @@
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -37,6 +37,13 @@ class Table:
 def labelled(name: str, unit: str | None) -> str:
     """A heading or axis label with its unit, where that is known."""
     return f"{name} ({unit})" if unit else name
+
+
+def listed(given: Any) -> list[Any]:
+    """A list from one value, an iterable, or text with commas."""
+    if isinstance(given, str):
+        return [part for part in given.split(",") if part.strip()]
+    return list(given) if isinstance(given, Iterable) else [given]
 
 
 def _strict(value: Any) -> Any:

@@ -1,7 +1,7 @@
 """The results of a load analysis."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from bayes_extremes.inference._answer import Answer, Table, labelled
 from bayes_extremes.inference._estimates import Estimate, number
 from bayes_extremes.inference._maxima import MaximumPrediction
+from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._future import Future
@@ -136,18 +137,7 @@ class LoadAnswer(Answer):
     def _results(self) -> dict[str, Any]:
         asked, sign = self._asked, self.fit.model._record.sign
 
-        def about(item: MaximumPrediction) -> dict[str, Any]:
-            return {
-                "load": item._summary(),
-                "exceedance": [
-                    {"load": x, "probability": item.exceedance_probability(x)} for x in asked.loads
-                ],
-                "design_loads": [
-                    {"probability": p, "load": item.design_load(p), "level": item.level(p)}
-                    for p in asked.probabilities
-                ],
-            }
-
+        about = partial(maximum_summary, loads=asked.loads, probabilities=asked.probabilities)
         return {
             "return_levels": [
                 {"period_years": years, "level": level, "independent": {"level": other or level}}
@@ -202,50 +192,8 @@ class LoadAnswer(Answer):
         note = f"On average one {what} passes the level in each such period.{self._conditions()}"
         return Table(labelled("Return levels", record.unit), columns, rows, note)
 
-    def _maximum_tables(self) -> list[Table]:
-        record, asked = self.fit.model._record, self._asked
-        word, side = ("Least", 0.0) if record.minima else ("Largest", 1.0)
-        severe = [abs(side - p) for p in (0.05, 0.01)]
-        spread, design, passed = [], [], []
-        for item, other in self._maxima:
-            life, both = span_text(item.life_years), [item, other] if other else [item]
-            values = [
-                item.mean(),
-                *item.quantile([0.5, *severe]),
-                *(x.design_load(0.05) for x in both[1:]),
-            ]
-            spread.append([life, *map(number, values)])
-            for p in asked.probabilities:
-                first, *rest = (number(x.design_load(p)) for x in both)
-                design.append([life, f"{p:g}", first, str(item.level(p)), *rest])
-            for load in asked.loads:
-                own, *others = (x.exceedance_probability(load) for x in both)
-                interval = f"{number(own.lower, 2)} to {number(own.upper, 2)}"
-                cells = [number(own.mean, 2), interval, *(number(x.mean, 2) for x in others)]
-                passed.append([life, f"{load:g}", *cells])
-        high, higher = (f"{100 * p:.0f} %" for p in severe)
-        note = "These predictive values include the uncertainty of the parameters."
-        note += self._conditions()
-        candidates = [
-            (
-                f"{word} load in a life",
-                ["Mean", "Median", high, higher, f"{high} if independent"],
-                spread,
-                note,
-            ),
-            ("Design load", ["Probability", "Predictive", "Level", "If independent"], design, ""),
-            (
-                "Probability of passing a load",
-                ["Load", "Predictive", "95 % interval", "If independent"],
-                passed,
-                "",
-            ),
-        ]
-        return [
-            Table(labelled(title, record.unit), ["Life", *columns][: len(rows[0])], rows, text)
-            for title, columns, rows, text in candidates
-            if rows
-        ]
-
     def _tables(self) -> list[Table]:
-        return ([self._level_table()] if self._levels else []) + self._maximum_tables()
+        asked, unit = self._asked, self.fit.model._record.unit
+        lives = [[item, other] if other else [item] for item, other in self._maxima]
+        found = maximum_tables(lives, asked.loads, asked.probabilities, unit, self._conditions())
+        return ([self._level_table()] if self._levels else []) + found

@@ -1,7 +1,6 @@
 """`LoadFit`: return levels and the maximum's distribution from a fitted load model."""
 
 import math
-from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference._answer import listed
 from bayes_extremes.inference._estimates import Estimate, checked_probability
 from bayes_extremes.inference._fit import Fit
 from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, MaximumPrediction
@@ -31,12 +31,6 @@ def _years(duration: Any, what: str) -> float:
     if years > _MOST_YEARS:
         raise InputError(f"A {what} of {duration} is past all meaning. Check its unit.")
     return years
-
-
-def _listed(given: Any) -> list[Any]:
-    if isinstance(given, str):
-        return [part for part in given.split(",") if part.strip()]
-    return list(given) if isinstance(given, Iterable) else [given]
 
 
 def _return_period(tail: Tail, duration: Any) -> float:
@@ -73,8 +67,8 @@ def _outlook(tail: Tail, start: Any, covariate: Any) -> tuple[float, float] | No
 def checked_questions(model: "LoadModel", **asked: Any) -> Questions:
     """Check the arguments of `LoadFit.answer`. It needs no fit, so it can fail early."""
     tail, periods, lives = model._tail, asked.get("return_period"), asked.get("life")
-    loads = [float(item) for item in _listed(asked.get("load", ()))]
-    probabilities = [checked_probability(float(p)) for p in _listed(asked.get("probability", ()))]
+    loads = [float(item) for item in listed(asked.get("load", ()))]
+    probabilities = [checked_probability(float(p)) for p in listed(asked.get("probability", ()))]
     if not all(map(math.isfinite, loads)):
         raise InputError("A load must be a finite number. Correct it.")
     if periods is None:
@@ -82,8 +76,8 @@ def checked_questions(model: "LoadModel", **asked: Any) -> Questions:
     if lives is None:
         lives = ["50y"] if loads or probabilities or asked.get("return_period") is None else []
     return Questions(
-        tuple(_return_period(tail, item) for item in _listed(periods)),
-        tuple(_years(item, "life") for item in _listed(lives)),
+        tuple(_return_period(tail, item) for item in listed(periods)),
+        tuple(_years(item, "life") for item in listed(lives)),
         tuple(loads),
         tuple(probabilities),
         _outlook(tail, asked.get("start"), asked.get("covariate")),

@@ -1,9 +1,8 @@
 """`read_record`: from a table or an array to a checked `Record`."""
 
 import math
-import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timezone
 from typing import Any
@@ -24,9 +23,10 @@ from bayes_extremes.loads._record import (
     length_text,
     moment,
 )
-from bayes_extremes.loads._values import find_resolution, refuse_codes
+from bayes_extremes.loads._values import find_resolution
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.tables._columns import column_name, column_or_array, column_unit
+from bayes_extremes.tables._records import readings, record_table, row_times
 
 _KINDS = ("series", "events", "maxima", "counts")
 _BLOCKS = {"calendar": 1, "year": 1, "annual": 1, "water": 10}
@@ -99,7 +99,7 @@ def read_record(
     """
     if kind is not None and kind not in _KINDS:
         raise unknown_name("kind", kind, _KINDS)
-    frame, value, time = _table(table, value, time)
+    frame, value, time = record_table(table, value, time)
     notes = list(frame.attrs.get("notes", ()))
     sign = -1.0 if minima else 1.0
     trigger = None if trigger is None else sign * _number(trigger, "--trigger")
@@ -124,10 +124,10 @@ def read_record(
         return replace(record, **about, hours_per_year=year, notes=tuple(notes))
     _refuse_unused("a record without --count", {"cumulative": cumulative or None})
 
-    values = _readings(frame, value, "value", missing, notes)
+    values = readings(frame, value, "value", missing, notes)
     values *= sign
     if covariate is not None:
-        covariate = _readings(frame, covariate, "covariate", missing, notes)
+        covariate = readings(frame, covariate, "covariate", missing, notes)
         if (lacking := np.isnan(covariate) & ~np.isnan(values)).any():
             raise InputError(
                 f"The covariate is missing in {tables.row_name(frame, int(lacking.argmax()))}, "
@@ -145,7 +145,9 @@ def read_record(
         clock = tables.Times(np.empty(0), None)
         rows = Rows(values, grid.places * grid.step, covariate, None)
     else:
-        clock = _times(frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone)
+        clock = row_times(
+            frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone
+        )
         notes += clock.notes
         rows = Rows(values, np.divide(clock.seconds, 3600, clock.seconds), covariate, clock.start)
     if months and rows.start is None:
@@ -211,67 +213,6 @@ def _refuse_unused(what: str, options: Mapping[str, Any]) -> None:
     for flag, given in options.items():
         if given is not None:
             raise InputError(f"--{flag} does not apply to {what}. Leave it out.")
-
-
-def _table(table: Any, value: Any, time: Any) -> tuple[pd.DataFrame, Any, Any]:
-    """The table, and what stands for the value and the time in it."""
-    if table is None:
-        if value is None or isinstance(value, str):
-            raise InputError("There is no record. Give a table, or the values as an array.")
-        table, value = value, None
-    if not isinstance(table, str | os.PathLike | Mapping | pd.DataFrame | pd.Series):
-        if np.ndim(table) != 1:
-            raise InputError("The values must be one flat array. Give that, or a table.")
-        table = pd.Series(table)
-    frame = tables.as_table(table)
-    if frame.empty:
-        raise InputError("The record has no rows. Give one that holds values.")
-    if value is None:
-        if frame.shape[1] > 1:
-            listed = ", ".join(map(str, frame.columns))
-            raise InputError(f"Name the column of loads with --value. Choose from: {listed}.")
-        value = frame.iloc[:, 0].rename(str(frame.columns[0]))
-    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
-    named = isinstance(time, str) and time == frame.index.name and time not in frame.columns
-    if named or (time is None and (dated or str(frame.index.name).lower() == "year")):
-        time = frame.index
-    return frame, value, time
-
-
-def _readings(frame: pd.DataFrame, spec: Any, role: str, missing: Any, notes: list[str]) -> Array:
-    """A column with NaN for blanks and for the declared codes."""
-    if isinstance(missing, str):
-        missing = missing.split(",")
-    codes = list(missing) if isinstance(missing, Iterable) else [] if missing is None else [missing]
-    words = [c.strip() for c in codes if not re.fullmatch(r"\s*[+-]?[\d.]+(e[+-]?\d+)?\s*", str(c))
-             and isinstance(c, str)]  # fmt: skip
-    numeric = [_number(code, "--missing") for code in codes if str(code).strip() not in words]
-
-    def read(table: pd.DataFrame, name: Any) -> Array:
-        name = tables.find_column(table, name)
-        coded = table[name].isin(words).to_numpy(copy=True)
-        if coded.any():
-            table = table.copy(deep=False)
-            table[name] = table[name].mask(coded)
-        values = tables.numbers(table, name, allow_missing=True)
-        for code in numeric:  # The code may have passed through single precision.
-            coded |= np.abs(values - code) <= 1e-7 * abs(code)
-        if coded.any():
-            values[coded] = np.nan
-            notes.append(f"Read {counted(coded.sum(), 'code')} for the {role} as missing.")
-        refuse_codes(values, f"Column {name!r}")
-        return values
-
-    return column_or_array(frame, spec, read, role)
-
-
-def _times(frame: pd.DataFrame, spec: Any, **options: Any) -> tables.Times:
-    several = isinstance(spec, list | tuple) and len(spec) <= 6
-    if isinstance(spec, str) or (several and len(spec) != len(frame)):
-        return tables.times(frame, spec, **options)
-    name = getattr(spec, "name", None)
-    role = name if isinstance(name, str) else "time"
-    return column_or_array(frame, spec, lambda *column: tables.times(*column, **options), role)
 
 
 def _time_order(hours: Array, notes: list[str]) -> np.ndarray | None:

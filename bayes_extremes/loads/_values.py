@@ -1,40 +1,10 @@
-"""What the values say about the instrument: its codes for no reading, and its rounding."""
-
-import re
+"""What the values say about the instrument: its rounding."""
 
 import numpy as np
 
-from bayes_extremes.errors import InputError
 from bayes_extremes.ops._compile import Array
 
-_CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
 _SAMPLE = 200_000
-
-
-def _is_code(value: float) -> bool:
-    return abs(value) >= 1e20 or bool(_CODE.fullmatch(f"{abs(value):.10g}"))
-
-
-def refuse_codes(values: Array, name: str) -> None:
-    """Refuse a value such as -9999 far from the rest: it would pass for a load, or for exposure."""
-    rest = values[~np.isnan(values)]
-    codes: list[float] = []
-    for pick in (np.max, np.min):
-        while rest.size and len(codes) < 8 and _is_code(code := float(pick(rest))):
-            codes.append(code)
-            rest = rest[rest != code]
-    if not codes or rest.size < 3:
-        return
-    low, high = rest.min(), rest.max()
-    for code in codes:
-        gap, count = max(code - high, low - code), int((values == code).sum())
-        needed = 3.0 if abs(code) < 99.5 else 1.0 if count < 3 else 0.25
-        if gap > needed * (high - low) or (code <= -99 and low >= 0):
-            raise InputError(
-                f"{name} has {code:.10g} in {count:,} row{'s' * (count > 1)}, far from the other "
-                f"values ({low:g} to {high:g}), like a code for no reading. Give "
-                f"--missing={code:.10g}; if it is a real value, change its last digit."
-            )
 
 
 def find_resolution(values: Array) -> float:

@@ -7,5 +7,8 @@ from ._loads_paper import plot_paper_fits as plot_paper_fits
 from ._page import write_report as write_report
 from ._posterior import plot_priors as plot_priors
 from ._posterior import plot_traces as plot_traces
+from ._process import plot_crossings as plot_crossings
+from ._process import plot_maximum as plot_maximum
+from ._process import plot_spectrum as plot_spectrum
 from ._strength import plot_size_effect as plot_size_effect
 from ._strength import plot_strength_distributions as plot_strength_distributions

@@ -1,0 +1,65 @@
+"""Crossings and maxima of a Gaussian or transformed process, one per posterior draw."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_extremes.inference._maxima import Maxima
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.processes import _first_passage as passage
+from bayes_extremes.processes._hermite import Hermite
+
+
+@dataclass(frozen=True, eq=False)
+class Crossings:
+    """``mean_period`` is that of the underlying Gaussian process. Draws lie along the last axis."""
+
+    mean: float
+    std: Array
+    mean_period: Array
+    bandwidth: Array
+    hermite: Hermite | None
+
+    def score(self, level: ArrayLike) -> Array:
+        """The underlying Gaussian's level, in its standard deviations."""
+        x = (np.asarray(level, dtype=float) - self.mean) / self.std
+        return x if self.hermite is None else self.hermite.inverse(x)
+
+    def level(self, score: Any) -> Array:
+        """The inverse of `score`."""
+        return self.mean + self.std * (
+            score if self.hermite is None else self.hermite.forward(score)
+        )
+
+    def rate(self, level: ArrayLike) -> Array:
+        """Upcrossings per second."""
+        return np.exp(-(self.score(level) ** 2) / 2) / self.mean_period
+
+
+@dataclass(frozen=True, eq=False)
+class ProcessMaxima(Maxima):
+    """The maximum over so many seconds."""
+
+    crossings: Crossings
+    seconds: float
+    method: str = passage.DEFAULT
+
+    @property
+    def _period(self) -> tuple[Array, Array, str]:
+        return self.seconds / self.crossings.mean_period, self.crossings.bandwidth, self.method
+
+    def log_cdf(self, level: ArrayLike) -> Array:
+        return passage.log_cdf(self.crossings.score(level), *self._period)
+
+    def levels(self, exceedance: ArrayLike) -> Array:
+        return self.crossings.level(passage.level(exceedance, *self._period))
+
+    @property
+    def size(self) -> int:
+        return self.crossings.std.size
+
+    @property
+    def unit(self) -> float:
+        return float(np.median(self.crossings.std)) / 4

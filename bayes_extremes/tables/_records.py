@@ -1,0 +1,106 @@
+"""The values and times of a monitoring record, with its codes for no reading."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.tables._columns import column_or_array, find_column, numbers
+from bayes_extremes.tables._reading import _count, as_table
+from bayes_extremes.tables._times import Times, times
+
+_CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
+
+
+def _is_code(value: float) -> bool:
+    return abs(value) >= 1e20 or bool(_CODE.fullmatch(f"{abs(value):.10g}"))
+
+
+def refuse_codes(values: np.ndarray, name: str) -> None:
+    """Refuse a value such as -9999 far from the rest: it would pass for a load, or for exposure."""
+    rest = values[~np.isnan(values)]
+    codes: list[float] = []
+    for pick in (np.max, np.min):
+        while rest.size and len(codes) < 8 and _is_code(code := float(pick(rest))):
+            codes.append(code)
+            rest = rest[rest != code]
+    if not codes or rest.size < 3:
+        return
+    low, high = rest.min(), rest.max()
+    for code in codes:
+        gap, count = max(code - high, low - code), int((values == code).sum())
+        needed = 3.0 if abs(code) < 99.5 else 1.0 if count < 3 else 0.25
+        if gap > needed * (high - low) or (code <= -99 and low >= 0):
+            raise InputError(
+                f"{name} has {code:.10g} in {count:,} row{'s' * (count > 1)}, far from the other "
+                f"values ({low:g} to {high:g}), like a code for no reading. Give "
+                f"--missing={code:.10g}; if it is a real value, change its last digit."
+            )
+
+
+def record_table(table: Any, value: Any, time: Any) -> tuple[pd.DataFrame, Any, Any]:
+    """The table, and what stands for the value and the time in it."""
+    if table is None:
+        if value is None or isinstance(value, str):
+            raise InputError("There is no record. Give a table, or the values as an array.")
+        table, value = value, None
+    if not isinstance(table, str | os.PathLike | Mapping | pd.DataFrame | pd.Series):
+        if np.ndim(table) != 1:
+            raise InputError("The values must be one flat array. Give that, or a table.")
+        table = pd.Series(table)
+    frame = as_table(table)
+    if frame.empty:
+        raise InputError("The record has no rows. Give one that holds values.")
+    if value is None:
+        if frame.shape[1] > 1:
+            listed = ", ".join(map(str, frame.columns))
+            raise InputError(f"Name the column of loads with --value. Choose from: {listed}.")
+        value = frame.iloc[:, 0].rename(str(frame.columns[0]))
+    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
+    named = isinstance(time, str) and time == frame.index.name and time not in frame.columns
+    if named or (time is None and (dated or str(frame.index.name).lower() == "year")):
+        time = frame.index
+    return frame, value, time
+
+
+def readings(
+    frame: pd.DataFrame, spec: Any, role: str, missing: Any, notes: list[str]
+) -> np.ndarray:
+    """A column with NaN for blanks and for the declared codes."""
+    if isinstance(missing, str):
+        missing = missing.split(",")
+    codes = list(missing) if isinstance(missing, Iterable) else [] if missing is None else [missing]
+    words = [c.strip() for c in codes if not re.fullmatch(r"\s*[+-]?[\d.]+(e[+-]?\d+)?\s*", str(c))
+             and isinstance(c, str)]  # fmt: skip
+    numeric = [float(code) for code in codes if str(code).strip() not in words]
+
+    def read(table: pd.DataFrame, name: Any) -> np.ndarray:
+        name = find_column(table, name)
+        coded = table[name].isin(words).to_numpy(copy=True)
+        if coded.any():
+            table = table.copy(deep=False)
+            table[name] = table[name].mask(coded)
+        values = numbers(table, name, allow_missing=True)
+        for code in numeric:  # The code may have passed through single precision.
+            coded |= np.abs(values - code) <= 1e-7 * abs(code)
+        if coded.any():
+            values[coded] = np.nan
+            notes.append(f"Read {_count(int(coded.sum()), 'code')} for the {role} as missing.")
+        refuse_codes(values, f"Column {name!r}")
+        return values
+
+    return column_or_array(frame, spec, read, role)
+
+
+def row_times(frame: pd.DataFrame, spec: Any, **options: Any) -> Times:
+    """The time of each row, from columns or from an array."""
+    several = isinstance(spec, list | tuple) and len(spec) <= 6
+    if isinstance(spec, str) or (several and len(spec) != len(frame)):
+        return times(frame, spec, **options)
+    name = getattr(spec, "name", None)
+    role = name if isinstance(name, str) else "time"
+    return column_or_array(frame, spec, lambda *column: times(*column, **options), role)
