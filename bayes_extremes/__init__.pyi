@@ -1,8 +1,10 @@
 from . import distributions as distributions
+from . import fatigue as fatigue
 from . import inference as inference
 from . import loads as loads
 from . import ops as ops
 from . import processes as processes
+from . import reliability as reliability
 from . import report as report
 from . import strength as strength
 from . import tables as tables
@@ -13,6 +15,7 @@ from .distributions import GenExtreme as GenExtreme
 from .distributions import GenPareto as GenPareto
 from .distributions import covering_scale as covering_scale
 from .errors import InputError as InputError
+from .fatigue import SNModel as SNModel
 from .inference import AnalysisWarning as AnalysisWarning
 from .inference import Estimate as Estimate
 from .inference import Prior as Prior
@@ -20,6 +23,7 @@ from .inference import compare as compare
 from .loads import LoadModel as LoadModel
 from .ops import Loading as Loading
 from .processes import ProcessModel as ProcessModel
+from .reliability import ReliabilityModel as ReliabilityModel
 from .report import write_report as write_report
 from .strength import StrengthModel as StrengthModel
 from .tables import read_table as read_table

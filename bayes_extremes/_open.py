@@ -10,6 +10,7 @@ _MODELS = {
     "strength": lambda: bx.StrengthModel,
     "loads": lambda: bx.LoadModel,
     "process": lambda: bx.ProcessModel,
+    "sn": lambda: bx.SNModel,
 }
 
 

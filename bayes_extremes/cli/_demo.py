@@ -1,6 +1,7 @@
 """The ``demo`` command: the bundled real examples."""
 
 import json
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -32,18 +33,41 @@ def _examples() -> dict[str, tuple[str, dict[str, Any]]]:
     }
 
 
+def _panel(folder: Path) -> tuple[str, dict[str, Any]]:
+    """The joint answer, from the surge fit that was just saved in ``folder``."""
+    beams = _DATA / "simulated_beams.toml"
+    member = {"width": 24, "length": 72, "loading": "third-point", "loss_per_year": 0.001}
+    return (
+        "A concrete panel in that sea wall: will it last 75 years? The surges are measured. The "
+        "strengths are simulated, and the panel, its dead load, its loss of strength and the 100 "
+        "psi "
+        "per metre of surge are illustrative.",
+        {
+            "model": "reliability",
+            "life": ["1y", "75y"],
+            "dead_load": 60,
+            "resistance": {"model_file": beams, **member},
+            "load": {"fit": folder / "fit.nc", "factor": 100},
+        },
+    )
+
+
 def demo(*, sampling: Sampling = Sampling(), output: Output = Output()) -> int:
     """Run the bundled real examples. With --out, each gets a folder of its own."""
     from bayes_extremes.cli._jobs import checked_job
     from bayes_extremes.cli._output import answer_for, console, exit_status, show
 
     answers = {}
-    for name, (introduction, content) in _examples().items():
-        console(stderr=output.json).print(f"\n{introduction}\n", style="bold blue")
-        job = checked_job(content | {"sampler": {"seed": 1}})
-        answers[name] = answer_for(job, sampling, output.out and output.out / name)
-        if not output.json:
-            show(answers[name])
+    with tempfile.TemporaryDirectory() as scratch:
+        examples = _examples() | {"reliability": _panel(Path(scratch))}
+        for name, (introduction, content) in examples.items():
+            console(stderr=output.json).print(f"\n{introduction}\n", style="bold blue")
+            job = checked_job(content | {"sampler": {"seed": 1}})
+            answers[name] = answer_for(job, sampling, output.out and output.out / name)
+            if name == "loads" and (fit := answers[name].fit):
+                fit.save(Path(scratch) / "fit.nc")
+            if not output.json:
+                show(answers[name])
     if output.json:
         print(json.dumps({name: answer.summary() for name, answer in answers.items()}, indent=2))
     return max(map(exit_status, answers.values()))

@@ -93,7 +93,7 @@ class Sampler(Section):
     seed: int | None = None
     draws: int | None = None
     tune: int | None = None
-    chains: int = 4
+    chains: int | None = None
     target_accept: float | None = None
 
 

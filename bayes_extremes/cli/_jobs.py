@@ -1,5 +1,6 @@
 """Reading and checking a model file."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -9,10 +10,18 @@ from pydantic import ValidationError
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
 from bayes_extremes.cli._loads_job import LoadsJob
 from bayes_extremes.cli._process_job import ProcessJob
+from bayes_extremes.cli._reliability_job import ReliabilityJob
+from bayes_extremes.cli._sn_job import SNJob
 from bayes_extremes.cli._strength_job import StrengthJob
 from bayes_extremes.errors import InputError, unknown_name
 
-_JOBS: dict[str, type[Job]] = {"strength": StrengthJob, "loads": LoadsJob, "process": ProcessJob}
+_JOBS: dict[str, type[Job]] = {
+    "strength": StrengthJob,
+    "loads": LoadsJob,
+    "process": ProcessJob,
+    "sn": SNJob,
+    "reliability": ReliabilityJob,
+}
 
 
 def _explained(error: ValidationError) -> str:
@@ -21,7 +30,9 @@ def _explained(error: ValidationError) -> str:
     # Beyond keys and list positions, pydantic's location names the members of unions.
     parts = [p + 1 if isinstance(p, int) else p for p in fault["loc"]]
     place = ".".join(
-        str(p) for p in parts if p not in ("float", "str", "int") and "[" not in str(p)
+        str(p)
+        for p in parts
+        if p not in ("float", "str", "int") and not re.search(r"\[|^_", str(p))
     )
     if fault["type"] == "missing":
         return f"{place} is missing. Add it."

@@ -61,7 +61,7 @@ class LoadsJob(Job):
         from bayes_extremes.loads._model import LoadModel
 
         if self.options.method == "paper":
-            return self._by_the_paper(settings["seed"])
+            return self._by_the_paper(settings.get("seed"))
         if self.paper != _Paper():
             raise InputError('The [paper] table needs method = "paper". Add that, or remove it.')
         options = self.options.model_dump(exclude={"method"})

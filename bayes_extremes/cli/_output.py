@@ -18,7 +18,7 @@ from bayes_extremes.errors import InputError
 if TYPE_CHECKING:
     from bayes_extremes.inference._answer import Answer
 
-_FILES = ("report.html", "summary.json", "fit.nc")
+_FILES = ("report.html", "summary.json", "fit.nc", "cycles.csv")
 _NOT_CONVERGED = 3
 
 
@@ -48,7 +48,7 @@ def _write(answer: "Answer", folder: Path) -> list[str]:
     from bayes_extremes.inference._storage import replacing
     from bayes_extremes.report._page import render
 
-    texts = {"report.html": render(answer), "summary.json": answer.to_json()}
+    texts = {"report.html": render(answer), "summary.json": answer.to_json(), **answer._files()}
     with ExitStack() as stack:
         for name, text in texts.items():
             stack.enter_context(replacing(folder / name)).write_text(text, encoding="utf-8")
@@ -82,7 +82,7 @@ def answer_for(job: Job, sampling: Sampling, folder: Path | None) -> "Answer":
     """Run a job and write its files."""
     if folder is not None:
         _check_folder(folder, job._inputs)
-    settings = job.sampler.model_dump() | given(sampling)
+    settings = job.sampler.model_dump(exclude_none=True) | given(sampling)
     with redirect_stdout(sys.stderr):
         answer = job.run(settings)
     if folder is not None:

@@ -77,6 +77,10 @@ class Answer(ABC):
     def _own_warnings(self) -> list[CodedWarning]:
         return []
 
+    def _files(self) -> dict[str, str]:
+        """Any text files for ``--out``, besides the report and the summary."""
+        return {}
+
     def _facts(self) -> dict[str, str]:
         return self.fit.model._facts() if self.fit else {}
 

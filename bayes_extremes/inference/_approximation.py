@@ -12,6 +12,16 @@ from bayes_extremes.ops._compile import Array
 type LogDensity = Callable[[Array], tuple[float, Array]]
 
 
+def with_gradient(value: Callable[[Array], float]) -> LogDensity:
+    """Add a gradient by differences."""
+
+    def both(point: Array) -> tuple[float, Array]:
+        slopes = [value(point + h) - value(point - h) for h in 1e-4 * np.eye(point.size)]
+        return value(point), np.array(slopes) / 2e-4
+
+    return both
+
+
 def curvature(log_density: LogDensity, point: Array) -> Array:
     """Minus the Hessian, by differences of the gradient, made positive definite."""
     steps = 1e-5 * np.eye(point.size)

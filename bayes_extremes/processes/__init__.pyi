@@ -1,8 +1,6 @@
-from ._gaussian import GaussianProcess as GaussianProcess
-from ._spectrum import Spectrum as Spectrum
 from ._answer import ProcessAnswer as ProcessAnswer
-from ._fit import ProcessFit as ProcessFit
-from ._model import ProcessModel as ProcessModel
+from ._barriers import barrier_exceedance as barrier_exceedance
+from ._barriers import joint_exceedance as joint_exceedance
 from ._counting import count_oscillations as count_oscillations
 from ._counting import count_upcrossings as count_upcrossings
 from ._counting import oscillation_intensity as oscillation_intensity
@@ -13,6 +11,11 @@ from ._crests import crest_height as crest_height
 from ._crests import measure_crests as measure_crests
 from ._crests import oscillation_bound as oscillation_bound
 from ._crests import simulate_crests as simulate_crests
+from ._directional import DirectionalSpectrum as DirectionalSpectrum
+from ._fields import GaussianField as GaussianField
+from ._fit import ProcessFit as ProcessFit
+from ._gaussian import GaussianProcess as GaussianProcess
+from ._long_term import LongTermProcess as LongTermProcess
 from ._marks import SlepianModel as SlepianModel
 from ._marks import local_maximum_exceedance as local_maximum_exceedance
 from ._marks import local_maximum_rate as local_maximum_rate
@@ -20,13 +23,7 @@ from ._marks import response_covariance as response_covariance
 from ._marks import slepian_marks as slepian_marks
 from ._marks import slepian_path as slepian_path
 from ._marks import upcrossing_slope as upcrossing_slope
-from ._slamming import slamming_rate as slamming_rate
-from ._slamming import slamming_stress_rate as slamming_stress_rate
-from ._barriers import barrier_exceedance as barrier_exceedance
-from ._barriers import joint_exceedance as joint_exceedance
-from ._long_term import LongTermProcess as LongTermProcess
-from ._directional import DirectionalSpectrum as DirectionalSpectrum
-from ._fields import GaussianField as GaussianField
+from ._model import ProcessModel as ProcessModel
 from ._quadratic import QuadraticProcess as QuadraticProcess
 from ._quadratic import RootProcess as RootProcess
 from ._quadratic_responses import second_order_sea as second_order_sea
@@ -36,3 +33,6 @@ from ._quadratic_squares import Envelope as Envelope
 from ._quadratic_squares import envelope as envelope
 from ._quadratic_squares import sum_of_squares as sum_of_squares
 from ._quadratic_squares import von_mises_squared as von_mises_squared
+from ._slamming import slamming_rate as slamming_rate
+from ._slamming import slamming_stress_rate as slamming_stress_rate
+from ._spectrum import Spectrum as Spectrum

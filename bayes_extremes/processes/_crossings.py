@@ -22,6 +22,12 @@ class Crossings:
     bandwidth: Array
     hermite: Hermite | None
 
+    def take(self, draws: Any) -> "Crossings":
+        """The same for some of the draws."""
+        hermite = self.hermite and Hermite(self.hermite.c3[draws], self.hermite.c4[draws])
+        std, period, bandwidth = (x[draws] for x in (self.std, self.mean_period, self.bandwidth))
+        return Crossings(self.mean, std, period, bandwidth, hermite)
+
     def score(self, level: ArrayLike) -> Array:
         """The underlying Gaussian's level, in its standard deviations."""
         x = (np.asarray(level, dtype=float) - self.mean) / self.std

@@ -42,6 +42,19 @@ def _axis(values: ArrayLike, name: str) -> Array:
     return points.astype(float)
 
 
+def wave_number(omega: ArrayLike, depth: float, gravity: float = GRAVITY) -> Any:
+    """Solve omega^2 = g k tanh(k depth)."""
+    deep = np.asarray(omega, dtype=float) ** 2 / gravity
+    if depth == math.inf:
+        return deep
+    target = np.clip(deep * depth, 1e-300, 40.0)  # past 40, tanh is 1
+    root = target / np.sqrt(np.tanh(target))
+    for _ in range(5):  # Newton's method, from a start within 5 %
+        tanh = np.tanh(root)
+        root = root - (root * tanh - target) / (tanh + root * (1 - tanh**2))
+    return deep / np.tanh(root)
+
+
 @dataclass(frozen=True)
 class DirectionalSpectrum:
     """A sea of waves cos(kx x + ky y - omega t), in metres and seconds.
@@ -71,15 +84,7 @@ class DirectionalSpectrum:
 
     def wave_number(self, omega: ArrayLike) -> Any:
         """k in rad/m, from the dispersion relation omega^2 = g k tanh(k depth)."""
-        deep = np.asarray(omega, dtype=float) ** 2 / GRAVITY
-        if self.depth == math.inf:
-            return as_given(deep)
-        target = np.clip(deep * self.depth, 1e-300, 40.0)  # past 40, tanh is 1
-        root = target / np.sqrt(np.tanh(target))
-        for _ in range(5):  # Newton's method, from a start within 5 %
-            tanh = np.tanh(root)
-            root = root - (root * tanh - target) / (tanh + root * (1 - tanh**2))
-        return as_given(deep / np.tanh(root))
+        return as_given(wave_number(omega, self.depth))
 
     def density(self, omega: ArrayLike, direction: ArrayLike) -> Any:
         """The variance per rad/s and per radian of direction."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from bayes_extremes.inference._approximation import chain_steps, normal_approximation
+from bayes_extremes.inference._approximation import chain_steps, normal_approximation, with_gradient
 from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.processes import _shapes
@@ -84,12 +84,8 @@ def _parametric(family: str, bands: Periodogram, data: dict[str, Any]) -> dict[s
         expected = expected_bands(data, shape(np, family, data, found), found["noise"])
         return _profile(data, expected) - np.sum(((logs - centre) / spread) ** 2) / 2
 
-    def with_gradient(logs: Array) -> tuple[float, Array]:
-        slopes = [value(logs + h) - value(logs - h) for h in 1e-4 * np.eye(logs.size)]
-        return value(logs), np.array(slopes) / 2e-4
-
     rough = optimize.minimize(lambda logs: -value(logs) / size, centre, method="Nelder-Mead").x
-    return chain_steps("shape_steps", *normal_approximation(with_gradient, rough))
+    return chain_steps("shape_steps", *normal_approximation(with_gradient(value), rough))
 
 
 def _flexible(bands: Periodogram, data: dict[str, Any]) -> dict[str, Any]:

@@ -10,11 +10,11 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import CodedWarning, announce
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.processes._arguments import positive
+from bayes_extremes.processes._directional import GRAVITY, wave_number
 from bayes_extremes.processes._quadratic import QuadraticProcess
 from bayes_extremes.processes._quadratic_squares import hilbert_pair
 from bayes_extremes.processes._spectrum import Spectrum
 
-_GRAVITY = 9.81
 _PARTS = 6  # of a band, over which the oscillator's gain is averaged
 
 
@@ -59,21 +59,11 @@ def _volterra(
     return QuadraticProcess(mean=mean, beta=beta, gamma=gamma, s12=s12, s22=s12.T @ s12)
 
 
-def stokes_waves(spectrum: Spectrum, *, gravity: float = _GRAVITY) -> QuadraticProcess:
+def stokes_waves(spectrum: Spectrum, *, gravity: float = GRAVITY) -> QuadraticProcess:
     """A narrow-band deep sea: X + omega_p^2 (X^2 - Xhat^2) / 2g (equation 2.12)."""
     pair, std = hilbert_pair(spectrum), spectrum.std
     gamma = (spectrum.peak_omega * std) ** 2 / (2 * positive(gravity, "gravity"))
     return QuadraticProcess(beta=[std, 0], gamma=[gamma, -gamma], **pair)
-
-
-def _wave_number(omega: Array, depth: float, g: float) -> Array:
-    """Solve omega^2 = g k tanh(k depth) by Newton's method; k has the sign of omega."""
-    deep = omega**2 * depth / g
-    x = deep / np.sqrt(np.tanh(deep))
-    for _ in range(6):
-        tanh = np.tanh(x)
-        x = x - (x * tanh - deep) / (tanh + x * (1 - tanh**2))
-    return np.sign(omega) * x / depth
 
 
 def sea_kernel(w1: Array, w2: Array, depth: float | None, g: float) -> Array:
@@ -81,7 +71,7 @@ def sea_kernel(w1: Array, w2: Array, depth: float | None, g: float) -> Array:
     if depth is None:
         return np.where(w2 > 0, w1**2 + w2**2, -np.abs(w1**2 - w2**2)) / (4 * g)
     w2 = np.where(w1 == -w2, w2 * (1 + 1e-6), w2)  # the set-down under a group is a limit
-    k1, k2 = _wave_number(w1, depth, g), _wave_number(w2, depth, g)
+    k1, k2 = (np.sign(w) * wave_number(w, depth, g) for w in (w1, w2))
     w, k, product = w1 + w2, k1 + k2, w1 * w2
     local, slopes = (w * w - product) / (2 * g), g * k1 * k2 / product
     forcing = slopes - local + g * (w1 * k2**2 + w2 * k1**2) / (2 * product * w)
@@ -95,7 +85,7 @@ def second_order_sea(
     omega_min: float | None = None,
     omega_max: float | None = None,
     bands: int = 40,
-    gravity: float = _GRAVITY,
+    gravity: float = GRAVITY,
 ) -> QuadraticProcess:
     """A long-crested sea with its bound waves, measured from the mean level; deep by default.
 

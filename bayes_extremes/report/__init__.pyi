@@ -10,5 +10,8 @@ from ._posterior import plot_traces as plot_traces
 from ._process import plot_crossings as plot_crossings
 from ._process import plot_maximum as plot_maximum
 from ._process import plot_spectrum as plot_spectrum
+from ._reliability import plot_reliability as plot_reliability
+from ._sn import plot_life_scatter as plot_life_scatter
+from ._sn import plot_sn_curve as plot_sn_curve
 from ._strength import plot_size_effect as plot_size_effect
 from ._strength import plot_strength_distributions as plot_strength_distributions

@@ -102,7 +102,8 @@ class StrengthFit(Fit):
             strengths = replace(strengths, batch_sd=self._draws["batch_sd"][draws])
         size, tested = geometry.effective_size[0], self.model._geometry.effective_size
         ratio = float(size / np.clip(size, tested.min(), tested.max()))
-        return StrengthPrediction(length, width, loading, batch, strengths, ratio)
+        about = (ratio, self.model._options["strength_unit"], self.warnings)
+        return StrengthPrediction(length, width, loading, batch, strengths, *about)
 
     def predict(
         self,

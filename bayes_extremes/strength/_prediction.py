@@ -40,6 +40,8 @@ class StrengthPrediction:
     batch: str | None
     _strengths: Strengths
     _times_tested: float
+    _unit: str | None
+    _fit_warnings: tuple[CodedWarning, ...]
     _known: dict[tuple[str, float], Any] = field(default_factory=dict)
 
     def _remembered(self, method: str, probability: float) -> Any:

@@ -14,7 +14,7 @@ from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.ops._loading import Loading
-from bayes_extremes.tables._columns import column_or_array
+from bayes_extremes.tables._columns import column_or_array, positive_column
 
 MIN_SPECIMENS = 5
 
@@ -72,17 +72,6 @@ class Specimens:
         return frame.groupby(["a", "b", "c"]).ngroup().to_numpy()
 
 
-def _positive(table: pd.DataFrame, spec: Any, role: str) -> Array:
-    values = column_or_array(table, spec, tables.numbers, role)
-    if (values <= 0).any():
-        row = int(np.argmax(values <= 0))
-        raise InputError(
-            f"The {role} in {tables.row_name(table, row)} is {values[row]:g}, but it must be "
-            "positive. Correct or remove that row."
-        )
-    return values
-
-
 def positive_number(value: Any, role: str) -> float:
     """One size or stress."""
     try:
@@ -97,7 +86,7 @@ def _column_or_number(table: pd.DataFrame, spec: Any, role: str) -> Array:
     try:
         float(spec if np.ndim(spec) == 0 else "")
     except (TypeError, ValueError):
-        return _positive(table, spec, role)
+        return positive_column(table, spec, role)
     if isinstance(spec, str) and spec in table.columns:
         raise InputError(
             f"The {role} {spec} could be a number or the column of that name. Write #{spec} for "
@@ -169,7 +158,7 @@ def read_specimens(table: pd.DataFrame, spec: Mapping[str, Any]) -> Specimens:
         count, sd = _groups(table, spec["count"], spec["sd"])
     elif spec["sd"] is not None:
         raise InputError("A group's sd needs its number of specimens. Give count too.")
-    strength = _positive(table, spec["strength"], "strength")
+    strength = positive_column(table, spec["strength"], "strength")
     width, censored = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
     if spec["width"] is not None and not (np.isscalar(spec["width"]) and spec["width"] == 0):
         width = _column_or_number(table, spec["width"], "width")

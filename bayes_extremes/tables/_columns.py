@@ -141,6 +141,18 @@ def column_or_array(table: pd.DataFrame, spec: Any, read: Callable[..., Any], ro
     return read(pd.DataFrame({role: values}, copy=False).infer_objects(), role)
 
 
+def positive_column(table: pd.DataFrame, spec: Any, role: str) -> np.ndarray:
+    """A column or array of sizes, stresses or lives."""
+    values = column_or_array(table, spec, numbers, role)
+    if (values <= 0).any():
+        row = int(np.argmax(values <= 0))
+        raise InputError(
+            f"The {role} in {row_name(table, row)} is {values[row]:g}, but it must be "
+            "positive. Correct or remove that row."
+        )
+    return values
+
+
 def column_name(table: pd.DataFrame, spec: Any) -> str | None:
     """The name of a column or of an array given in its place, if it has one."""
     name = getattr(spec, "name", None)

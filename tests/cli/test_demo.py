@@ -3,3 +3,4 @@ def test_demo_prints_each_answer_and_writes_its_report(command, tmp_path):
     assert status == 0 and "length 100, uniform" in out
     assert (tmp_path / "strength/report.html").exists()
     assert "Return levels (m)" in out and (tmp_path / "loads/report.html").exists()
+    assert "75 years" in out and "illustrative" in out

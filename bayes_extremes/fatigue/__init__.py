@@ -1,0 +1,5 @@
+"""Fatigue: rainflow cycles, S-N curves, damage and life."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

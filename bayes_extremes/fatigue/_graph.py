@@ -1,0 +1,38 @@
+"""The S-N model's PyMC graph."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from bayes_extremes.fatigue._terms import life_terms
+from bayes_extremes.inference._graph import Chain
+from bayes_extremes.ops._extreme import NO_TABLE
+from bayes_extremes.ops._fatigue_test import fatigue_log_likelihood
+from bayes_extremes.ops._kernel_op import KernelOp, Tensor
+
+if TYPE_CHECKING:
+    from bayes_extremes.fatigue._model import SNModel
+
+_log_likelihood = KernelOp(fatigue_log_likelihood).elementwise
+
+
+def _logp(cycles: Tensor, mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor) -> Tensor:
+    return _log_likelihood(NO_TABLE, pt.log(cycles), mean, sd, above, cycles >= stop)
+
+
+def _draw(mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor, size: Tensor) -> Tensor:
+    mortal = pm.Normal.dist(size=size) < above
+    return pt.minimum(pt.switch(mortal, pm.LogNormal.dist(mean, sd, size=size), np.inf), stop)
+
+
+def add_variables(model: "SNModel", graph: Any) -> None:
+    """Lognormal lives, each censored where its test was, or would have been, stopped."""
+    chain = Chain(graph["steps"])
+    found = {name: chain.add(model._parameters[name]) for name in model.priors}
+    if "slope_increase" in found:
+        pm.Deterministic("second_slope", found["slope"] + found["slope_increase"])
+    terms = life_terms(pt, found, graph["stress"], graph["reference_stress"])
+    observed = {"observed": graph["observed_cycles"], "dims": "row"}
+    pm.CustomDist("cycles", *terms, graph["stopped_at"], dist=_draw, logp=_logp, **observed)

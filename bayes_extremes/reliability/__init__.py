@@ -1,0 +1,5 @@
+"""Safety in time: from strength, load and damage to one probability of failure."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

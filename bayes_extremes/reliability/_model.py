@@ -1,0 +1,241 @@
+"""`ReliabilityModel`: a member's resistance, its loads, and what it has already survived."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import interpolate
+
+from bayes_extremes import tables
+from bayes_extremes.errors import InputError
+from bayes_extremes.fatigue._life import FatigueLife
+from bayes_extremes.inference._answer import listed
+from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
+from bayes_extremes.inference._warnings import CodedWarning, announce
+from bayes_extremes.loads._fit import LoadFit
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.processes._arguments import positive
+from bayes_extremes.processes._fit import ProcessFit
+from bayes_extremes.reliability._answer import ReliabilityAnswer
+from bayes_extremes.reliability._named import Distribution, as_distribution
+from bayes_extremes.reliability._overload import Overload
+from bayes_extremes.reliability._sides import Load, Resistance
+from bayes_extremes.strength._fit import StrengthFit
+from bayes_extremes.strength._prediction import StrengthPrediction
+
+
+def _years(duration: Any, what: str) -> float:
+    return tables.duration(duration, what=what) / SECONDS_PER_YEAR
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ReliabilityModel:
+    """A member fails when dead load plus live load exceeds its resistance, or by fatigue.
+
+    Resistance, dead load, model uncertainty and every fit's parameters are drawn once for a whole
+    life. Only the live load varies within it. All are stresses in one unit.
+
+    Parameters
+    ----------
+    resistance
+        A `Distribution`, a number, or ``strength_fit.predict(...)`` at full size.
+    load
+        A load fit, a process fit, or the `Distribution` of the maximum in each period ``per``.
+    factor
+        Stress per unit of the load; negative for a fit of minima.
+    active_share
+        For a process fit, the share of the time for which it acts.
+    start, covariate
+        For a load fit with a trend: the date that is now, or the covariate's value.
+    dead_load
+        A number or a `Distribution`.
+    model_uncertainty
+        A `Distribution` of a factor on the resistance, relative to the load effect.
+    loss_per_year, remaining_strength
+        Degradation: R(t) = R0 (1 - loss t); or R(t) / R0 as a function of age in years, or as
+        pairs such as ``("50y", 0.8)``, straight between them and on past the last.
+    fatigue
+        From `fatigue.fatigue_life`. It is a second way to fail, independent of overload.
+    survived
+        How long the member has stood, such as ``"30y"``. Lives are counted from then.
+    proof_load
+        A stress, on top of the dead load, that the member has just been shown to carry.
+    """
+
+    resistance: Any = None
+    load: Any = None
+    per: Any = None
+    factor: float | None = None
+    active_share: float | None = None
+    start: Any = None
+    covariate: float | None = None
+    dead_load: Any = 0.0
+    model_uncertainty: Any = 1.0
+    loss_per_year: float = 0.0
+    remaining_strength: Callable[[float], Any] | Sequence[tuple[Any, float]] | None = None
+    fatigue: FatigueLife | None = None
+    survived: Any = None
+    proof_load: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.fatigue is not None and not isinstance(self.fatigue, FatigueLife):
+            raise InputError("fatigue must come from fatigue.fatigue_life. Pass its result.")
+        neither = self.resistance is None and self.load is None
+        if (self.resistance is None or self.load is None) and not (neither and self.fatigue):
+            raise InputError(
+                "A reliability model needs a resistance and a load, or fatigue. Add it."
+            )
+        if neither and (
+            self.proof_load or self.dead_load or self.loss_per_year or self.model_uncertainty != 1
+        ):
+            raise InputError(
+                "Dead load, proof load, loss and model uncertainty need a resistance. Add one."
+            )
+        if not 0 <= self.loss_per_year < 1 or (self.loss_per_year and self.remaining_strength):
+            raise InputError(
+                "Give loss_per_year as a share from 0 to 1, or else remaining_strength."
+            )
+        _ = self._age, self._overload
+
+    @cached_property
+    def _age(self) -> float:
+        return 0.0 if self.survived is None else _years(self.survived, "time survived")
+
+    @property
+    def _load_unit(self) -> str | None:
+        if isinstance(self.load, LoadFit):
+            return self.load.model._record.unit
+        return self.load.model._signal.unit if isinstance(self.load, ProcessFit) else None
+
+    def _resistance(self) -> Resistance:
+        if isinstance(self.resistance, StrengthFit):
+            raise InputError("A strength fit has no size. Pass fit.predict(length=..., width=...).")
+        if isinstance(self.resistance, StrengthPrediction):
+            return Resistance.fitted(self.resistance)
+        given = as_distribution(self.resistance, "The resistance")
+        positive(given.mean, "The mean resistance")
+        return Resistance.named(given)
+
+    def _load(self) -> Load:
+        load, factor = self.load, 1.0 if self.factor is None else self.factor
+        named = isinstance(load, Distribution | int | float)
+        if not (named or isinstance(load, LoadFit | ProcessFit)):
+            raise InputError(
+                f"The load cannot be a {type(load).__name__}. Give a loads or process fit."
+            )
+        uses = {"per": named, "active_share": isinstance(load, ProcessFit)}
+        for name, applies in (
+            uses | dict.fromkeys(["start", "covariate"], isinstance(load, LoadFit))
+        ).items():
+            if getattr(self, name) is not None and not applies:
+                raise InputError(f"{name} has no meaning for this kind of load. Leave it out.")
+        unit = getattr(self.resistance, "_unit", None)
+        if self.factor is None and not named and (unit is None or unit != self._load_unit):
+            raise InputError(
+                "A fitted load needs its factor: the stress per unit of load. Give it, even if 1."
+            )
+        positive(abs(factor) if isinstance(load, LoadFit) else factor, "The factor")
+        if isinstance(load, LoadFit):
+            return Load.of_record(load, factor, self.start, self.covariate)
+        if isinstance(load, ProcessFit):
+            if not 0 < (share := 1.0 if self.active_share is None else self.active_share) <= 1:
+                raise InputError(f"active_share is {share}. Give a share above 0, at most 1.")
+            return Load.of_process(load, factor, share)
+        if self.per is None:
+            raise InputError('A named load is a maximum over some period. Give it, as per = "1y".')
+        return Load.named(
+            as_distribution(load, "The load"), _years(self.per, "period of the load"), factor
+        )
+
+    def _remaining(self, ages: Array) -> Array:
+        if not self.remaining_strength:
+            return np.maximum(1 - self.loss_per_year * ages, 0.0)
+        if callable(self.remaining_strength):
+            left = np.array([self.remaining_strength(age) for age in ages], dtype=float)
+        else:
+            points = {0.0: 1.0} | {_years(age, "age"): x for age, x in self.remaining_strength}
+            line = interpolate.make_interp_spline(*np.transpose(sorted(points.items())), k=1)
+            left = np.maximum(line(ages), 0.0)
+        if not (np.isfinite(left).all() and left.min() >= 0):
+            raise InputError("remaining_strength must give a share, not negative, at every age.")
+        return left
+
+    @cached_property
+    def _overload(self) -> Overload | None:
+        if self.resistance is None:
+            return None
+        factor = as_distribution(self.model_uncertainty, "The model uncertainty")
+        positive(factor.mean, "The mean of the model uncertainty")
+        return Overload(
+            self._resistance(),
+            factor,
+            as_distribution(self.dead_load, "The dead load"),
+            self._load(),
+            self._remaining if self.loss_per_year or self.remaining_strength else None,
+            None if self.proof_load is None else positive(self.proof_load, "The proof load"),
+            self._age,
+        )
+
+    def _input_warnings(self, years: float) -> list[CodedWarning]:
+        """Those of each fit, saying whose they are."""
+        found: dict[str, Any] = {"Fatigue": self.fatigue.warnings if self.fatigue else ()}
+        if isinstance(self.resistance, StrengthPrediction):
+            found["Resistance"] = (*self.resistance._fit_warnings, *self.resistance.warnings)
+        if isinstance(self.load, LoadFit):
+            asked = {"life": f"{years}y", "start": self.start, "covariate": self.covariate}
+            found["Load"] = [w for w in self.load.answer(**asked).warnings if w.code != "no-mean"]
+        if isinstance(self.load, ProcessFit):
+            found["Load"] = self.load.answer(
+                life=years * SECONDS_PER_YEAR * (self.active_share or 1)
+            ).warnings
+        return [
+            CodedWarning(w.code, f"{name}: {w.message}")
+            for name, items in found.items()
+            for w in items
+        ]
+
+    def _facts(self) -> dict[str, str]:
+        resistance, load = self.resistance, self.load
+        if isinstance(resistance, StrengthPrediction):
+            resistance = f"strength fit, at {resistance._label}"
+        if isinstance(load, LoadFit | ProcessFit):
+            load = f"{load.model._kind} fit of {load.model._facts().get('file', 'a record')}"
+        elif load is not None:
+            load = f"{load}, the largest in each {self.per}"
+        facts = {
+            "resistance": resistance,
+            "live load": load and f"{load}" + (f", times {self.factor:g}" if self.factor else ""),
+            "share of the time": self.active_share,
+            "dead load": self.dead_load,
+            "model uncertainty": self.model_uncertainty != 1 and self.model_uncertainty,
+            "loss per year": "as given" if self.remaining_strength else self.loss_per_year,
+            "fatigue": self.fatigue and "a second, independent way to fail",
+            "survived": self.survived,
+            "proof load": self.proof_load,
+        }
+        return {name: str(text) for name, text in facts.items() if text}
+
+    def assess(self, life: Any, *, target_index: float | None = None) -> ReliabilityAnswer:
+        """The probability of failure within each life, such as ``["1y", "50y"]``.
+
+        With ``target_index``, also the life at which the reliability index falls to it, and the
+        resistance that would keep it for the longest life.
+        """
+        lives = tuple(_years(item, "life") for item in listed(life))
+        if not lives or max(lives) > 1e5:
+            raise InputError('Give at least one life, such as "50y", and none above 100,000 years.')
+        if target_index is not None and not (
+            math.isfinite(target_index) and 0 <= target_index <= 7
+        ):
+            raise InputError(
+                f"The target index is {target_index}. Give one from 0 to 7, such as 3.8."
+            )
+        answer = ReliabilityAnswer(self, lives, target_index)
+        announce(answer.warnings)
+        return answer
+
+    def __repr__(self) -> str:
+        return "\n".join(["ReliabilityModel", *(f"  {k}: {v}" for k, v in self._facts().items())])

@@ -1,0 +1,202 @@
+"""The probability that the load overtakes a falling resistance, by quadrature.
+
+Given the resistance r and dead load d, which hold for a whole life, failure by time t has the
+probability 1 - exp(-H), H the integral of the load's rate of exceeding r g(t) - d: Eimer's
+equation 2.8. That is averaged over d, and then over r on a grid that is refined where it matters.
+Resistance and load draws meet only in that last sum, so every pair of them is covered.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_extremes.inference._estimates import spread_evenly
+from bayes_extremes.ops._compile import Array, kernel
+from bayes_extremes.reliability._named import Distribution
+from bayes_extremes.reliability._sides import Load, Resistance
+
+_TOLERANCE = 1e-3
+_PROBES = 60
+_WORK = 2e8
+
+
+@kernel
+def _advance(
+    rates: Array, cell: Any, part: Array, years: float, last: Array, hazard: Array, weight: Array
+) -> Array:
+    """Add one step to ``hazard`` (draw, r, d), and return the weighted sum over d of 1 - exp(-H).
+
+    The log rate is taken as straight between levels, and between ``last`` and now.
+    """
+    broken = np.zeros(hazard.shape[:2])
+    for j in range(hazard.shape[0]):
+        for i in range(hazard.shape[1]):
+            for k in range(hazard.shape[2]):
+                below, before = rates[j, cell[i, k]], last[j, i, k]
+                now = last[j, i, k] = below + part[i, k] * (rates[j, cell[i, k] + 1] - below)
+                top, fall = max(now, before), abs(now - before)
+                if top > -200.0 and hazard[j, i, k] < 40.0:
+                    mean = 1 - fall / 2 if fall < 1e-4 else -math.expm1(-fall) / fall
+                    hazard[j, i, k] += years * mean * math.exp(top)
+                h = hazard[j, i, k]
+                broken[j, i] += weight[j, i, k] * (h if h < 1e-7 else -math.expm1(-h))
+    return broken
+
+
+def _trapezoid(cdf: Array) -> Array:
+    """Weights of the grid's points in a mean over the resistance; the tails go to the ends."""
+    middles = (cdf[:, 1:] + cdf[:, :-1]) / 2
+    return np.maximum(np.diff(middles, prepend=0.0, append=1.0), 0.0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Probabilities per time (last axis) of failing, jointly with having survived so far.
+
+    Column 0 is that of having survived. ``by_load`` has one row per load draw and averages over
+    the resistance's draws, ``by_resistance`` the reverse, and ``pairs`` one draw of each.
+    """
+
+    by_load: Array
+    by_resistance: Array
+    pairs: Array
+    error: float
+
+    @property
+    def predictive(self) -> Array:
+        """The probability of failure at each time, given survival so far."""
+        mean = self.by_load.mean(axis=0)
+        return np.clip(mean[1:] / max(mean[0], 1e-300), 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Overload:
+    """``remaining`` maps an age in years to the share of the resistance left, if that falls."""
+
+    resistance: Resistance
+    factor: Distribution
+    dead: Distribution
+    load: Load
+    remaining: Callable[[Array], Array] | None
+    proof: float | None
+    age: float
+    fineness: float = 1.0
+
+    @cached_property
+    def _capacity(self) -> Resistance:
+        return self.resistance.times(self.factor, self.fineness)
+
+    @cached_property
+    def _dead(self) -> tuple[Array, Array]:
+        # A proof load cuts the resistance off sharply, which leaves only the load to smooth it.
+        others = (
+            self.load.sd if self.proof is not None else math.hypot(self._capacity.sd, self.load.sd)
+        )
+        values, weights = self.dead._nodes(
+            float(np.clip(0.8 * others / (self.dead.sd or 1), 0.1, 0.8)) / self.fineness
+        )
+        kept = (weights > 1e-7) | (values > self.dead.mean)
+        return values[kept], weights[kept]
+
+    def _ages(self, times: Array) -> Array:
+        ages = np.concatenate([[0.0, self.age], self.age + times])
+        if self.remaining is not None or not self.load.steady:
+            ages = np.append(ages, np.linspace(0, ages.max(), round(40 * self.fineness)))
+        return np.unique(ages)
+
+    def _given(self, levels: Array, times: Array, draws: Any) -> Array:
+        """Per load draw and resistance: surviving so far, and that with failing by each time."""
+        (dead, weights), grid, ages = self._dead, self.load.levels, self._ages(times)
+        left = np.ones(ages.size) if self.remaining is None else self.remaining(ages)
+        last, hazard = np.zeros((2, len(draws), levels.size, dead.size))
+        weight, found = np.broadcast_to(weights, hazard.shape).copy(), {}
+        for step, age in enumerate(ages.tolist()):
+            margin = levels[:, None] * left[step] - dead
+            place = np.interp(margin, grid, np.arange(grid.size))
+            cell = np.minimum(place.astype(np.int64), grid.size - 2)
+            years, rates = age - ages[max(step - 1, 0)], self.load.log_rates(age - self.age, draws)
+            found[age] = _advance(rates, cell, place - cell, years, last, hazard, weight)
+            if age == self.age:
+                weight *= np.exp(-hazard) * (True if self.proof is None else margin > self.proof)
+                hazard[:], found[age] = 0.0, weight.sum(axis=2)
+        return np.stack([found[age] for age in [self.age, *(self.age + times).tolist()]], axis=2)
+
+    def _probe(self, levels: Array, times: Array) -> tuple[Array, Array]:
+        """CDF and `_given`, level first: for the mean of a few draws, then for single ones."""
+        cdf = self._capacity.cdf(levels, spread_evenly(self._capacity.size, _PROBES))
+        given = self._given(levels, times, spread_evenly(self.load.size, _PROBES))
+        some = np.arange(6 if len(cdf) * len(given) > 1 else 0)
+        cdf = np.vstack([cdf.mean(axis=0), cdf[some % len(cdf)]])
+        return cdf.T, np.vstack([given.mean(axis=0)[None], given[some % len(given)]]).swapaxes(0, 1)
+
+    def _grid(self, times: Array) -> tuple[Array, float, Array]:
+        """Levels, the relative error that they leave, and the probes' failure probabilities."""
+        capacity, ends = self._capacity, times[[0, -1]]
+        near = capacity.median + capacity.sd * np.arange(-8.0, 5.0)
+        edges = np.unique(
+            np.clip(
+                np.append(np.linspace(capacity.low, capacity.high, 12), near),
+                capacity.low,
+                capacity.high,
+            )
+        )
+        levels, (cdf, given) = edges, self._probe(edges, ends)
+        fresh = (edges[1:] + edges[:-1]) / 2
+        for _ in range(40):
+            order = np.argsort(np.append(levels, fresh), kind="stable")
+            joined = zip((levels, cdf, given), (fresh, *self._probe(fresh, ends)), strict=True)
+            levels, cdf, given = (np.concatenate(pair)[order] for pair in joined)
+            # Cells come in equal pairs, and a pair is judged against one cell in its place.
+            fine = np.diff(cdf, axis=0)[..., None] * (given[1:] + given[:-1]) / 2
+            coarse = np.diff(cdf[::2], axis=0)[..., None] * (given[2::2] + given[:-2:2]) / 2
+            total = (
+                fine.sum(axis=0) + cdf[0][:, None] * given[0] + (1 - cdf[-1])[:, None] * given[-1]
+            )
+            errors = np.abs(fine[::2] + fine[1::2] - coarse) / 2 / np.maximum(total, 1e-15)
+            errors[:, 1:] /= 10  # single draws only set the interval
+            worst = errors.max(axis=(1, 2))
+            if errors.sum(axis=0).max() < _TOLERANCE or levels.size > 900:
+                break
+            split = np.repeat(worst > max(worst.max() / 20, _TOLERANCE / 4 / worst.size), 2)
+            fresh = ((levels[1:] + levels[:-1]) / 2)[split]
+        return (
+            levels,
+            float(errors[:, 0].sum(axis=0).max()),
+            total[0, 1:] / max(total[0, 0], 1e-300),
+        )
+
+    def solve(self, times: Array, *, check: bool = False) -> Outcome:
+        """``times`` are years from now, rising. ``check`` counts every rule's error."""
+        levels, error, probed = self._grid(times)
+        if check:
+            finer = Overload(
+                **{name: getattr(self, name) for name in self.__dataclass_fields__}
+                | {"fineness": 2.0}
+            )
+            error += float(
+                np.max(np.abs(finer._grid(times)[2] - probed) / np.maximum(probed, 1e-15))
+            )
+        per_draw = levels.size * self._dead[0].size * self._ages(times).size
+        draws = spread_evenly(
+            self.load.size, int(np.clip(_WORK / per_draw, 500, 4000 if self.load.steady else 500))
+        )
+        chunks = np.array_split(np.arange(self._capacity.size), 1 + self._capacity.size // 100)
+        weights = np.vstack([_trapezoid(self._capacity.cdf(levels, chunk)) for chunk in chunks])
+        partner = np.random.default_rng(0).permutation(max(len(weights), draws.size))
+        by_load, pairs, mean = [], [], 0.0
+        for rows in np.array_split(np.arange(draws.size), 1 + draws.size // 250):
+            given = self._given(levels, times, draws[rows])
+            by_load.append(weights.mean(axis=0) @ given)
+            pairs.append(np.einsum("jr,jrt->jt", weights[partner[rows] % len(weights)], given))
+            mean = mean + given.sum(axis=0) / draws.size
+        by_resistance = weights @ mean
+        return Outcome(
+            np.vstack(by_load),
+            by_resistance,
+            np.vstack(pairs) if draws.size > 1 else by_resistance,
+            error,
+        )

@@ -1,0 +1,186 @@
+"""Resistance and live load in the one form that the integration takes: arrays over draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy import interpolate, special
+
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._estimates import spread_evenly
+from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, Maxima
+from bayes_extremes.loads._extremes import Extremes
+from bayes_extremes.loads._fit import LoadFit, _outlook
+from bayes_extremes.loads._future import Future
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.processes._crossings import ProcessMaxima
+from bayes_extremes.processes._fit import ProcessFit
+from bayes_extremes.reliability._named import Distribution
+from bayes_extremes.strength._prediction import StrengthPrediction
+
+_DEEPEST = 9.0
+_RESISTANCE_DRAWS = 1000
+
+
+@dataclass(frozen=True)
+class Resistance:
+    """``cdf(levels, draws)`` has one row per draw. ``low`` and ``high`` bound nearly all."""
+
+    cdf: Callable[[Array, Any], Array]
+    size: int
+    low: float
+    high: float
+    median: float
+    sd: float
+
+    @classmethod
+    def named(cls, given: Distribution) -> "Resistance":
+        """A distribution whose parameters are known."""
+        low, median, high = given._at([-_DEEPEST, 0.0, 6.0]).tolist()
+        margin = 1e-3 * abs(median)
+
+        def cdf(levels: Array, draws: Any) -> Array:
+            return np.broadcast_to(given._cdf(levels), (len(draws), levels.size))
+
+        return cls(cdf, 1, low - margin, high + margin, median, given.sd)
+
+    @classmethod
+    def fitted(cls, prediction: StrengthPrediction) -> "Resistance":
+        """Each draw's normal score is nearly straight in stress, so a spline stands in for it."""
+        strengths = prediction._strengths
+        strengths = strengths.take(spread_evenly(strengths.mu.size, _RESISTANCE_DRAWS))
+        lower, median, upper = np.median(
+            strengths.in_batch(*[np.array([[-0.7], [0.0], [0.7]])] * 2), axis=1
+        )
+        high = float(strengths.in_batch(4.5, 4.5).max())
+        # Even steps, and ever smaller ones towards zero for the laws of log strength.
+        levels = np.union1d(
+            np.geomspace(1e-3, 0.4, 25) * median,
+            np.linspace(0.43 * median, min(high, 3 * median), 50),
+        )
+        levels = np.union1d(levels, median + (upper - lower) * np.arange(-8.1, 4, 0.4))
+        levels = np.append(levels[levels > 0], max(high, 1.01 * levels[-1]))
+        scores = np.array(
+            [special.ndtri_exp(np.clip(strengths.log_tail(x), -1e5, -1e-8)) for x in levels]
+        )
+        slopes = np.gradient(scores, levels, axis=0)
+
+        def cdf(at: Array, draws: Any) -> Array:
+            spline = interpolate.CubicHermiteSpline(levels, scores[:, draws], slopes[:, draws])
+            return special.ndtr(spline(np.clip(at, levels[0], levels[-1])).T)
+
+        return cls(
+            cdf, strengths.mu.size, levels[0], levels[-1], float(median), float(upper - lower) / 2
+        )
+
+    def times(self, factor: Distribution, fineness: float) -> "Resistance":
+        """The product with an independent positive factor."""
+        least, middle, most = factor._at([-_DEEPEST, 0.0, 6.0]).tolist()
+        spread = abs(self.median) * factor.sd
+        if factor.sd and not self.sd:
+            return Resistance.named(factor).times(
+                Distribution("normal", self.median, 0.0), fineness
+            )
+        values, weights = factor._nodes(max(0.7 * min(1, self.sd / (spread or 1)), 0.02) / fineness)
+
+        def cdf(levels: Array, draws: Any) -> Array:
+            parts = self.cdf((levels / np.maximum(values, 1e-12)[:, None]).ravel(), draws)
+            return weights @ parts.reshape(len(draws), values.size, levels.size)
+
+        ends = {"low": min(self.low * max(least, 0), self.low * most), "high": self.high * most}
+        return replace(
+            self,
+            cdf=cdf,
+            **ends,
+            median=self.median * middle,
+            sd=float(np.hypot(self.sd * middle, spread)),
+        )
+
+
+@dataclass(frozen=True)
+class Load:
+    """``log_rates(years, draws)``: log of -log P(a year's maximum is below each of ``levels``).
+
+    It has one row per draw. Only an unsteady load depends on the years since the start.
+    """
+
+    levels: Array
+    log_rates: Callable[[float, Any], Array]
+    size: int
+    sd: float
+    steady: bool = True
+
+    @staticmethod
+    def _grid(centre: float, unit: float, count: int) -> Array:
+        return centre + unit * np.sinh(np.linspace(-5, 13, count))
+
+    @staticmethod
+    def _logs(log_cdf: Array) -> Array:
+        return np.log(np.clip(-log_cdf, 1e-300, 1e12))
+
+    @classmethod
+    def named(cls, given: Distribution, per_years: float, factor: float) -> "Load":
+        """``given`` is the distribution of the maximum in each period of ``per_years``."""
+        levels = cls._grid(given.mean, given.sd or 1e-7 * (abs(given.mean) or 1), 20_000)
+        with np.errstate(all="ignore"):
+            cdf = given._cdf(levels)
+            upper = np.log1p(-given._frozen.sf(levels)) if given.sd else 0.0
+            rates = cls._logs(np.where(cdf > 0.5, upper, np.log(cdf)) / per_years)
+        return cls(
+            factor * levels, lambda _, draws: np.tile(rates, (len(draws), 1)), 1, factor * given.sd
+        )
+
+    @classmethod
+    def _of_maxima(
+        cls, year: Callable[[float, Any], Maxima], size: int, factor: float, steady: bool
+    ) -> "Load":
+        typical = year(0.0, spread_evenly(size, 100))
+        low, centre, high = (float(np.median(typical.levels(p))) for p in (0.84, 0.5, 0.16))
+        unit = max((high - low) / 2, 0.1 * typical.unit)
+        levels = cls._grid(centre, unit, 1500 if steady else 500)
+
+        @cache
+        def table(years: float, draws: tuple[int, ...]) -> Array:
+            maxima = year(years, np.array(draws))
+            return cls._logs(np.transpose([maxima.log_cdf(level) for level in levels])).copy()
+
+        def log_rates(years: float, draws: Any) -> Array:
+            keep = steady or len(draws) <= 100  # what is asked for again and again
+            return (table if keep else table.__wrapped__)(0.0 if steady else years, tuple(draws))
+
+        return cls(factor * levels, log_rates, size, factor * unit, steady)
+
+    @classmethod
+    def of_record(cls, fit: LoadFit, factor: float, start: Any, covariate: Any) -> "Load":
+        """From a fit of peaks or block maxima. The scatter of Cox arrivals is left out, safely."""
+        tail = fit.model._tail
+        if factor * tail.record.sign < 0:
+            side = (
+                "minima, so it needs a negative"
+                if tail.record.minima
+                else "maxima, so it needs a positive"
+            )
+            raise InputError(
+                f"The load fit is of {side} factor. Change its sign, or fit the other side."
+            )
+        outlook = _outlook(tail, start, covariate)
+        moving = bool(tail.sequence.trends) and tail.record.covariate is None
+
+        def year(years: float, draws: Any) -> Maxima:
+            chosen = {name: values[draws] for name, values in fit._draws.items()}
+            now = (outlook[0] + years,) * 2 if moving and outlook else outlook
+            future = Future(tail, chosen, now)
+            return Extremes.of(tail, chosen, future.count(1.0), future.covariate(0.0))
+
+        return cls._of_maxima(year, fit.draws("xi").size, abs(factor), not moving)
+
+    @classmethod
+    def of_process(cls, fit: ProcessFit, factor: float, share: float) -> "Load":
+        """From a process that acts for this share of the time."""
+
+        def year(years: float, draws: Any) -> Maxima:
+            return ProcessMaxima(fit._crossings.take(draws), share * SECONDS_PER_YEAR)
+
+        return cls._of_maxima(year, fit.draws("std").size, factor, True)

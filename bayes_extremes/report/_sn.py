@@ -1,0 +1,78 @@
+"""Figures and method text of an S-N analysis."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special, stats
+
+from bayes_extremes.fatigue._answer import SNAnswer
+from bayes_extremes.fatigue._fit import SNFit
+from bayes_extremes.fatigue._terms import life_terms
+from bayes_extremes.report import _style as style
+from bayes_extremes.report._style import BLUE, ORANGE, Chart
+
+
+def plot_sn_curve(fit: SNFit, ax: Axes | None = None, *, probability: float = 0.05) -> Axes:
+    """The median and design curves with their 95 % bands, over the tests."""
+    ax, model = style.panel(ax), fit.model
+    cycles = np.geomspace(model._cycles.min() / 3, model._cycles.max() * 3, 25)
+    for share, colour, name in [
+        (0.5, BLUE, "Median"),
+        (probability, ORANGE, f"{100 * probability:g} % broken"),
+    ]:
+        curves = np.transpose([fit._strengths(count, share) for count in cycles])
+        style.band(ax, cycles, curves, colour, label=name)
+    out = model._runout
+    style.dots(ax, model._cycles[~out], model._stress[~out], color="black", label="Broke")
+    if out.any():
+        look = {"marker": ">", "mfc": "none", "mew": 1, "markersize": 6, "color": "black"}
+        style.dots(ax, model._cycles[out], model._stress[out], **look, label="Ran out")
+    ax.set(xscale="log", yscale="log", xlabel="Cycles")
+    ax.set_ylabel(style.axis_label(f"Stress {model._options['measure']}", model._options["unit"]))
+    ax.yaxis.set_major_formatter("{x:g}")
+    if np.ptp(np.log10(ax.get_ylim())) < 1.2:
+        ax.yaxis.set_minor_formatter("{x:g}")
+    style.legend(ax)
+    return ax
+
+
+def plot_life_scatter(fit: SNFit, ax: Axes | None = None) -> Axes:
+    """The lives' scatter about the curve, on normal probability paper."""
+    ax, model = style.panel(ax), fit.model
+    typical = {name: item.median for name, item in fit.parameters.items()}
+    mean, sd, _ = life_terms(np, typical, model._stress, model._reference)
+    counted = ~model._runout if "limit" in typical else slice(None)
+    scores, out = ((np.log(model._cycles) - mean) / sd)[counted], model._runout[counted]
+    seen = stats.ecdf(stats.CensoredData.right_censored(scores, out)).cdf
+    broke = np.sort(scores[~out])
+    shares = (seen.evaluate(broke) + seen.evaluate(broke - 1e-9)) / 2
+    style.dots(ax, special.ndtri(shares), broke, color="black")
+    ax.axline((0, 0), slope=1, color=BLUE, linewidth=1)
+    ax.set(xlabel="Normal score", ylabel="Log life less the curve's, in sds")
+    return ax
+
+
+def charts(answer: SNAnswer) -> list[Chart]:
+    """The figures of the report."""
+    fit, share = answer.fit, answer._probability
+    curve = "Lines are posterior medians and bands are 95 % intervals."
+    scatter = "If lives are lognormal the points follow the line. The lower end matters most."
+    return [
+        Chart("S-N curve", curve, lambda ax: plot_sn_curve(fit, ax, probability=share)),
+        Chart("Scatter of life", scatter, lambda ax: plot_life_scatter(fit, ax)),
+    ]
+
+
+def method(answer: SNAnswer) -> list[str]:
+    """How the numbers were found."""
+    form = {
+        "basquin": "",
+        "two-slope": " Below a knee the line is flatter.",
+        "limit": " Each specimen also has a lognormal fatigue limit, below which it never breaks.",
+    }
+    return [
+        "Log life is normal about Basquin's line, with one standard deviation at all stresses."
+        + form[answer.fit.model._options["curve"]]
+        + " A run-out counts as a life longer than its test.",
+        "The posterior is sampled with the No-U-Turn sampler. Intervals cover the uncertainty of "
+        "the parameters. They do not cover a detail, surface or environment unlike the specimens'.",
+    ]

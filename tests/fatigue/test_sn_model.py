@@ -1,0 +1,145 @@
+"""S-N curves against published values, closed forms and simulated tests."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import bayes_extremes as bx
+from bayes_extremes.fatigue import SNCurve, goodman
+from bayes_extremes.ops._extreme import NO_TABLE
+from bayes_extremes.ops._fatigue_test import fatigue_log_likelihood
+
+STRESS = np.repeat([60.0, 70, 80, 90, 110, 140, 180, 240], 20)
+
+
+def fitted(*table, **options):
+    fit = bx.SNModel(*table, **options).fit(seed=1, progress=False)
+    assert fit.diagnostics.converged
+    return fit
+
+
+def holds(estimate, truth):
+    return abs(estimate.median - truth) < 3.3 * estimate.sd
+
+
+def lives(seed, median, sd=0.3):
+    return median * np.exp(np.random.default_rng(seed).normal(0, sd, STRESS.size))
+
+
+@pytest.mark.parametrize("runout", [0, 1])
+@pytest.mark.parametrize("above", [-2.0, 0.5, 40.0])
+def test_kernel_matches_scipy_with_its_gradient(runout, above):
+    def plain(y, mean, sd, above):
+        life = stats.lognorm(sd, scale=np.exp(mean))
+        if runout:
+            return np.log(stats.norm.sf(above) + stats.norm.cdf(above) * life.sf(np.exp(y)))
+        return stats.norm.logcdf(above) + life.logpdf(np.exp(y))
+
+    point = np.array([14.0, 12.5, 0.4, above])
+    value, jacobian = fatigue_log_likelihood(np.append(point, runout)[:, None], NO_TABLE)
+    slopes = [(plain(*point + h) - plain(*point - h)) / 2e-6 for h in 1e-6 * np.eye(4)]
+    assert value[0] == pytest.approx(plain(*point), rel=1e-10)
+    assert_allclose(jacobian[:4, 0], slopes, rtol=1e-5, atol=1e-7)
+
+
+def test_a_code_curve_has_eurocodes_limits():
+    curve = SNCurve.basquin(
+        slope=3, cycles=2e6, range=71, knee_cycles=5e6, second_slope=5, cutoff_cycles=1e8
+    )
+    assert (curve.knee_range / 71, curve.cutoff_range / 71) == pytest.approx(
+        (0.737, 0.405), abs=5e-4
+    )
+    assert_allclose(curve.median_life(range=[142, 28]), [2.5e5, np.inf])
+    assert curve.median_life(amplitude=20) == pytest.approx(5e6 * (0.7368 * 71 / 40) ** 5, rel=1e-3)
+    with pytest.raises(bx.InputError, match="amplitude or a range"):
+        curve.median_life()
+
+
+def test_goodman_gives_no_credit_for_compression():
+    assert goodman([100, 100], [250, -250], 500).tolist() == [200, 100]
+    with pytest.raises(bx.InputError, match="ultimate"):
+        goodman(100, 600, 500)
+
+
+def test_design_life_is_the_classical_prediction_limit():
+    cycles = lives(1, 2e6 * (STRESS / 100) ** -4)
+    fit, line = (
+        fitted(range=STRESS, cycles=cycles),
+        stats.linregress(np.log(STRESS), np.log(cycles)),
+    )
+    x, n = np.log(STRESS), STRESS.size
+    sd = np.std(np.log(cycles) - line.intercept - line.slope * x, ddof=2)
+    spread = sd * np.sqrt(1 + 1 / n + (np.log(100) - x.mean()) ** 2 / (n * x.var()))
+    expected = np.exp(line.intercept + line.slope * np.log(100) + stats.t.ppf(0.05, n - 2) * spread)
+    assert (
+        fit.design_life(range=100)
+        == fit.design_life(amplitude=50)
+        == pytest.approx(expected, rel=0.01)
+    )
+    assert fit.strength(fit.life(range=100).median).median == pytest.approx(100, rel=0.002)
+    assert not fit.warnings
+    halved = fitted(amplitude=STRESS / 2, cycles=cycles)
+    assert np.median(halved.curve.median_life(range=100)) == pytest.approx(
+        fit.life(range=100).median, rel=0.005
+    )
+
+
+def test_heavy_censoring_does_not_bend_the_line():
+    cycles = lives(2, 2e6 * (STRESS / 100) ** -4, 0.5)
+    fit = fitted(range=STRESS, cycles=np.minimum(cycles, 2e6), runout=cycles > 2e6)
+    assert holds(fit.parameters["slope"], 4) and holds(fit.parameters["log_life_sd"], 0.5)
+
+
+def test_a_second_slope_is_needed_and_recovered():
+    cycles = lives(3, 2e6 * (STRESS / 100) ** np.where(STRESS < 100, -9, -3))
+    assert "poor-fit" in [item.code for item in fitted(range=STRESS, cycles=cycles).warnings]
+    fit = fitted(range=STRESS, cycles=cycles, curve="two-slope")
+    for name, true in {"slope": 3, "second_slope": 9, "knee": 100}.items():
+        assert holds(fit.parameters[name], true)
+    assert np.median(fit.curve.median_life(range=65)) == pytest.approx(fit.life(range=65).median)
+
+
+def test_a_fatigue_limit_is_recovered():
+    cycles = lives(4, 2e5 * (STRESS / 100) ** -4)
+    out = STRESS < lives(5, 80, 0.1)
+    fit = fitted(range=STRESS, cycles=np.where(out, 1e7, cycles), runout=out, curve="limit")
+    assert holds(fit.parameters["limit"], 80) and holds(fit.parameters["slope"], 4)
+    assert fit.life(range=70).median == fit.design_life(range=50) == np.inf
+    assert holds(fit.strength(1e8, probability=0.05), 80 * np.exp(-0.1645))
+
+
+@pytest.mark.shared
+def test_the_laminate_panel_sits_on_maximum_likelihood(shared_data):
+    columns = {"amplitude": "stress_MPa", "cycles": "life_kilocycles", "runout": "runout"}
+    fit = fitted(shared_data / "sn_laminate_panel.csv", **columns)
+    found = [fit.parameters["slope"], fit.parameters["log_life_sd"], fit.life(amplitude=300)]
+    for estimate, published in zip(found, [16.05, 0.5225, 2.461e6], strict=True):
+        assert estimate.median == pytest.approx(published, abs=0.25 * estimate.sd)
+
+
+def test_the_model_file_writes_a_fit_that_reopens(command, tmp_path):
+    status, out, _ = command(
+        "run", Path(__file__).parents[2] / "models/sn.toml", "--json", "--out", tmp_path
+    )
+    summary, opened = json.loads(out), bx.open_fit(tmp_path / "fit.nc")
+    assert status == 0 and {"slope", "log_life_sd"} <= set(summary["parameters"])
+    assert opened.design_life(range=100) == summary["lives"][0]["design_cycles"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "message"),
+    [
+        ("100,1e7,1\n90,1e7,1\n", ["--range", "s"], "Every test is a run-out"),
+        ("100,1e5,0\n100,2e5,0\n" * 3, ["--range", "s"], "one stress level"),
+        ("100,1e5,0\n90,2e5,0\n" * 3, [], "amplitude or a range"),
+        ("100,1e5,0\n90,0,0\n" * 3, ["--amplitude", "s"], "row 2"),
+    ],
+)
+def test_bad_input_gets_one_message(command, tmp_path, rows, flags, message):
+    (tmp_path / "t.csv").write_text("s,n,out\n" + rows)
+    status, _, err = command("sn", tmp_path / "t.csv", "--cycles", "n", "--runout", "out", *flags)
+    assert status == 2 and message in err and err.count("\n") == 1
