@@ -101,17 +101,21 @@ class ReliabilityAnswer(Answer):
         """Years until the index falls to the target: 0 if under a day, inf if over 1,000 years."""
         if self.target_index is None:
             return None
-        rough = self._solved(np.geomspace(1 / 365.25, 1000, 16)).life_at(self.target_index)
-        if rough in (0, math.inf):
-            return rough
-        closer = self._solved(rough * np.geomspace(0.4, 2.5, 21)).life_at(self.target_index)
-        return rough if closer in (0, math.inf) else closer
+        found = self._risk.life_at(self.target_index)
+        first, last = self._risk.times[[0, -1]]
+        if found == 0 and first > 2 / 365.25:
+            return self._solved(np.geomspace(1 / 365.25, 1.1 * first, 12)).life_at(
+                self.target_index
+            )
+        if found == math.inf and last < 1000:
+            return self._solved(np.geomspace(0.9 * last, 1000, 40)).life_at(self.target_index)
+        return found
 
     @cached_property
     def resistance_factor(self) -> float | None:
         """By how much a new member's resistance must be multiplied to keep the target index.
 
-        That is for the longest life. It is NaN if no factor up to 1,000 will do.
+        That is for the longest life. It is NaN if none will do, as when fatigue alone misses it.
         """
         overload = self.model._overload
         if self.target_index is None or overload is None:

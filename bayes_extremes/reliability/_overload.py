@@ -8,20 +8,19 @@ Resistance and load draws meet only in that last sum, so every pair of them is c
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from bayes_extremes.inference._estimates import spread_evenly
 from bayes_extremes.ops._compile import Array, kernel
 from bayes_extremes.reliability._named import Distribution
-from bayes_extremes.reliability._sides import Load, Resistance
+from bayes_extremes.reliability._sides import Load, Resistance, strata
 
 _TOLERANCE = 1e-3
 _PROBES = 60
-_WORK = 2e8
+_LOAD_DRAWS = 500
 
 
 @kernel
@@ -47,6 +46,10 @@ def _advance(
     return broken
 
 
+def _chunks(draws: Any) -> list[Any]:
+    return np.array_split(draws, 1 + draws.size // 250)
+
+
 def _trapezoid(cdf: Array) -> Array:
     """Weights of the grid's points in a mean over the resistance; the tails go to the ends."""
     middles = (cdf[:, 1:] + cdf[:, :-1]) / 2
@@ -59,18 +62,14 @@ class Outcome:
 
     Column 0 is that of having survived. ``by_load`` has one row per load draw and averages over
     the resistance's draws, ``by_resistance`` the reverse, and ``pairs`` one draw of each.
+    ``at_scale`` gives the mean for a resistance multiplied by a factor near 1.
     """
 
     by_load: Array
     by_resistance: Array
     pairs: Array
     error: float
-
-    @property
-    def predictive(self) -> Array:
-        """The probability of failure at each time, given survival so far."""
-        mean = self.by_load.mean(axis=0)
-        return np.clip(mean[1:] / max(mean[0], 1e-300), 0.0, 1.0)
+    at_scale: Callable[[float], Array]
 
 
 @dataclass(frozen=True)
@@ -96,16 +95,17 @@ class Overload:
         others = (
             self.load.sd if self.proof is not None else math.hypot(self._capacity.sd, self.load.sd)
         )
-        values, weights = self.dead._nodes(
-            float(np.clip(0.8 * others / (self.dead.sd or 1), 0.1, 0.8)) / self.fineness
-        )
-        kept = (weights > 1e-7) | (values > self.dead.mean)
+        total = math.hypot(others, self.dead.sd) or 1.0
+        values, weights = self.dead._nodes(max(1.1 * others / total, 0.1) / self.fineness)
+        # The design point lies in the dead load's tail only as far as that load matters.
+        least, most = self.dead._at([-5.0, 5.0 + 7 * self.dead.sd / total])
+        kept = (values >= least) & (values <= most)
         return values[kept], weights[kept]
 
     def _ages(self, times: Array) -> Array:
         ages = np.concatenate([[0.0, self.age], self.age + times])
         if self.remaining is not None or not self.load.steady:
-            ages = np.append(ages, np.linspace(0, ages.max(), round(40 * self.fineness)))
+            ages = np.append(ages, np.linspace(0, ages.max(), round(24 * self.fineness)))
         return np.unique(ages)
 
     def _given(self, levels: Array, times: Array, draws: Any) -> Array:
@@ -127,11 +127,16 @@ class Overload:
 
     def _probe(self, levels: Array, times: Array) -> tuple[Array, Array]:
         """CDF and `_given`, level first: for the mean of a few draws, then for single ones."""
-        cdf = self._capacity.cdf(levels, spread_evenly(self._capacity.size, _PROBES))
-        given = self._given(levels, times, spread_evenly(self.load.size, _PROBES))
-        some = np.arange(6 if len(cdf) * len(given) > 1 else 0)
-        cdf = np.vstack([cdf.mean(axis=0), cdf[some % len(cdf)]])
-        return cdf.T, np.vstack([given.mean(axis=0)[None], given[some % len(given)]]).swapaxes(0, 1)
+        counts, (draws, shares) = self._capacity.counts, strata(self.load.order, _PROBES)
+        rows, sizes = strata(np.arange(counts.size), _PROBES)
+        cdf, given = self._capacity.cdf(levels, rows), self._given(levels, times, draws)
+        means = np.average(cdf, 0, counts[rows] * sizes), np.average(given, 0, shares)
+        count = 6 if len(cdf) * len(given) > 1 else 0
+        cdf, given = (
+            np.vstack([mean[None], each[np.linspace(0, len(each) - 1, count).astype(int)]])
+            for mean, each in zip(means, (cdf, given), strict=True)
+        )
+        return cdf.T, given.swapaxes(0, 1)
 
     def _grid(self, times: Array) -> tuple[Array, float, Array]:
         """Levels, the relative error that they leave, and the probes' failure probabilities."""
@@ -173,30 +178,25 @@ class Overload:
         """``times`` are years from now, rising. ``check`` counts every rule's error."""
         levels, error, probed = self._grid(times)
         if check:
-            finer = Overload(
-                **{name: getattr(self, name) for name in self.__dataclass_fields__}
-                | {"fineness": 2.0}
-            )
-            error += float(
-                np.max(np.abs(finer._grid(times)[2] - probed) / np.maximum(probed, 1e-15))
-            )
-        per_draw = levels.size * self._dead[0].size * self._ages(times).size
-        draws = spread_evenly(
-            self.load.size, int(np.clip(_WORK / per_draw, 500, 4000 if self.load.steady else 500))
-        )
-        chunks = np.array_split(np.arange(self._capacity.size), 1 + self._capacity.size // 100)
-        weights = np.vstack([_trapezoid(self._capacity.cdf(levels, chunk)) for chunk in chunks])
-        partner = np.random.default_rng(0).permutation(max(len(weights), draws.size))
-        by_load, pairs, mean = [], [], 0.0
-        for rows in np.array_split(np.arange(draws.size), 1 + draws.size // 250):
-            given = self._given(levels, times, draws[rows])
-            by_load.append(weights.mean(axis=0) @ given)
-            pairs.append(np.einsum("jr,jrt->jt", weights[partner[rows] % len(weights)], given))
-            mean = mean + given.sum(axis=0) / draws.size
-        by_resistance = weights @ mean
+            finer = replace(self, fineness=2.0)._grid(times)[2]
+            error += float(np.max(np.abs(finer - probed) / np.maximum(probed, 1e-15)))
+        (draws, shares), counts = strata(self.load.order, _LOAD_DRAWS), self._capacity.counts
+        given = np.vstack([self._given(levels, times, part) for part in _chunks(draws)])
+        weights, mean = self._weights(levels), np.average(given, 0, shares)
+        # Back from the strata to every draw; each load draw meets one resistance draw in a pair.
+        loads, resistances = (np.repeat(np.arange(n.size), n) for n in (shares, counts))
+        by_resistance = (weights @ mean)[resistances]
+        partners = np.random.default_rng(0).choice(resistances, loads.size)
+        pairs = np.array([weights[i] @ given[j] for i, j in zip(partners, loads, strict=True)])
+
+        def at_scale(scale: float) -> Array:
+            return np.average(self._weights(levels / scale), 0, counts) @ mean
+
+        by_load = (np.average(weights, 0, counts) @ given)[loads]
         return Outcome(
-            np.vstack(by_load),
-            by_resistance,
-            np.vstack(pairs) if draws.size > 1 else by_resistance,
-            error,
+            by_load, by_resistance, pairs if loads.size > 1 else by_resistance, error, at_scale
         )
+
+    def _weights(self, levels: Array) -> Array:
+        parts = _chunks(np.arange(self._capacity.counts.size))
+        return np.vstack([_trapezoid(self._capacity.cdf(levels, part)) for part in parts])

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import interpolate, optimize, special
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability._overload import Overload
+
+_REACH = 0.7
 
 
 def index_of(probability: Any) -> Any:
@@ -113,28 +115,27 @@ class Risk:
         index = np.minimum.accumulate(np.clip(index_of(self.predictive), -40, 40))
         if not index[-1] <= target <= index[0]:
             return 0.0 if target > index[0] else math.inf
-        return float(np.exp(np.interp(-target, -index, np.log(self.times))))
+        curve = interpolate.PchipInterpolator(np.log(self.times), index - target)
+        return math.exp(optimize.brentq(curve, *curve.x[[0, -1]]))
 
 
 def needed_scale(overload: Overload, fatigue: Any, years: float, target: float) -> float:
     """The factor on a new member's resistance that gives this index; NaN if none will."""
-    times, factor = np.array([years]), overload.factor
+    times, factor, scale = np.array([years]), overload.factor, 1.0
+    other = 0.0 if fatigue is None else _fatigue(fatigue, 0.0, times)[:, 1].mean()
+    allowed = (special.ndtr(-target) - other) / max(1 - other, 1e-300)
+    for _ in range(12 * bool(allowed > 0)):
+        scaled = Distribution(factor.name, scale * factor.mean, scale * factor.sd)
+        at_scale = replace(overload, factor=scaled, proof=None, age=0.0).solve(times).at_scale
 
-    def miss(log_scale: float) -> float:
-        scaled = Distribution(
-            factor.name, *(math.exp(log_scale) * x for x in (factor.mean, factor.sd))
-        )
-        new = replace(overload, factor=scaled, proof=None, age=0.0)
-        return (
-            float(np.clip(index_of(Risk.of(new, fatigue, 0.0, times).predictive[0]), -9, 9))
-            - target
-        )
+        def miss(step: float, at_scale: Any = at_scale) -> float:
+            return math.log(max(at_scale(math.exp(step))[1], 1e-300) / allowed)
 
-    known = {0.0: miss(0.0)}
-    for step in -np.sign(known[0.0] or 1) * np.array([0.3, 1.0, 2.5, 6.9]):
-        inner, known[step] = [*known][-1], miss(step)
-        if known[step] * known[0.0] <= 0:
-            return math.exp(
-                optimize.brentq(lambda x: known.get(x) or miss(x), inner, step, xtol=3e-4)
-            )
+        if miss(-_REACH) * miss(_REACH) > 0:
+            step = math.copysign(_REACH, miss(0.0))
+        else:
+            step = optimize.brentq(miss, -_REACH, _REACH, xtol=1e-4)
+        scale *= math.exp(step)
+        if abs(step) < 0.02:  # near enough for the grid that was refined at the last scale
+            return scale
     return math.nan

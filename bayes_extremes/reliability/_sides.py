@@ -21,15 +21,30 @@ from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.strength._prediction import StrengthPrediction
 
 _DEEPEST = 9.0
-_RESISTANCE_DRAWS = 1000
+_RESISTANCE_DRAWS = 600
+
+
+def strata(order: Any, count: int) -> tuple[Any, Any]:
+    """At most ``count`` draws that stand for all, and for how many each stands.
+
+    ``order`` lists the draws from the most dangerous. Those few carry most of a small
+    probability, so they stand for themselves, and the groups grow from there.
+    """
+    if order.size <= count:
+        return order, np.ones(order.size, dtype=int)
+    edges = np.unique(np.round(order.size * np.linspace(0, 1, count + 1) ** 2.5).astype(int))
+    return order[(edges[1:] + edges[:-1]) // 2], np.diff(edges)
 
 
 @dataclass(frozen=True)
 class Resistance:
-    """``cdf(levels, draws)`` has one row per draw. ``low`` and ``high`` bound nearly all."""
+    """``cdf(levels, draws)`` has one row per draw. Each stands for ``counts`` of them.
+
+    Next to nothing lies outside ``low`` to ``high``.
+    """
 
     cdf: Callable[[Array, Any], Array]
-    size: int
+    counts: Any
     low: float
     high: float
     median: float
@@ -44,15 +59,19 @@ class Resistance:
         def cdf(levels: Array, draws: Any) -> Array:
             return np.broadcast_to(given._cdf(levels), (len(draws), levels.size))
 
-        return cls(cdf, 1, low - margin, high + margin, median, given.sd)
+        return cls(cdf, np.ones(1, dtype=int), low - margin, high + margin, median, given.sd)
 
     @classmethod
     def fitted(cls, prediction: StrengthPrediction) -> "Resistance":
         """Each draw's normal score is nearly straight in stress, so a spline stands in for it."""
         strengths = prediction._strengths
-        strengths = strengths.take(spread_evenly(strengths.mu.size, _RESISTANCE_DRAWS))
+        draws, counts = strata(np.argsort(strengths.in_batch(-3.0, -3.0)), _RESISTANCE_DRAWS)
+        typical, strengths = (
+            strengths.take(spread_evenly(strengths.mu.size, 200)),
+            strengths.take(draws),
+        )
         lower, median, upper = np.median(
-            strengths.in_batch(*[np.array([[-0.7], [0.0], [0.7]])] * 2), axis=1
+            typical.in_batch(*[np.array([[-0.7], [0.0], [0.7]])] * 2), axis=1
         )
         high = float(strengths.in_batch(4.5, 4.5).max())
         # Even steps, and ever smaller ones towards zero for the laws of log strength.
@@ -71,9 +90,7 @@ class Resistance:
             spline = interpolate.CubicHermiteSpline(levels, scores[:, draws], slopes[:, draws])
             return special.ndtr(spline(np.clip(at, levels[0], levels[-1])).T)
 
-        return cls(
-            cdf, strengths.mu.size, levels[0], levels[-1], float(median), float(upper - lower) / 2
-        )
+        return cls(cdf, counts, levels[0], levels[-1], float(median), float(upper - lower) / 2)
 
     def times(self, factor: Distribution, fineness: float) -> "Resistance":
         """The product with an independent positive factor."""
@@ -104,11 +121,12 @@ class Load:
     """``log_rates(years, draws)``: log of -log P(a year's maximum is below each of ``levels``).
 
     It has one row per draw. Only an unsteady load depends on the years since the start.
+    ``order`` lists the draws from the most dangerous.
     """
 
     levels: Array
     log_rates: Callable[[float, Any], Array]
-    size: int
+    order: Any
     sd: float
     steady: bool = True
 
@@ -129,7 +147,10 @@ class Load:
             upper = np.log1p(-given._frozen.sf(levels)) if given.sd else 0.0
             rates = cls._logs(np.where(cdf > 0.5, upper, np.log(cdf)) / per_years)
         return cls(
-            factor * levels, lambda _, draws: np.tile(rates, (len(draws), 1)), 1, factor * given.sd
+            factor * levels,
+            lambda _, draws: np.tile(rates, (len(draws), 1)),
+            np.arange(1),
+            factor * given.sd,
         )
 
     @classmethod
@@ -150,7 +171,8 @@ class Load:
             keep = steady or len(draws) <= 100  # what is asked for again and again
             return (table if keep else table.__wrapped__)(0.0 if steady else years, tuple(draws))
 
-        return cls(factor * levels, log_rates, size, factor * unit, steady)
+        order = np.argsort(-year(0.0 if steady else 50.0, np.arange(size)).levels(1e-4))
+        return cls(factor * levels, log_rates, order, factor * unit, steady)
 
     @classmethod
     def of_record(cls, fit: LoadFit, factor: float, start: Any, covariate: Any) -> "Load":

@@ -120,7 +120,7 @@ def test_fitted_inputs_agree_with_their_predictive_draws(beams, surge):
     assert next(iter(answer.importance)) == "load"
     assert any(item.message.startswith("Load: ") for item in answer.warnings)
     fixed = ReliabilityModel(resistance=panel, load=100, per="1y").assess("1y")
-    assert fixed.failure_probability[0] == pytest.approx(panel.cdf(100), rel=0.3)
+    assert fixed.failure_probability[0] == pytest.approx(panel.cdf(100), rel=0.05)
     own = ReliabilityModel(resistance=panel, load=350, per="1y").assess("1y").estimates[0]
     assert own.median == pytest.approx(panel.failure_probability(350).median, rel=0.05)
 
