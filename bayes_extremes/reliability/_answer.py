@@ -79,6 +79,21 @@ class ReliabilityAnswer(Answer):
         """What the probability would be if the parameters were known, with its interval."""
         return tuple(Estimate.from_draws(self._risk.draws[:, i]) for i in self._columns)
 
+    @property
+    def reliability(self) -> Array:
+        """The predictive probability of survival (Eimer's equation 1.1)."""
+        return 1 - self.failure_probability
+
+    @property
+    def hazard_per_year(self) -> Array:
+        """The rate of failure among the survivors, at the end of each life (equation 1.4)."""
+        return self._hazard[self._columns]
+
+    @property
+    def density_per_year(self) -> Array:
+        """The density of the time to failure there (equation 1.3)."""
+        return self.hazard_per_year * self.reliability
+
     @cached_property
     def _hazard(self) -> Array:
         """Failures per year among the survivors (Eimer's equation 1.4), by differences."""
@@ -128,9 +143,8 @@ class ReliabilityAnswer(Answer):
         if (fewest := min(map(risk.effective_draws, self._columns))) < _FEW_DRAWS:
             message = (
                 f"The predictive probability rests on about {max(fewest, 1):.0f} posterior draws, "
-                "so it "
-                "may be well off, and more likely too low. Fit with more draws, or collect more "
-                "data."
+                "so it may be well off, and more likely too low. Fit with more draws, or collect "
+                "more data."
             )
             found.append(CodedWarning("few-draws", message))
         if self.failure_probability.min() < _SMALLEST:
@@ -145,8 +159,7 @@ class ReliabilityAnswer(Answer):
         if risk.survival < 0.05:
             message = (
                 f"By these inputs only {number(100 * risk.survival, 2)} % of such members would "
-                "have "
-                "survived so far. Check the inputs before trusting the update."
+                "have survived so far. Check the inputs before trusting the update."
             )
             found.append(CodedWarning("unlikely-survival", message))
         return found

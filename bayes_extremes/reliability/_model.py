@@ -23,6 +23,7 @@ from bayes_extremes.reliability._answer import ReliabilityAnswer
 from bayes_extremes.reliability._named import Distribution, as_distribution
 from bayes_extremes.reliability._overload import Overload
 from bayes_extremes.reliability._sides import Load, Resistance
+from bayes_extremes.reliability.eimer._maximum import MaximumLoad
 from bayes_extremes.strength._fit import StrengthFit
 from bayes_extremes.strength._prediction import StrengthPrediction
 
@@ -43,7 +44,8 @@ class ReliabilityModel:
     resistance
         A `Distribution`, a number, or ``strength_fit.predict(...)`` at full size.
     load
-        A load fit, a process fit, or the `Distribution` of the maximum in each period ``per``.
+        A load fit, a process fit, an `eimer.MaximumLoad`, or the `Distribution` of the maximum in
+        each period ``per``.
     factor
         Stress per unit of the load; negative for a fit of minima.
     active_share
@@ -122,7 +124,7 @@ class ReliabilityModel:
     def _load(self) -> Load:
         load, factor = self.load, 1.0 if self.factor is None else self.factor
         named = isinstance(load, Distribution | int | float)
-        if not (named or isinstance(load, LoadFit | ProcessFit)):
+        if not (named or isinstance(load, LoadFit | ProcessFit | MaximumLoad)):
             raise InputError(
                 f"The load cannot be a {type(load).__name__}. Give a loads or process fit."
             )
@@ -133,7 +135,8 @@ class ReliabilityModel:
             if getattr(self, name) is not None and not applies:
                 raise InputError(f"{name} has no meaning for this kind of load. Leave it out.")
         unit = getattr(self.resistance, "_unit", None)
-        if self.factor is None and not named and (unit is None or unit != self._load_unit):
+        fitted = isinstance(load, LoadFit | ProcessFit)
+        if self.factor is None and fitted and (unit is None or unit != self._load_unit):
             raise InputError(
                 "A fitted load needs its factor: the stress per unit of load. Give it, even if 1."
             )
@@ -144,6 +147,8 @@ class ReliabilityModel:
             if not 0 < (share := 1.0 if self.active_share is None else self.active_share) <= 1:
                 raise InputError(f"active_share is {share}. Give a share above 0, at most 1.")
             return Load.of_process(load, factor, share)
+        if isinstance(load, MaximumLoad):
+            return Load.known(load, factor)
         if self.per is None:
             raise InputError('A named load is a maximum over some period. Give it, as per = "1y".')
         return Load.named(
@@ -203,7 +208,7 @@ class ReliabilityModel:
             resistance = f"strength fit, at {resistance._label}"
         if isinstance(load, LoadFit | ProcessFit):
             load = f"{load.model._kind} fit of {load.model._facts().get('file', 'a record')}"
-        elif load is not None:
+        elif self.per is not None:
             load = f"{load}, the largest in each {self.per}"
         facts = {
             "resistance": resistance,

@@ -39,6 +39,12 @@ _FAMILIES = {
 }
 
 
+def at_scores(law: Any, scores: Array) -> Array:
+    """The quantiles of a SciPy distribution with these normal scores, accurate in both tails."""
+    tail = special.ndtr(-np.abs(scores))
+    return np.where(scores < 0, law.ppf(tail), law.isf(tail))
+
+
 @dataclass(frozen=True)
 class Distribution:
     """``"normal"``, ``"lognormal"``, ``"gumbel"`` (of maxima), ``"weibull"`` or ``"gamma"``.
@@ -74,12 +80,10 @@ class Distribution:
             return self._frozen.cdf(x) if self.sd else 1.0 * (x >= self.mean)
 
     def _at(self, scores: Any) -> Array:
-        """The quantiles with these normal scores, accurate in both tails."""
-        z = np.asarray(scores, dtype=float)
+        """The quantiles with these normal scores."""
         if not self.sd:
-            return np.full(z.shape, float(self.mean))
-        tail = special.ndtr(-np.abs(z))
-        return np.where(z < 0, self._frozen.ppf(tail), self._frozen.isf(tail))
+            return np.zeros(np.shape(scores)) + self.mean
+        return at_scores(self._frozen, np.asarray(scores, dtype=float))
 
     def _nodes(self, step: float) -> tuple[Array, Array]:
         """Values and weights for a mean over it: the trapezoid rule in its normal score."""
@@ -88,7 +92,7 @@ class Distribution:
             if self.sd
             else np.zeros(1)
         )
-        weights = np.exp(-z * z / 2)
+        weights: Array = np.exp(-z * z / 2)
         return self._at(z), weights / weights.sum()
 
 
@@ -101,3 +105,11 @@ def as_distribution(given: Any, what: str) -> Distribution:
             f"{what} cannot be a {type(given).__name__}. Give a Distribution or a number."
         )
     return Distribution("normal", float(given), 0.0)
+
+
+def as_frozen(given: Any) -> Any:
+    """The SciPy form of a `Distribution` with scatter, or a SciPy distribution as it is."""
+    law = given._frozen if isinstance(given, Distribution) and given.sd else given
+    if not all(hasattr(law, name) for name in ("sf", "isf", "ppf", "logcdf")):
+        raise InputError("Give a Distribution with an sd above 0, or a frozen SciPy distribution.")
+    return law

@@ -69,7 +69,8 @@ class Risk:
         check: bool = False,
     ) -> "Risk":
         """The two ways to fail are taken as independent, which errs on the safe side."""
-        modes, inputs, error = {}, {}, 0.0
+        inputs: dict[str, tuple[str, Array]] = {}
+        modes, error = {}, 0.0
         if overload is not None:
             found = overload.solve(times, check=check)
             modes["overload"], error = (found.by_load, found.pairs), found.error
@@ -108,7 +109,7 @@ class Risk:
     def effective_draws(self, column: int) -> float:
         """How many draws, of the input that has fewest, carry the predictive probability."""
         shares = [rows[:, column] / (rows[:, column].sum() or 1) for rows in self.by_input.values()]
-        return min((1 / (p @ p) if p.any() else 0.0 for p in shares), default=math.inf)
+        return min((1 / float(p @ p) if p.any() else 0.0 for p in shares), default=math.inf)
 
     def life_at(self, target: float) -> float:
         """When the index falls to the target: 0 if before the first time, inf if after the last."""

@@ -18,6 +18,7 @@ from bayes_extremes.ops._compile import Array
 from bayes_extremes.processes._crossings import ProcessMaxima
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.reliability._named import Distribution
+from bayes_extremes.reliability.eimer._maximum import MaximumLoad
 from bayes_extremes.strength._prediction import StrengthPrediction
 
 _DEEPEST = 9.0
@@ -141,16 +142,25 @@ class Load:
     @classmethod
     def named(cls, given: Distribution, per_years: float, factor: float) -> "Load":
         """``given`` is the distribution of the maximum in each period of ``per_years``."""
-        levels = cls._grid(given.mean, given.sd or 1e-7 * (abs(given.mean) or 1), 20_000)
-        with np.errstate(all="ignore"):
-            cdf = given._cdf(levels)
-            upper = np.log1p(-given._frozen.sf(levels)) if given.sd else 0.0
-            rates = cls._logs(np.where(cdf > 0.5, upper, np.log(cdf)) / per_years)
+        if given.sd:
+            return cls.known(MaximumLoad.from_blocks(given, per=f"{per_years}y"), factor)
+
+        def rate(level: Array) -> Array:
+            return np.where(level < given.mean, np.inf, 0.0)
+
+        fixed = MaximumLoad(rate, given.mean, 1e-7 * (abs(given.mean) or 1), "")
+        return replace(cls.known(fixed, factor), sd=0.0)
+
+    @classmethod
+    def known(cls, load: MaximumLoad, factor: float) -> "Load":
+        """A load without uncertain parameters."""
+        levels = cls._grid(load.centre, load.spread, 20_000)
+        rates = cls._logs(-load.rate(levels) * SECONDS_PER_YEAR)
         return cls(
             factor * levels,
             lambda _, draws: np.tile(rates, (len(draws), 1)),
             np.arange(1),
-            factor * given.sd,
+            factor * load.spread,
         )
 
     @classmethod
