@@ -4,8 +4,8 @@ INSTALLED := .venv/.installed
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 12))'
 
 # $(call run-scripts,FOLDER) runs each script of the folder whose name does not start with _.
-run-scripts = for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1)/*.py))); do \
-	echo "== $$script"; $(BIN)/python $$script || exit; done
+run-scripts = status=0; for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1)/*.py))); do \
+	echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
 
 .PHONY: install demo test lint bench case-studies
 

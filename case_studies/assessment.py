@@ -14,7 +14,9 @@ SIZES = {"width": "width_in", "length": "span_in", "loading": "third-point"}
 
 
 def main() -> None:
-    beams = bx.StrengthModel(DATA / "simulated_beams.csv", strength="rupture_psi", batch="mix", **SIZES)
+    beams = bx.StrengthModel(
+        DATA / "simulated_beams.csv", strength="rupture_psi", batch="mix", **SIZES
+    )
     surges = bx.LoadModel(DATA / "newlyn_surge.csv", value="surge_m", step="15h")
     with results_page("assessment", "A sea-wall panel over 75 years") as page:
         model = bx.ReliabilityModel(
@@ -34,12 +36,20 @@ def main() -> None:
             "After a proof load of 300 psi": replace(model, proof_load=300),
             "Load with an exponential tail": replace(
                 model,
-                load=bx.LoadModel(DATA / "newlyn_surge.csv", value="surge_m", step="15h", priors={"xi": 0}).fit(seed=1),
+                load=bx.LoadModel(
+                    DATA / "newlyn_surge.csv", value="surge_m", step="15h", priors={"xi": 0}
+                ).fit(seed=1),
             ),
         }
         answers = {name: case.assess("75y") for name, case in cases.items()}
         page.table(
-            ["Case", "Probability", "Index", "95 % interval of the probability", "Load's share of the uncertainty"],
+            [
+                "Case",
+                "Probability",
+                "Index",
+                "95 % interval of the probability",
+                "Load's share of the uncertainty",
+            ],
             [
                 [
                     name,
@@ -51,7 +61,9 @@ def main() -> None:
                 for name, answer in answers.items()
             ],
         )
-        page.figure(report.plot_reliability(answers["New"])[0].figure, "in-time", "The new panel in time")
+        page.figure(
+            report.plot_reliability(answers["New"])[0].figure, "in-time", "The new panel in time"
+        )
         page.text(f"Warnings for the new panel: {codes(answers['New'].warnings)}.")
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cyclopts import App, CycloptsError, Parameter
 
-from bayes_extremes.cli import _demo, _loads, _process, _sn, _strength
+from bayes_extremes.cli import _demo, _loads, _process, _rainflow, _sn, _strength
 from bayes_extremes.cli._flags import Output, Sampling
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import AnalysisWarning
@@ -43,6 +43,7 @@ _COMMANDS: list[Callable[..., int]] = [
     _loads.loads,
     _process.process,
     _sn.sn,
+    _rainflow.rainflow,
     run,
     _demo.demo,
 ]

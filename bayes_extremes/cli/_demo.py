@@ -40,8 +40,7 @@ def _panel(folder: Path) -> tuple[str, dict[str, Any]]:
     return (
         "A concrete panel in that sea wall: will it last 75 years? The surges are measured. The "
         "strengths are simulated, and the panel, its dead load, its loss of strength and the 100 "
-        "psi "
-        "per metre of surge are illustrative.",
+        "psi per metre of surge are illustrative.",
         {
             "model": "reliability",
             "life": ["1y", "75y"],

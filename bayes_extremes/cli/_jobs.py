@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
 from bayes_extremes.cli._loads_job import LoadsJob
 from bayes_extremes.cli._process_job import ProcessJob
+from bayes_extremes.cli._rainflow_job import RainflowJob
 from bayes_extremes.cli._reliability_job import ReliabilityJob
 from bayes_extremes.cli._sn_job import SNJob
 from bayes_extremes.cli._strength_job import StrengthJob
@@ -20,6 +21,7 @@ _JOBS: dict[str, type[Job]] = {
     "loads": LoadsJob,
     "process": ProcessJob,
     "sn": SNJob,
+    "rainflow": RainflowJob,
     "reliability": ReliabilityJob,
 }
 

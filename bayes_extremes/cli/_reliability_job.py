@@ -1,5 +1,6 @@
 """The reliability model file."""
 
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -36,7 +37,7 @@ class _Source(Section):
             raise InputError(f"[{table}] has both fit and model_file. Keep one.")
         if not (path := self.fit or self.model_file):
             return None
-        found = open_fit(path) if self.fit else read_model_file(path)
+        found: Any = open_fit(path) if self.fit else read_model_file(path)
         kind = found.model._kind if self.fit else found.model
         if kind not in kinds:
             raise InputError(
@@ -140,7 +141,7 @@ class _Fatigue(Section):
     curve: _Curve
     load: _FatigueLoad
     critical_damage: float = 1.0
-    critical_damage_sd: float = 0.0
+    critical_damage_log_sd: float = 0.0
     ultimate: float | None = None
 
     def built(self, settings: dict[str, Any]) -> Any:
@@ -154,7 +155,8 @@ class _Fatigue(Section):
         if self.load.method != "rainflow":
             return fatigue.fatigue_life(curve, fit, method=self.load.method, **options)
         cycles = fatigue.rainflow(signal.with_gaps())
-        return fatigue.fatigue_life(curve, cycles, duration=signal.duration, **options)
+        life = fatigue.fatigue_life(curve, cycles, duration=signal.duration, **options)
+        return replace(life, warnings=(*signal.warnings, *life.warnings))
 
 
 class ReliabilityJob(Job):
@@ -183,5 +185,6 @@ class ReliabilityJob(Job):
             parts[name] = given.built() if isinstance(given, _Named) else given
         for side in (self.resistance, self.load):
             parts |= side.keywords(settings) if side else {}
-        model = ReliabilityModel(**parts, fatigue=self.fatigue and self.fatigue.built(settings))
+        fatigue = self.fatigue.built(settings) if self.fatigue else None
+        model = ReliabilityModel(**parts, fatigue=fatigue)
         return model.assess(self.life, target_index=self.target_index)

@@ -33,8 +33,8 @@ def goodman(stress: ArrayLike, mean: ArrayLike, ultimate: float) -> Any:
     share = np.maximum(mean, 0.0) / positive(ultimate, "The ultimate strength")
     if np.any(share >= 1):
         raise InputError(
-            f"A mean stress of {np.max(mean):g} is not below the ultimate strength, {ultimate:g}. "
-            "Check their units."
+            f"A mean stress of {share.max() * ultimate:g} is not below the ultimate strength, "
+            f"{ultimate:g}. Check their units."
         )
     return as_given(np.asarray(stress, dtype=float) / (1 - share))
 
@@ -106,6 +106,10 @@ class SNCurve:
                 curve, cutoff_range=curve.median_range(positive(cutoff_cycles, "cutoff_cycles"))
             )
         return curve
+
+    @property
+    def _drawn(self) -> bool:
+        return bool(np.ndim(self.slope))
 
     def _take(self, index: Any) -> "SNCurve":
         """Index the fields that hold draws; ``(slice(None), None)`` makes them columns."""

@@ -28,7 +28,7 @@ class Signal:
     """Finite samples ``step`` seconds apart.
 
     Stretch ``i`` is ``values[breaks[i]:breaks[i + 1]]`` and begins ``offsets[i]`` seconds after
-    the first row. ``step`` is NaN where the record has no time scale.
+    the first row. Where the record has no time scale, ``step`` is NaN and offsets are in rows.
     """
 
     values: Array
@@ -61,15 +61,22 @@ class Signal:
         inner = self.breaks[1:-1]
         return np.insert(self.values, inner, np.nan) if inner.size else self.values
 
+    def _along(self, rows: Any, step: float) -> Array:
+        stretch = np.searchsorted(self.breaks, rows, side="right") - 1
+        return self.offsets[stretch] + (rows - self.breaks[stretch]) * step
+
     def seconds_at(self, rows: Any) -> Array:
         """The time of these samples."""
-        stretch = np.searchsorted(self.breaks, rows, side="right") - 1
-        return self.offsets[stretch] + (rows - self.breaks[stretch]) * self.step
+        return self._along(rows, self.step)
+
+    def sample_at(self, rows: Any) -> Array:
+        """Their numbers from 1, missing ones included, in a record without a time scale."""
+        return self._along(rows, 1.0) + 1
 
     def place(self, row: int) -> str:
         """Where a sample lies, for a message."""
         if np.isnan(self.step):
-            return f"sample {row + 1}"
+            return f"sample {self.sample_at(row):.0f}"
         return f"{self.seconds_at(row):.8g} s from the start"
 
     def facts(self) -> dict[str, str]:
@@ -226,7 +233,7 @@ def read_signal(
         offsets = when.seconds[begins]
     elif step is not None or not needs_time:
         dt = np.nan if step is None else seconds(step, "step")
-        offsets = np.flatnonzero(begins) * dt
+        offsets = np.flatnonzero(begins) * (1.0 if step is None else dt)
     else:
         raise InputError("The record has no time scale. Give --time, or --step such as 0.25s.")
     if not seen.all():

@@ -36,6 +36,18 @@ def _split(edges: Array, parts: int) -> Array:
     return np.interp(places, np.arange(edges.size), edges)
 
 
+def rising_frequencies(frequency: ArrayLike, unit: str) -> Array:
+    """The frequencies of a one-sided table, in rad/s."""
+    if unit not in _UNITS:
+        raise unknown_name("frequency unit", unit, _UNITS)
+    omega = np.array(frequency, dtype=float) * _UNITS[unit]
+    if omega.ndim != 1 or omega.size < 2:
+        raise InputError("A spectrum needs two or more frequencies, each with one density.")
+    if not (omega[0] >= 0 and (np.diff(omega) > 0).all() and omega[-1] < np.inf):
+        raise InputError("Frequencies must rise from zero or above. Give one side, sorted.")
+    return omega
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum:
     """A one-sided spectral density in rad/s: its integral from 0 to ``omega_max`` is the variance.
@@ -110,14 +122,10 @@ class Spectrum:
         cls, frequency: ArrayLike, density: ArrayLike, *, unit: Literal["Hz", "rad/s"]
     ) -> "Spectrum":
         """Linear between the points and zero outside them. ``density`` is per ``unit`` too."""
-        if unit not in _UNITS:
-            raise unknown_name("frequency unit", unit, _UNITS)
-        omega = np.array(frequency, dtype=float) * _UNITS[unit]
+        omega = rising_frequencies(frequency, unit)
         values = np.array(density, dtype=float) / _UNITS[unit]
-        if omega.ndim != 1 or omega.size < 2 or values.shape != omega.shape:
+        if values.shape != omega.shape:
             raise InputError("A spectrum needs two or more frequencies, each with one density.")
-        if not (omega[0] >= 0 and (np.diff(omega) > 0).all() and omega[-1] < np.inf):
-            raise InputError("Frequencies must rise from zero or above. Give one side, sorted.")
         if (wrong := ~(values >= 0) | np.isinf(values)).any():
             row = int(wrong.argmax())
             raise InputError(

@@ -10,6 +10,8 @@ from ._posterior import plot_traces as plot_traces
 from ._process import plot_crossings as plot_crossings
 from ._process import plot_maximum as plot_maximum
 from ._process import plot_spectrum as plot_spectrum
+from ._rainflow import plot_cycle_spectrum as plot_cycle_spectrum
+from ._rainflow import plot_rainflow_matrix as plot_rainflow_matrix
 from ._reliability import plot_reliability as plot_reliability
 from ._sn import plot_life_scatter as plot_life_scatter
 from ._sn import plot_sn_curve as plot_sn_curve

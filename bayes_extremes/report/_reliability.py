@@ -33,8 +33,8 @@ def charts(answer: ReliabilityAnswer) -> list[Chart]:
     """The figures of the report."""
     caption = "Index and probability are for failure at any time up to then."
     caption += (len(answer._risk.draws) > 1) * (
-        " The predictive curve averages the probability over the fits' uncertainty, so it lies on "
-        "the unsafe side of the median."
+        " The predictive curve averages the probability over the fits' uncertainty, so it shows "
+        "more risk than the median."
     )
     return [Chart("Safety in time", caption, lambda axes: plot_reliability(answer, axes), 3)]
 

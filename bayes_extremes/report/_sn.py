@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter
 from scipy import special, stats
 
 from bayes_extremes.fatigue._answer import SNAnswer
@@ -29,8 +30,7 @@ def plot_sn_curve(fit: SNFit, ax: Axes | None = None, *, probability: float = 0.
     ax.set(xscale="log", yscale="log", xlabel="Cycles")
     ax.set_ylabel(style.axis_label(f"Stress {model._options['measure']}", model._options["unit"]))
     ax.yaxis.set_major_formatter("{x:g}")
-    if np.ptp(np.log10(ax.get_ylim())) < 1.2:
-        ax.yaxis.set_minor_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
     style.legend(ax)
     return ax
 

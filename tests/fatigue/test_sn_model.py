@@ -105,7 +105,7 @@ def test_a_second_slope_is_needed_and_recovered():
 
 def test_a_fatigue_limit_is_recovered():
     cycles = lives(4, 2e5 * (STRESS / 100) ** -4)
-    out = STRESS < lives(5, 80, 0.1)
+    out = lives(5, 80, 0.1) > STRESS
     fit = fitted(range=STRESS, cycles=np.where(out, 1e7, cycles), runout=out, curve="limit")
     assert holds(fit.parameters["limit"], 80) and holds(fit.parameters["slope"], 4)
     assert fit.life(range=70).median == fit.design_life(range=50) == np.inf

@@ -1,0 +1,170 @@
+"""Rainflow counting."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.fatigue._cycles import Cycles
+from bayes_extremes.ops._compile import Array, kernel
+from bayes_extremes.processes._counting import samples
+
+type Residue = Literal["half", "repeat", "full", "discard"]
+RESIDUES = ("half", "repeat", "full", "discard")
+_BLOCK = 2048
+_TYPES = (np.float64, np.float64, np.int64, np.int64, np.bool_)
+
+
+@kernel
+def _close(values: Array, ties: bool, out: Any, heights: Array, places: Any) -> tuple[int, int]:
+    """Write the closed cycles to ``out``, and leave the residue's indices in ``places[3:]``.
+
+    A height is a peak's value, or minus a valley's, so that one comparison serves both and no
+    difference is rounded. Without ``ties`` a cycle as large as the range before it stays open,
+    which gives exactly the half cycles of ASTM E1049. Returns the two counts.
+    """
+    ranges, means, starts, ends, rising = out
+    turns = np.empty(_BLOCK + 1, np.int64)
+    heights[:3] = a = b = c = np.nan  # the last three heights on the stack
+    found, top, before, was_up = 0, 2, values[0], False
+    first = 1
+    while first < values.size and values[first] == before:
+        first += 1
+    if first == values.size:
+        return 0, 0
+    was_up = values[first] > before
+    sign = -1.0 if was_up else 1.0
+    turns[0], count = 0, 1
+    for block in range(first, values.size, _BLOCK):
+        stop = min(block + _BLOCK, values.size)
+        for i in range(block, stop):  # no branch here: turns are too irregular to predict
+            now = values[np.uint64(i)]
+            up = (now > before) | (was_up & (now == before))
+            turns[np.uint64(count)] = i - 1
+            count += up != was_up
+            before, was_up = now, up
+        if stop == values.size:
+            turns[count] = stop - 1
+            count += 1
+        for k in range(count):
+            place = turns[np.uint64(k)]
+            height = sign * values[np.uint64(place)]
+            while height >= b and (c < a or (ties and c == a)):
+                row = np.uint64(found)
+                ranges[row], means[row], rising[row] = b + c, sign * (b - c) / 2, sign < 0
+                starts[row], ends[row] = places[np.uint64(top - 1)], places[np.uint64(top)]
+                found, top = found + 1, top - 2
+                a, b, c = heights[np.uint64(top - 2)], heights[np.uint64(top - 1)], a
+            top += 1
+            heights[np.uint64(top)], places[np.uint64(top)] = height, place
+            a, b, c, sign = b, c, height, -sign
+        count = 0
+    return found, top - 2
+
+
+def _closed(values: Array, ties: bool) -> tuple[list[Any], Any]:
+    """The closed cycles as columns, and the indices of the residue."""
+    out = tuple(np.empty(values.size // 2, kind) for kind in _TYPES)
+    heights, places = np.empty(values.size + 3), np.empty(values.size + 3, np.int64)
+    found, left = _close(values, ties, out, heights, places)
+    for column in out:
+        column.resize(found, refcheck=False)
+    return list(out), places[3 : 3 + left].copy() if left else np.zeros(1, np.int64)
+
+
+def _of_residue(values: Array, places: Any, rule: str) -> tuple[list[Any], float]:
+    """The cycles of what stayed open at the end of a stretch, and the count of each."""
+    if rule == "repeat":  # from the highest peak round to itself, every cycle closes
+        order = np.roll(np.arange(values.size), -values.argmax())
+        order = np.concatenate([order[:1], order, order[:1]])
+        columns, _ = _closed(np.append(-np.inf, values[order[1:]]), False)
+        columns[2:4] = [places[order[item]] for item in columns[2:4]]
+        return columns, 1.0
+    steps, means = np.diff(values), (values[1:] + values[:-1]) / 2
+    columns = [np.abs(steps), means, places[:-1], places[1:], steps > 0]
+    return [item[: 0 if rule == "discard" else None] for item in columns], 0.5 + (
+        rule == "full"
+    ) / 2
+
+
+def _pieces(chunks: Iterable[ArrayLike]) -> Iterator[tuple[int, Array]]:
+    """Runs of samples without a gap, each with its index in the whole signal."""
+    offset = 0
+    for chunk in chunks:
+        plain = type(chunk) is np.ndarray and chunk.dtype == float and chunk.ndim == 1
+        values: Any = np.ascontiguousarray(chunk) if plain else samples(chunk)
+        edges: Any = [0, values.size] if values.size else []
+        with np.errstate(invalid="ignore"):
+            if not math.isfinite(np.einsum("i->", values)):
+                gap = np.isnan(samples(values))
+                edges = np.flatnonzero(np.diff(gap, prepend=True, append=True)).tolist()
+        for start, stop in list(pairwise(edges))[::2]:
+            yield offset + start, values[start:stop]
+        offset += values.size
+
+
+def _parts(chunks: Iterable[ArrayLike], rule: str) -> Iterator[tuple[list[Any], float]]:
+    held, places, expected = np.empty(0), np.empty(0, np.int64), 0
+    for offset, values in _pieces(chunks):
+        if offset != expected and held.size:
+            yield _of_residue(held, places, rule)
+            held = held[:0]
+        expected, index = offset + values.size, None
+        if held.size:
+            index, values = np.append(places, np.arange(offset, expected)), np.append(held, values)
+        columns, rest = _closed(values, rule != "half")
+        if index is not None:
+            columns[2:4], places = [index[item] for item in columns[2:4]], index[rest]
+        else:
+            columns[2:4] = [item + offset if offset else item for item in columns[2:4]]
+            places = rest + offset
+        held = values[rest]
+        yield columns, 1.0
+    if not held.size:
+        raise InputError("The signal has no samples. Give at least one number.")
+    yield _of_residue(held, places, rule)
+
+
+def _joined(parts: list[Any]) -> Any:
+    """Concatenate in place: the first part of a long signal is nearly all of it."""
+    first, size = parts[0], parts[0].size
+    if not first.flags.owndata:
+        return np.concatenate(parts)
+    first.resize(sum(part.size for part in parts), refcheck=False)
+    np.concatenate(parts[1:], out=first[size:])
+    return first
+
+
+def rainflow(
+    signal: ArrayLike | Iterator[ArrayLike], *, residue: Residue = "half", hysteresis: float = 0.0
+) -> Cycles:
+    """Count the cycles of a signal; by default as ASTM E1049 does.
+
+    Parameters
+    ----------
+    signal
+        Samples, or an iterator over chunks of them, which gives the same result. A NaN is a gap:
+        the stretches on its two sides are counted apart. A plateau turns at its last sample.
+    residue
+        What becomes of the ranges that never close. ``"half"``: half cycles. ``"repeat"``: closed
+        as if the signal repeated. ``"full"``: whole cycles, on the safe side. ``"discard"``: left
+        out, though they include the largest.
+    hysteresis
+        Leave out cycles with a smaller range. The others do not change.
+    """
+    if residue not in RESIDUES:
+        raise unknown_name("residue rule", residue, RESIDUES)
+    if not 0 <= hysteresis < math.inf:
+        raise InputError(f"The hysteresis is {hysteresis}. Give a range that is not negative.")
+    parts = list(_parts(signal if isinstance(signal, Iterator) else [signal], residue))
+    count = np.repeat([each for _, each in parts], [columns[0].size for columns, _ in parts])
+    ranges, means, start, end, rising = (
+        _joined([columns[i] for columns, _ in parts]) for i in range(len(_TYPES))
+    )
+    keep = ranges >= hysteresis if hysteresis else slice(None)
+    kept = (ranges[keep], means[keep], count[keep], start[keep], end[keep], rising[keep])
+    return Cycles(*kept, float(count.sum() - kept[2].sum()) if hysteresis else 0.0)

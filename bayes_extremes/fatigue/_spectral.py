@@ -1,0 +1,98 @@
+"""The cycles that a stationary process does per second, without a record of it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.fatigue._curve import SNCurve
+from bayes_extremes.ops._compile import Array
+from bayes_extremes.processes._counting import numbers
+from bayes_extremes.processes._spectrum import _gauss
+
+METHODS = ("tovo-benasciutti", "dirlik", "narrow-band")
+_STEPS, _WEIGHTS = (item.ravel() for item in _gauss(np.linspace(0, 1, 33) ** 2))
+
+
+@dataclass(frozen=True)
+class Population:
+    """``rate`` cycles a second, whose size over ``scale`` is Rayleigh or exponential.
+
+    Fields are numbers, or columns with one row per draw.
+    """
+
+    rate: Any
+    scale: Any = 1.0
+    exponential: bool = False
+
+    def log_damage(self, curve: SNCurve, to_range: Callable[[Array], Array]) -> Array:
+        """Log damage per second. ``to_range`` is the stress range of a size, and never falls."""
+        span = 200.0 if self.exponential else 16.0
+        low, high = np.zeros((1, 1)), np.full((1, 1), 50 * span)
+        for _ in range(50 * bool(curve.cutoff_range)):  # the integral starts at the cut-off
+            harmless = to_range(self.scale * (middle := (low + high) / 2)) < curve.cutoff_range
+            low, high = np.where(harmless, middle, low), np.where(harmless, high, middle)
+        z = low + span * _STEPS
+        density = -z if self.exponential else np.log(z) - z * z / 2
+        terms = density + np.log(span * _WEIGHTS) - curve._log_median(to_range(self.scale * z))
+        with np.errstate(divide="ignore"):
+            return np.log(np.ravel(self.rate)) + special.logsumexp(terms, axis=1)
+
+
+def gaussian_cycles(method: str, rate: Any, a1: Any, a2: Any) -> list[Population]:
+    """Sizes are amplitudes in standard deviations, and ``rate`` is that of mean upcrossings.
+
+    ``a1`` is the groupiness and ``a2`` the irregularity factor.
+    """
+    if method not in METHODS:
+        raise unknown_name("method", method, METHODS)
+    if method == "narrow-band":  # Rychlik's equation 3.13
+        return [Population(rate)]
+    a2 = np.minimum(a2, 1 - 1e-4)  # both formulas are 0/0 for a single frequency
+    a1 = np.clip(a1, a2, 1)
+    if method == "tovo-benasciutti":
+        gap = a1 - a2
+        weight = gap * (1.112 * (1 - a1) * (1 - a2) * np.exp(2.11 * a2) + gap) / (1 - a2) ** 2
+        weight = np.clip(weight, 0, 1)
+        return [Population(weight * rate), Population((1 - weight) * rate / a2, a2)]
+    d1 = np.maximum(2 * a2 * (a1 - a2) / (1 + a2**2), 1e-12)
+    rest = 1 - a2 - d1 + d1**2
+    r = (a2 - a1 * a2 - d1**2) / rest
+    d2, peaks = np.clip(rest / (1 - r), 0, 1 - d1), rate / a2
+    return [
+        Population(d1 * peaks, 1.25 * d1, exponential=True),  # Dirlik's Q reduces to 1.25 D1
+        Population(d2 * peaks, np.abs(r)),
+        Population((1 - d1 - d2) * peaks),
+    ]
+
+
+def rising_levels(levels: ArrayLike) -> Array:
+    """A checked grid of levels."""
+    given = numbers(levels, "The levels")
+    if given.ndim != 1 or given.size < 10 or not (np.diff(given) > 0).all():
+        raise InputError("Give ten or more rising levels that span all the load reaches.")
+    return given
+
+
+def bounding_cycles(levels: Array, rates: Array) -> tuple[Population, Callable[[Array], Array]]:
+    """The most damaging cycles that have these upcrossing rates, and the map from size to range.
+
+    Pairing the two levels that are crossed equally often makes the oscillation intensity of
+    equation 3.12 equal to its bound, min(rate(u), rate(v)).
+    """
+    if not (np.isfinite(rates).all() and rates.min() >= 0 and rates.max() > 0):
+        raise InputError("Upcrossing rates must be finite, not negative and not all 0. Check them.")
+    peak = int(rates.argmax())
+    if max(rates[0], rates[-1]) > 1e-8 * rates[peak]:
+        raise InputError("The outer levels are still crossed often. Give wider levels.")
+    sides = []
+    for side in (slice(peak, None, -1), slice(peak, None)):
+        outer = np.maximum.accumulate(rates[side][::-1])[::-1]
+        sizes = np.sqrt(2 * (math.log(rates[peak]) - np.log(np.maximum(outer, 1e-300))))
+        sides.append((sizes, levels[side]))
+    return Population(rates[peak]), lambda z: np.interp(z, *sides[1]) - np.interp(z, *sides[0])
