@@ -26,11 +26,16 @@ def _folded(name: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(name)).split()).casefold()
 
 
+def _joined(name: object) -> str:
+    return re.sub("[ _]", "", _folded(name))
+
+
 def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
-    """The column called ``name``: exactly, or ignoring case and spaces, or by number from 1."""
+    """The column called ``name``: exactly; ignoring case, spaces and underscores; or by number."""
     columns = list(table.columns)
     matches = [column for column in columns if column == name]
     matches = matches or [column for column in columns if _folded(column) == _folded(name)]
+    matches = matches or [column for column in columns if _joined(column) == _joined(name)]
     if len(matches) > 1:
         listed = ", ".join(map(repr, matches))
         raise InputError(f"{name!r} fits several columns: {listed}. Give each its own name.")
@@ -91,6 +96,8 @@ def _distinct_texts(table: pd.DataFrame, name: Hashable) -> tuple[np.ndarray, li
     # "None" is a fair label, of a treatment for instance.
     missing = [_spelling.is_missing(text) and text.casefold() != "none" for text in texts]
     _refuse(table, name, np.array([*missing, True])[codes], _NO_VALUE)
+    errors = np.array([bool(re.fullmatch(r"#[A-Z/0]+[!?]", text)) for text in texts], dtype=bool)
+    _refuse(table, name, errors[codes], "{} is a spreadsheet's error. Correct it.")
     return codes, texts
 
 

@@ -107,15 +107,25 @@ def join_units(row: Row) -> Row:
 
 def find_layout(rows: list[Row]) -> Layout:
     """Tell preamble, header and units from data. A row that might be data is kept as data."""
+    if rows[0][:1] == ["TOA5"] and len(rows) > 3:  # station, names, units, then how each was made
+        return Layout(rows[1], 1, rows[2], 4)
     valued = list(_with_values(rows))
     body = valued[len(valued) // 2 :]
     if not body:
         return _without_numbers(rows)
     width = Counter(map(len, body)).most_common(1)[0][0]
     body = [row for row in body if len(row) == width]
-    used = [i for i in range(width) if any(row[i] for row in body)]
-    counts = {i: sum(_is_value(row[i]) for row in body) for i in used}
-    numeric = [i for i in used if counts[i] >= max(counts.values()) / 2]
+    counts = [sum(_is_value(row[i]) for row in body) for i in range(width)]
+    whole = [row for row in valued if len(row) == width]
+    # A gauge that drops out leaves little but blanks, and still holds numbers.
+    sparse = {
+        i
+        for i in range(width)
+        if all(_is_value(row[i]) or is_missing(row[i]) for row in whole)
+        and any(_is_value(row[i]) for row in whole)
+    }
+    used = [i for i in range(width) if i in sparse or any(row[i] for row in body)]
+    numeric = [i for i in used if i in sparse or counts[i] >= max(counts) / 2]
     seen = {(i, cell) for row in valued for i, cell in enumerate(row) if cell and i not in numeric}
 
     def spans(row: Row) -> bool:
@@ -141,7 +151,8 @@ def find_layout(rows: list[Row]) -> Layout:
             if header is not None or index > first + 20 or _is_value(row[used[0]]):
                 break
         elif is_names(row):
-            below_header = header is not None and any(rows[index - 1])
+            double_spaced = header == index - 2 and not any(map(any, rows[index + 1 : index + 2]))
+            below_header = header is not None and (any(rows[index - 1]) or double_spaced)
             if below_header and (_is_units(row, numeric) or seen & set(enumerate(row))):
                 continue
             # "C,oops" under "mix,strength" is a bad row, where "Operator:,Smith" is preamble.
@@ -173,6 +184,8 @@ def find_layout(rows: list[Row]) -> Layout:
 
 
 def _is_units(row: Row, numeric: list[int]) -> bool:
+    if len(row) > 1 and any(row) and set(row) <= {"", "-", "–", "—"}:  # no column has a unit
+        return True
     if not any(is_unit(row[i]) for i in numeric if i < len(row)):
         return False
     cells = [cell for cell in row if not is_missing(cell)]

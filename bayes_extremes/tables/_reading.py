@@ -11,14 +11,15 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._files import on_disk
 from bayes_extremes.tables._layout import SPACES, Layout
 from bayes_extremes.tables._sources import (
     SAMPLE_ROWS,
     Cells,
     empty_file,
     text_cells,
-    workbook_cells,
 )
+from bayes_extremes.tables._stored import parquet_cells, workbook_cells
 from bayes_extremes.tables._units import bare_unit
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -36,7 +37,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a text table or a workbook as it was saved.
+    """Read a text table, a workbook or a Parquet file as it was saved; ``"-"`` is standard input.
 
     ``sheet`` (a name, or a number from 1), ``decimal`` (``"."`` or ``","``) and ``encoding`` are
     needed only where the file leaves them open. The index is each row's line in the file. Columns
@@ -44,12 +45,12 @@ def read_table(
     either kind. ``attrs["notes"]`` lists what was skipped or assumed, and ``attrs["source"]`` is
     the file's name.
     """
-    path = Path(source).expanduser()
     if decimal is not None and decimal not in _DECIMALS:
         raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
     decimal = _DECIMALS[decimal] if decimal else None
     notes: list[str] = []
-    cells = _read_cells(path, sheet, decimal, encoding, notes)
+    with on_disk(Path(source).expanduser()) as path:
+        cells = _read_cells(path, sheet, decimal, encoding, notes)
     _note_layout(cells.layout, notes)
     frame = _data_rows(cells, path.name, notes)
     frame, units = _name_columns(frame, cells.layout, path.name)
@@ -87,23 +88,13 @@ def as_table(data: object) -> pd.DataFrame:
 def _read_cells(
     path: Path, sheet: str | int | None, decimal: str | None, encoding: str | None, notes: list[str]
 ) -> Cells:
-    if not path.exists():
-        raise InputError(f"There is no file {str(path)!r}. Check its name and folder.")
-    if not path.is_file():
-        raise InputError(f"{str(path)!r} is a folder or a stream. Name a saved file.")
-    try:
-        with path.open("rb") as file:
-            is_workbook = file.read(4) in _WORKBOOK_MARKS
-        if is_workbook:
-            return workbook_cells(path, sheet, notes)
-        if sheet is not None:
-            raise InputError(f"{path.name} is not a workbook. Leave out --sheet.")
-        return text_cells(path, decimal, encoding, notes)
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {str(path)!r}: {error.strerror}. Check its permissions, and close any "
-            "program that holds it open."
-        ) from None
+    with path.open("rb") as file:
+        mark = file.read(4)
+    if mark in _WORKBOOK_MARKS:
+        return workbook_cells(path, sheet, notes)
+    if sheet is not None:
+        raise InputError(f"{path.name} is not a workbook. Leave out --sheet.")
+    return parquet_cells(path) if mark == b"PAR1" else text_cells(path, decimal, encoding, notes)
 
 
 def _count(number: int, noun: str) -> str:
@@ -120,7 +111,7 @@ def _note_layout(layout: Layout, notes: list[str]) -> None:
     if layout.units:
         notes.append("Read the row below the header as units.")
     if rules := layout.start - layout.header - 1 - bool(layout.units):
-        notes.append(f"Skipped {_count(rules, 'ruled or empty line')} below the header.")
+        notes.append(f"Skipped {_count(rules, 'line')} between the header and the data.")
 
 
 def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
@@ -166,12 +157,13 @@ def _remarks(
 ) -> np.ndarray:
     """Mark comment lines, and the totals and footnotes that close a table."""
     remarks = np.zeros(len(frame), dtype=bool)
-    if frame.empty or frame[0].dtype.kind in "fM":
+    if frame.empty or frame[0].dtype.kind in "fMm":
         return remarks
     first = frame[0].astype("str")
     alone = ~filled[:, 1:].any(axis=1)
     # "#3" may name a specimen and "#N/A" is a cell; "# remark" is neither.
     hashed = first.str.match(r"#(?!\d|[A-Z/0]+[!?]?$)").to_numpy(dtype=bool)
+    remarks |= alone & (first == "```").to_numpy(dtype=bool)  # the end of a pasted block
     remarks |= hashed & (alone | ragged | (delimiter == SPACES))
     for position in range(len(frame) - 1, 0, -1):
         if remarks[position] or not filled[position].any():
@@ -210,7 +202,7 @@ def _convert_numbers(
     texts = {
         name: _spelling.number_texts(column)
         for name, column in frame.items()
-        if column.dtype != "float64" and _mostly_numbers(column)
+        if column.dtype.kind not in "fMm" and _mostly_numbers(column)
     }
     if decimal:
         marks = dict.fromkeys(frame.columns, decimal)

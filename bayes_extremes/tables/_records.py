@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables._columns import column_or_array, find_column, numbers
 from bayes_extremes.tables._reading import _count, as_table
@@ -20,7 +21,7 @@ def _is_code(value: float) -> bool:
     return abs(value) >= 1e20 or bool(_CODE.fullmatch(f"{abs(value):.10g}"))
 
 
-def refuse_codes(values: np.ndarray, name: str) -> None:
+def refuse_codes(values: np.ndarray, name: str, remedy: str = "Give --missing={}") -> None:
     """Refuse a value such as -9999 far from the rest: it would pass for a load, or for exposure."""
     rest = values[~np.isnan(values)]
     codes: list[float] = []
@@ -37,8 +38,8 @@ def refuse_codes(values: np.ndarray, name: str) -> None:
         if gap > needed * (high - low) or (code <= -99 and low >= 0):
             raise InputError(
                 f"{name} has {code:.10g} in {count:,} row{'s' * (count > 1)}, far from the other "
-                f"values ({low:g} to {high:g}), like a code for no reading. Give "
-                f"--missing={code:.10g}; if it is a real value, change its last digit."
+                f"values ({low:g} to {high:g}), like a code for no reading. "
+                f"{remedy.format(f'{code:.10g}')}; if it is a real value, change its last digit."
             )
 
 
@@ -100,7 +101,11 @@ def row_times(frame: pd.DataFrame, spec: Any, **options: Any) -> Times:
     """The time of each row, from columns or from an array."""
     several = isinstance(spec, list | tuple) and len(spec) <= 6
     if isinstance(spec, str) or (several and len(spec) != len(frame)):
-        return times(frame, spec, **options)
-    name = getattr(spec, "name", None)
-    role = name if isinstance(name, str) else "time"
-    return column_or_array(frame, spec, lambda *column: times(*column, **options), role)
+        found = times(frame, spec, **options)
+    else:
+        name = getattr(spec, "name", None)
+        role = name if isinstance(name, str) else "time"
+        found = column_or_array(frame, spec, lambda *column: times(*column, **options), role)
+    years, remedy = found.seconds.max() / 31_557_600, "Check the times and their --time-unit."
+    _limits.at_most(years, _limits.SPAN_YEARS, "The times span {} years", remedy)
+    return found

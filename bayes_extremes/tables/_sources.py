@@ -1,21 +1,21 @@
-"""Cut a text file or a worksheet into cells, indexed by line."""
+"""Cut a text file into cells, indexed by line."""
 
 import csv
 import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, repeat
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import python_calamine
 
-from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
 from bayes_extremes.tables._dates import iso_stamps
 from bayes_extremes.tables._encoding import find_encoding
+from bayes_extremes.tables._files import check_shape, reading_progress
 from bayes_extremes.tables._layout import (
     SPACES,
     Layout,
@@ -30,6 +30,7 @@ SAMPLE_ROWS = 1000
 # Up to this many rows, every cell's spelling is looked at. Beyond, plain columns go straight to
 # floats.
 BULK_ROWS = 50_000
+_LONGEST_LINE = 250_000
 
 
 @dataclass(frozen=True)
@@ -48,47 +49,17 @@ def empty_file(source: str) -> InputError:
     return InputError(f"{source} has no rows of data. Check that it is the right file.")
 
 
-def workbook_cells(path: Path, sheet: str | int | None, notes: list[str]) -> Cells:
-    """Read one sheet of a workbook; a line is the sheet's row number."""
-    try:
-        with path.open("rb") as file:
-            book = python_calamine.CalamineWorkbook.from_filelike(file)
-        names = book.sheet_names if sheet is None else [_sheet_name(book.sheet_names, sheet)]
-        sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
-    except python_calamine.CalamineError:
-        raise InputError(
-            f"{path.name} is an archive, or a damaged or locked workbook. "
-            "Save the table as CSV or as .xlsx without a password."
-        ) from None
-    sheets = {n: rows for n, rows in sheets.items() if any(c != "" for r in rows for c in r)}
-    if len(sheets) > 1:
-        raise InputError(f"{path.name} has sheets {', '.join(sheets)}. Choose one with --sheet.")
-    if not sheets:
-        raise empty_file(path.name)
-    ((name, rows),) = sheets.items()
-    if sheet is None and len(names) > 1:
-        notes.append(f"Read sheet {name!r}; the others are empty.")
-    filled = next(i for i, row in enumerate(rows) if any(cell != "" for cell in row))
-    layout = find_layout([list(map(_spelling.cell_text, r)) for r in rows[: filled + SAMPLE_ROWS]])
-    cells = [[c if type(c) is float else str(c).strip() or None for c in row] for row in rows]
-    frame = pd.DataFrame(cells, index=pd.RangeIndex(1, len(rows) + 1), dtype=object)
-    return Cells(frame.iloc[layout.start :], layout)
-
-
-def _sheet_name(names: list[str], sheet: str | int) -> str:
-    for name in names:
-        if name.strip().casefold() == str(sheet).strip().casefold():
-            return name
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-        return names[int(sheet) - 1]
-    raise unknown_name("sheet", sheet, names)
-
-
 def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: list[str]) -> Cells:
     """Read a delimited or aligned text file."""
     encoding = find_encoding(path, encoding, notes)
     with path.open(encoding=encoding) as file:
-        lines = list(islice(file, SAMPLE_ROWS))
+        lines = list(islice(iter(lambda: file.readline(_LONGEST_LINE), ""), SAMPLE_ROWS))
+    longest = max(lines, key=len, default="")
+    if len(longest) == _LONGEST_LINE:
+        raise InputError(
+            f"{path.name} has a line of over {_LONGEST_LINE:,} characters. Give one row per "
+            "observation and one column per quantity."
+        )
     if not any(re.search(r"\w", line) for line in lines):
         raise empty_file(path.name)
     if re.match(r'\s*(\{\s*"|\[\s*[{\[]|<[?!a-zA-Z].*>|%PDF)', "".join(lines[:3])):
@@ -109,10 +80,12 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
             plain, mark = _plain_columns(rows[layout.start :], decimal, delimiter)
         width = max(int(fields.max()), len(layout.names))
         stamps = _stamp_columns(rows[layout.start :]) if len(fields) > BULK_ROWS else []
+        check_shape(len(fields), width, path.name)
+        how = (path, encoding, delimiter, skip, width)
         try:
-            frame = _parse(path, encoding, delimiter, skip, width, plain, mark, stamps)
+            frame = _joined(_chunks(*how, plain, mark), stamps, len(fields), path.name)
         except ValueError:  # Text further down a column of numbers.
-            frame = _parse(path, encoding, delimiter, skip, width, [], mark, [])
+            frame = _joined(_chunks(*how, [], mark), [], len(fields), path.name)
         frame.index = line_numbers
     except InputError:
         raise
@@ -200,20 +173,24 @@ def _stamp_columns(rows: list[Row]) -> list[int]:
     return [index for index, cells in enumerate(columns) if all(map(stamp.fullmatch, cells))]
 
 
-def _joined(chunks: Iterable[pd.DataFrame], stamps: list[int]) -> pd.DataFrame:
+def _joined(
+    chunks: Iterable[pd.DataFrame], stamps: list[int], rows: int, name: str
+) -> pd.DataFrame:
     """Join the parts of a file, converting time stamps on the way."""
     parts: list[pd.DataFrame] = []
-    for chunk in chunks:
-        for index in stamps:
-            converted = iso_stamps(chunk[index])
-            if converted is None:
-                raise ValueError("Not every cell is a time stamp.")
-            chunk[index] = converted
-        parts.append(chunk)
+    with reading_progress(rows, name) as advance:
+        for chunk in chunks:
+            for index in stamps:
+                converted = iso_stamps(chunk[index])
+                if converted is None:
+                    raise ValueError("Not every cell is a time stamp.")
+                chunk[index] = converted
+            parts.append(chunk)
+            advance(len(chunk))
     return pd.concat(parts)
 
 
-def _parse(
+def _chunks(
     path: Path,
     encoding: str,
     delimiter: str,
@@ -221,13 +198,12 @@ def _parse(
     width: int,
     plain: list[int],
     mark: str,
-    stamps: list[int],
-) -> pd.DataFrame:
+) -> Iterator[pd.DataFrame]:
     missing = [case(word) for word in _spelling.MISSING for case in (str.lower, str.upper)]
     with path.open(encoding=encoding) as file:
         for _ in range(skip):
             file.readline()
-        chunks = pd.read_csv(
+        yield from pd.read_csv(
             file,
             chunksize=250_000,
             sep=r"\s+" if delimiter == SPACES else delimiter,
@@ -241,4 +217,3 @@ def _parse(
             skipinitialspace=True,
             decimal=mark,
         )
-        return _joined(chunks, stamps)
