@@ -7,7 +7,7 @@ RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 12))'
 run-scripts = status=0; for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1)/*.py))); do \
 	echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
 
-.PHONY: install demo test lint bench case-studies
+.PHONY: install demo test lint check-install bench case-studies
 
 install: $(INSTALLED)
 
@@ -22,6 +22,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# FROM=git installs from the repository's URL instead.
+check-install: | $(BIN)/pip
+	.ci/check-install $(BIN)/python $(or $(FROM),wheel)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e '.[bench]'

@@ -4,4 +4,5 @@ import sys
 
 from bayes_extremes.cli import main
 
-sys.exit(main())
+if __name__ == "__main__":  # a batch's workers import this module too
+    sys.exit(main())

@@ -18,7 +18,7 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if page.name not in NOT_RUN and blocks(page, "python")],
+    [page for page in PAGES if page.name not in NOT_RUN and blocks(page, "(?:python|sh)")],
     ids=lambda page: page.name,
 )
 def test_examples_run(page, command, tmp_path, monkeypatch):

@@ -9,7 +9,17 @@ from pathlib import Path
 
 from cyclopts import App, CycloptsError, Parameter
 
-from bayes_extremes.cli import _demo, _loads, _process, _rainflow, _sn, _strength
+from bayes_extremes.cli import (
+    _batch,
+    _demo,
+    _loads,
+    _new,
+    _predict,
+    _process,
+    _rainflow,
+    _sn,
+    _strength,
+)
 from bayes_extremes.cli._flags import Output, Sampling
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import AnalysisWarning
@@ -21,6 +31,7 @@ app = App(
     version=lambda: version("bayes-extremes"),
     default_parameter=Parameter(negative=()),
     result_action="return_value",
+    suppress_keyboard_interrupt=False,
 )
 
 
@@ -45,6 +56,9 @@ _COMMANDS: list[Callable[..., int]] = [
     _sn.sn,
     _rainflow.rainflow,
     run,
+    _predict.predict,
+    _batch.batch,
+    _new.new,
     _demo.demo,
 ]
 for _order, _command in enumerate(_COMMANDS):
@@ -63,6 +77,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Error: {error} See bayes-extremes --help.", file=sys.stderr)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
+    except MemoryError:
+        print("Error: Out of memory. Use a shorter record, or fewer draws.", file=sys.stderr)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
 from bayes_extremes.errors import InputError
+
+File = Annotated[Path, Parameter(allow_leading_hyphen=True)]  # "-" is standard input
 
 
 def given(flags: Any) -> dict[str, Any]:
@@ -63,6 +65,21 @@ class Ask:
     "Give the probability that each life passes this load. Repeatable."
     probability: list[float] | None = None
     "Give the design load that each life passes with this probability. Repeatable."
+
+
+@Parameter(name="*", group="Questions")
+@dataclass(frozen=True, kw_only=True)
+class AskWithTrend(Ask):
+    """What to compute, with a trend too."""
+
+    start: str | None = None
+    "With a trend in time, when the life begins; the record's end unless given."
+    covariate_value: list[float] | None = None
+    "The covariate during the life. Give it twice for its start and end."
+
+    def keywords(self) -> dict[str, Any]:
+        """As a model file has them."""
+        return {name.removesuffix("_value"): value for name, value in given(self).items()}
 
 
 @Parameter(name="*", group="Record")
@@ -122,3 +139,8 @@ def pairs(items: Iterable[str], flag: str, example: str) -> dict[str, str]:
 def priors(items: Iterable[str]) -> dict[str, str]:
     """Read the ``--prior`` flags."""
     return pairs(items, "--prior", "'name=Normal(mu=0, sigma=1)'")
+
+
+def members(items: Iterable[str]) -> list[dict[str, str]]:
+    """Read the ``--predict`` flags."""
+    return [pairs(item.split(","), "--predict", "length=72,width=24") for item in items]

@@ -1,7 +1,7 @@
 """What the model files of all analyses share. A command's flags fill in the same structure."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
 
@@ -13,12 +13,13 @@ if TYPE_CHECKING:
     from bayes_extremes.inference._answer import Answer
 
 MODEL_FILE_FORMAT = 1
+ALWAYS_WRITTEN = ("report.html", "summary.json")
 
 
 def _located(path: Path, info: ValidationInfo) -> Path:
     """Take a path as relative to the model file, and note it as an input."""
     context = info.context or {}
-    located = context["folder"] / path.expanduser()
+    located = path if str(path) == "-" else context["folder"] / path.expanduser()
     context["inputs"].append(located)
     return located
 
@@ -47,11 +48,14 @@ class DataFile(Section):
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+    _rows: Any = None  # a batch's share of a table, in place of the file
 
     def read(self) -> "pd.DataFrame":
         """Load the table."""
         from bayes_extremes.tables import read_table
 
+        if self._rows is not None:
+            return self._rows
         options = self.model_dump(include=set(DataFile.model_fields) - {"file"})
         return read_table(self.file, **options)
 
@@ -104,6 +108,11 @@ class Job(Section):
     format: int = MODEL_FILE_FORMAT
     sampler: Sampler = Sampler()
     _inputs: list[Path]
+    _writes: ClassVar[tuple[str, ...]] = (*ALWAYS_WRITTEN, "fit.nc")
+
+    def settings(self, flags: dict[str, Any]) -> dict[str, Any]:
+        """The arguments of ``fit``: the model file's, unless a flag overrides them."""
+        return self.sampler.model_dump(exclude_none=True) | flags
 
     def run(self, settings: dict[str, Any]) -> "Answer":
         """Do the analysis; ``settings`` are the arguments of ``fit``."""

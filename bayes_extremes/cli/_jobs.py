@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from bayes_extremes import _limits
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
 from bayes_extremes.cli._loads_job import LoadsJob
 from bayes_extremes.cli._process_job import ProcessJob
@@ -43,6 +44,18 @@ def _explained(error: ValidationError) -> str:
     return f"{place} is {fault['input']!r}. {fault['msg'].replace('Input', 'It')}."
 
 
+def validated(kind: type[Job], content: dict[str, Any], source: Path | None) -> Job:
+    """A job of this kind, which knows its input files."""
+    inputs = [source] if source else []
+    context = {"folder": source.parent if source else Path(), "inputs": inputs}
+    try:
+        job = kind.model_validate(content, context=context)
+    except ValidationError as error:
+        raise InputError(f"{source}: " * bool(source) + _explained(error)) from None
+    job._inputs = inputs
+    return job
+
+
 def checked_job(content: dict[str, Any], source: Path | None = None) -> Job:
     """Check the content of a model file, or the same structure built from flags."""
     prefix = f"{source}: " if source else ""
@@ -55,24 +68,23 @@ def checked_job(content: dict[str, Any], source: Path | None = None) -> Job:
         raise InputError(f'{prefix}The first line must say model = "..." ({", ".join(_JOBS)}).')
     if str(kind) not in _JOBS:
         raise InputError(f"{prefix}{unknown_name('model', kind, _JOBS)}")
-    inputs = [source] if source else []
-    context = {"folder": source.parent if source else Path(), "inputs": inputs}
-    try:
-        job = _JOBS[kind].model_validate(content, context=context)
-    except ValidationError as error:
-        raise InputError(prefix + _explained(error)) from None
-    job._inputs = inputs
-    return job
+    return validated(_JOBS[kind], content, source)
 
 
-def read_model_file(path: Path) -> Job:
+def model_file_content(path: Path) -> dict[str, Any]:
     """Read a TOML model file. It is data only: nothing in it is executed."""
     try:
-        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        size, what = path.stat().st_size, f"{path} has " + "{} bytes"
+        _limits.at_most(size, _limits.MODEL_FILE_BYTES, what, "Name a model file, not the data.")
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save the model file as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
-    return checked_job(content, path)
+
+
+def read_model_file(path: Path) -> Job:
+    """Read and check a model file."""
+    return checked_job(model_file_content(path), path)

@@ -1,12 +1,20 @@
 """The ``loads`` command."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Literal
 
 from cyclopts import Parameter
 
-from bayes_extremes.cli._flags import Ask, Clock, Output, Reading, Sampling, given, priors
+from bayes_extremes.cli._flags import (
+    AskWithTrend,
+    Clock,
+    File,
+    Output,
+    Reading,
+    Sampling,
+    given,
+    priors,
+)
 
 
 @Parameter(name="*", group="Record")
@@ -67,19 +75,8 @@ class _Options:
     "paper is Bhattacharya's own method, which gives no interval."
 
 
-@Parameter(name="*", group="Questions")
-@dataclass(frozen=True, kw_only=True)
-class _Ask(Ask):
-    """What to compute, with a trend too."""
-
-    start: str | None = None
-    "With a trend in time, when the life begins; the record's end unless given."
-    covariate_value: list[float] | None = None
-    "The covariate during the life. Give it twice for its start and end."
-
-
 def loads(
-    file: Path,
+    file: File,
     /,
     *,
     value: str,
@@ -87,7 +84,7 @@ def loads(
     options: _Options = _Options(),
     no_arrivals: bool = False,
     prior: list[str] | None = None,
-    ask: _Ask = _Ask(),
+    ask: AskWithTrend = AskWithTrend(),
     reading: Reading = Reading(),
     clock: Clock = Clock(),
     sampling: Sampling = Sampling(),
@@ -111,13 +108,11 @@ def loads(
 
     data = {"file": file, "value": value, **given(reading), **given(record), **clock.keywords()}
     data["outages"] = data.pop("outage", [])
-    questions = given(ask)
-    questions["covariate"] = questions.pop("covariate_value", None)
     job = {
         "model": "loads",
         "data": data,
         "options": given(options) | {"arrivals": not no_arrivals},
         "priors": priors(prior or []),
-        "ask": questions,
+        "ask": ask.keywords(),
     }
     return carry_out(checked_job(job), sampling, output)

@@ -2,9 +2,10 @@
 
 import sys
 import tempfile
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Iterable, Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -18,8 +19,7 @@ from bayes_extremes.errors import InputError
 if TYPE_CHECKING:
     from bayes_extremes.inference._answer import Answer
 
-_FILES = ("report.html", "summary.json", "fit.nc", "cycles.csv")
-_NOT_CONVERGED = 3
+NOT_CONVERGED = 3
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -29,9 +29,9 @@ def console(*, stderr: bool = False) -> Console:
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=width)
 
 
-def _check_folder(folder: Path, inputs: list[Path]) -> None:
+def check_folder(folder: Path, inputs: Sequence[Path], names: Iterable[str]) -> None:
     """Refuse before the work, not after it."""
-    for target in (folder / name for name in _FILES):
+    for target in (folder / name for name in names):
         if target.exists() and any(item.exists() and item.samefile(target) for item in inputs):
             raise InputError(f"--out would overwrite the input {target}. Choose another folder.")
     nearest = next(item for item in (folder, *folder.absolute().parents) if item.exists())
@@ -43,26 +43,22 @@ def _check_folder(folder: Path, inputs: list[Path]) -> None:
         ) from None
 
 
-def _write(answer: "Answer", folder: Path) -> list[str]:
-    """No earlier file is replaced until all the new ones are whole."""
-    from bayes_extremes.inference._storage import replacing
-    from bayes_extremes.report._page import render
+def result_files(answer: "Answer", names: Sequence[str]) -> dict[str, bytes]:
+    """The content of those of an answer's files that are among ``names``."""
+    found = {name: text.encode() for name, text in answer._files().items()}
+    if "report.html" in names:
+        from bayes_extremes.report._page import render
 
-    texts = {"report.html": render(answer), "summary.json": answer.to_json(), **answer._files()}
-    with ExitStack() as stack:
-        for name, text in texts.items():
-            stack.enter_context(replacing(folder / name)).write_text(text, encoding="utf-8")
-        if answer.fit is not None:
-            answer.fit.save(folder / "fit.nc")
-    return [*texts, *["fit.nc"] * (answer.fit is not None)]
+        found["report.html"] = render(answer).encode()
+    if "fit.nc" in names and answer.fit is not None:
+        found["fit.nc"] = answer.fit._bytes()
+    return found | {"summary.json": answer.to_json().encode()}
 
 
-def show(answer: "Answer") -> None:
+def show_tables(items: Iterable[Any]) -> None:
+    """Print tables."""
     out = console()
-    out.print(answer._title, style="bold")
-    for name, text in answer._facts().items():
-        out.print(f"  {name}: {text}")
-    for item in answer._tables() + answer._parameter_tables():
+    for item in items:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for column in item.columns:
             table.add_column(Text(column), overflow="fold")
@@ -72,6 +68,15 @@ def show(answer: "Answer") -> None:
         out.print(table)
         if item.note:
             out.print(item.note, style="dim")
+
+
+def show(answer: "Answer") -> None:
+    """Print an answer."""
+    out = console()
+    out.print(answer._title, style="bold")
+    for name, text in answer._facts().items():
+        out.print(f"  {name}: {text}")
+    show_tables(answer._tables() + answer._parameter_tables())
     if answer.fit is not None:
         out.print(f"\nSampler: {answer.fit.diagnostics}; seed {answer.fit.seed}.")
     for warning in answer.warnings:
@@ -81,18 +86,21 @@ def show(answer: "Answer") -> None:
 def answer_for(job: Job, sampling: Sampling, folder: Path | None) -> "Answer":
     """Run a job and write its files."""
     if folder is not None:
-        _check_folder(folder, job._inputs)
-    settings = job.sampler.model_dump(exclude_none=True) | given(sampling)
+        check_folder(folder, job._inputs, job._writes)
     with redirect_stdout(sys.stderr):
-        answer = job.run(settings)
+        answer = job.run(job.settings(given(sampling)))
     if folder is not None:
-        print(f"Wrote {', '.join(_write(answer, folder))} in {folder}", file=sys.stderr)
+        from bayes_extremes.inference._storage import write_files
+
+        files = result_files(answer, job._writes)
+        write_files({folder / name: content for name, content in files.items()})
+        print(f"Wrote {', '.join(files)} in {folder}", file=sys.stderr)
     return answer
 
 
 def exit_status(answer: "Answer") -> int:
     """0, or 3 when the sampler did not converge."""
-    return 0 if answer.converged else _NOT_CONVERGED
+    return 0 if answer.converged else NOT_CONVERGED
 
 
 def carry_out(job: Job, sampling: Sampling, output: Output) -> int:

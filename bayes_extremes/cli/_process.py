@@ -1,13 +1,22 @@
 """The ``process`` command."""
 
-from pathlib import Path
 from typing import Literal
 
-from bayes_extremes.cli._flags import Ask, Clock, Output, Reading, Sampled, Sampling, given, priors
+from bayes_extremes.cli._flags import (
+    Ask,
+    Clock,
+    File,
+    Output,
+    Reading,
+    Sampled,
+    Sampling,
+    given,
+    priors,
+)
 
 
 def process(
-    file: Path,
+    file: File,
     /,
     *,
     value: str,

@@ -1,13 +1,12 @@
 """The ``rainflow`` command."""
 
-from pathlib import Path
 from typing import Literal
 
-from bayes_extremes.cli._flags import Clock, Output, Reading, Sampled, Sampling, given
+from bayes_extremes.cli._flags import Clock, File, Output, Reading, Sampled, Sampling, given
 
 
 def rainflow(
-    file: Path,
+    file: File,
     /,
     *,
     value: str,

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bayes_extremes.cli._job import Job, SampledFile, Section
+from bayes_extremes.cli._job import ALWAYS_WRITTEN, Job, SampledFile, Section
 
 if TYPE_CHECKING:
     from bayes_extremes.inference._answer import Answer
@@ -23,6 +23,7 @@ class RainflowJob(Job):
     data: SampledFile
     options: _Options = _Options()
     ask: _Questions = _Questions()
+    _writes = (*ALWAYS_WRITTEN, "cycles.csv")
 
     def run(self, settings: dict[str, Any]) -> "Answer":
         from bayes_extremes.fatigue._count_answer import count_record

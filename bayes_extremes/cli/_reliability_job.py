@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from bayes_extremes.cli._job import InputPath, Job, Section
+from bayes_extremes.cli._job import ALWAYS_WRITTEN, InputPath, Job, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,8 +46,7 @@ class _Source(Section):
             )
         if self.fit:
             return found
-        own = found.sampler.model_dump(exclude_none=True)
-        if (fit := found.run(own | settings).fit) is None:
+        if (fit := found.run(found.settings(settings)).fit) is None:
             raise InputError(
                 f"{path} uses the paper's method, which gives no fit. Use the default."
             )
@@ -171,6 +170,7 @@ class ReliabilityJob(Job):
     resistance: _Resistance | None = None
     load: _Load | None = None
     fatigue: _Fatigue | None = None
+    _writes = ALWAYS_WRITTEN
 
     def run(self, settings: dict[str, Any]) -> "Answer":
         from bayes_extremes.inference._answer import listed

@@ -1,13 +1,12 @@
 """The ``sn`` command."""
 
-from pathlib import Path
 from typing import Literal
 
-from bayes_extremes.cli._flags import Output, Reading, Sampling, given, priors
+from bayes_extremes.cli._flags import File, Output, Reading, Sampling, given, priors
 
 
 def sn(
-    file: Path,
+    file: File,
     /,
     *,
     cycles: str,

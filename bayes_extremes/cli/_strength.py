@@ -1,13 +1,12 @@
 """The ``strength`` command."""
 
-from pathlib import Path
 from typing import Literal
 
-from bayes_extremes.cli._flags import Output, Reading, Sampling, given, pairs, priors
+from bayes_extremes.cli._flags import File, Output, Reading, Sampling, given, members, priors
 
 
 def strength(
-    file: Path,
+    file: File,
     /,
     *,
     strength: str,
@@ -74,6 +73,6 @@ def strength(
         "data": {"file": file, **given(reading), **columns},
         "options": {"marginal": marginal, "law": law, "whole_span": whole_span, "compare": compare},
         "priors": priors(prior or []),
-        "predict": [pairs(p.split(","), "--predict", "length=72,width=24") for p in predict or []],
+        "predict": members(predict or []),
     }
     return carry_out(checked_job(job), sampling, output)

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any, Literal
 
+from bayes_extremes import _limits
 from bayes_extremes.cli._job import DataFile, Job, Section
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class _Options(Section):
     compare: bool = False
 
 
-class _Member(Section):
+class Member(Section):
     length: float
     width: float | None = None
     loading: str = "uniform"
@@ -42,12 +43,13 @@ class StrengthJob(Job):
     data: _Data
     options: _Options = _Options()
     priors: dict[str, Any] = {}
-    predict: list[_Member] = []
+    predict: list[Member] = []
 
     def run(self, settings: dict[str, Any]) -> "Answer":
         from bayes_extremes.strength._fit import checked_question
         from bayes_extremes.strength._model import StrengthModel
 
+        _limits.few_questions(self.predict)
         options = self.options.model_dump(exclude={"compare"})
         model = StrengthModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)
         members = [checked_question(model, member.model_dump()) for member in self.predict]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from bayes_extremes.inference._answer import Answer, Table, labelled
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import Estimate, number
 from bayes_extremes.inference._warnings import CodedWarning
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._rainflow import Residue, rainflow
-from bayes_extremes.inference._answer import Answer, Table, labelled, listed
+from bayes_extremes.inference._answer import Answer, listed
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.processes._arguments import positive

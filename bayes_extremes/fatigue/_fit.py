@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
+from bayes_extremes import _limits
 from bayes_extremes.fatigue._answer import SNAnswer
 from bayes_extremes.fatigue._curve import SNCurve, as_range
 from bayes_extremes.fatigue._terms import BLEND, life_terms
@@ -128,6 +129,7 @@ class SNFit(Fit):
         stresses = [self._own_measure(float(item), None) for item in listed(amplitude)]
         stresses += [self._own_measure(None, float(item)) for item in listed(range)]
         counts = [positive(float(item), "cycles") for item in listed(cycles)]
+        _limits.few_questions(stresses, counts)
         if not stresses and not counts:
             levels = np.unique(self.model._stress)[::-1]
             stresses = levels[spread_evenly(levels.size, 5)].tolist()

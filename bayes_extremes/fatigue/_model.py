@@ -14,8 +14,8 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import as_range, goodman
 from bayes_extremes.fatigue._fit import SNFit
 from bayes_extremes.fatigue._terms import life_terms
-from bayes_extremes.inference._answer import labelled
 from bayes_extremes.inference._approximation import chain_steps, normal_approximation, with_gradient
+from bayes_extremes.inference._display import labelled
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior, PriorLike
 from bayes_extremes.ops._compile import Array, evaluate
@@ -27,6 +27,7 @@ from bayes_extremes.tables._columns import (
     column_unit,
     positive_column,
 )
+from bayes_extremes.tables._records import refuse_codes
 
 _CURVES = ("basquin", "two-slope", "limit")
 _LEAST = 4
@@ -114,6 +115,7 @@ class SNModel(Model[SNFit]):
         frame = tables.as_table({"cycles": np.ravel(cycles)} if table is None else table)
         measure, column = ("amplitude", amplitude) if range is None else ("range", range)
         self._stress = positive_column(frame, column, measure)
+        refuse_codes(self._stress, f"The {measure}", "Remove those rows")
         size, notes = _cycles_per_unit(column_name(frame, cycles)), frame.attrs.get("notes", [])
         self._cycles = size * positive_column(frame, cycles, "number of cycles")
         self._runout = np.zeros(len(frame), dtype=bool)

@@ -3,40 +3,19 @@
 import json
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from bayes_extremes.inference._estimates import Estimate, number
+from bayes_extremes.inference._display import Table, as_html
+from bayes_extremes.inference._estimates import Estimate
 from bayes_extremes.inference._warnings import CodedWarning
 
 if TYPE_CHECKING:
     from bayes_extremes.inference._fit import Fit
 
 SUMMARY_FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Table:
-    """Text for people. The first column names the row."""
-
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-
-    def __str__(self) -> str:
-        lines = [self.columns, *self.rows]
-        widths = [max(len(line[i]) for line in lines) for i in range(len(self.columns))]
-        body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-        return "\n".join([self.title, *body, self.note]).rstrip()
-
-
-def labelled(name: str, unit: str | None) -> str:
-    """A heading or axis label with its unit, where that is known."""
-    return f"{name} ({unit})" if unit else name
 
 
 def listed(given: Any) -> list[Any]:
@@ -96,14 +75,7 @@ class Answer(ABC):
         return tuple(dict.fromkeys([*inherited, *self._own_warnings()]))
 
     def _parameter_tables(self) -> list[Table]:
-        if self.fit is None:
-            return []
-        rows = []
-        for name, estimate in self.fit.parameters.items():
-            item = self.fit.model._parameters[name]
-            label = labelled(name, item.unit)
-            rows.append([label, number(estimate.median), estimate.interval, item.meaning])
-        return [Table("Parameters", ["Parameter", "Median", "95 % interval", "Meaning"], rows)]
+        return [self.fit._table()] if self.fit else []
 
     def summary(self) -> dict[str, Any]:
         """The content of ``summary.json``."""
@@ -122,6 +94,9 @@ class Answer(ABC):
     def to_json(self) -> str:
         """The text of ``summary.json``."""
         return json.dumps(self.summary(), indent=2, allow_nan=False) + "\n"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._tables(), self.warnings)
 
     def __repr__(self) -> str:
         parts = [*self._tables(), *(f"Warning {item}" for item in self.warnings)]

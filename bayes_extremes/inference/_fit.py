@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,8 +15,9 @@ import xarray as xr
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference._diagnostics import Diagnostics, convergence_warnings, prior_warnings
-from bayes_extremes.inference._estimates import Estimate, read_only
-from bayes_extremes.inference._storage import write_fit
+from bayes_extremes.inference._display import Table, as_html, labelled
+from bayes_extremes.inference._estimates import Estimate, number, read_only
+from bayes_extremes.inference._storage import fit_bytes, write_files
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.ops._compile import Array
 
@@ -132,7 +134,22 @@ class Fit(ABC):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one netCDF file that `open_fit` reads. An earlier file survives any failure."""
-        write_fit(path, self.model, self._with().idata)
+        write_files({Path(path): self._bytes()})
+
+    def _bytes(self) -> bytes:
+        return fit_bytes(self.model, self._with().idata)
+
+    def _table(self) -> Table:
+        rows = []
+        for name, estimate in self.parameters.items():
+            item = self.model._parameters[name]
+            label = labelled(name, item.unit)
+            rows.append([label, number(estimate.median), estimate.interval, item.meaning])
+        return Table("Parameters", ["Parameter", "Median", "95 % interval", "Meaning"], rows)
+
+    def _repr_html_(self) -> str:
+        note = f"{type(self).__name__}: {self.diagnostics}"
+        return as_html([replace(self._table(), note=note)], self.warnings)
 
     def __repr__(self) -> str:
         width = max(map(len, self.parameters))

@@ -8,8 +8,10 @@ and later fits load it without importing PyMC at all.
 import contextlib
 import functools
 import hashlib
+import io
 import json
 import os
+import threading
 import zipfile
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import asdict, dataclass
@@ -20,7 +22,7 @@ import llvmlite.binding as llvm
 import platformdirs
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._storage import replacing, versions
+from bayes_extremes.inference._storage import versions, write_files
 
 type Variables = list[tuple[str, list[str]]]
 
@@ -98,17 +100,16 @@ def _read(path: Path) -> Program | None:
 
 
 def _write(path: Path, layout: Layout, code: bytes) -> None:
-    # A cache that cannot be written costs time, and nothing else.
-    with (
-        contextlib.suppress(InputError),
-        replacing(path) as scratch,
-        zipfile.ZipFile(scratch, "w") as archive,
-    ):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
         archive.writestr("layout.json", json.dumps(asdict(layout)))
         archive.writestr("code.o", code)
+    with contextlib.suppress(InputError):  # a cache that cannot be written costs only time
+        write_files({path: content.getvalue()})
 
 
 _loaded: dict[str, Program] = {}
+_compiling = threading.Lock()  # a Dask worker may have several threads
 
 
 def program_for(
@@ -123,7 +124,9 @@ def program_for(
     run something already, so that its runtime is there to link against.
     """
     key = hashlib.sha256(f"{structure!r}{_environment(tuple(packages))}".encode()).hexdigest()[:32]
-    if key not in _loaded:
+    with _compiling:
+        if key in _loaded:
+            return _loaded[key]
         path = cache_folder() / f"{key}.zip"
         if (program := _read(path)) is None:
             from bayes_extremes.inference._translate import translate

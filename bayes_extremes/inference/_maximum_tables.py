@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bayes_extremes.inference._answer import Table, labelled
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._maxima import MaximumPrediction
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 import xarray as xr
 
+from bayes_extremes.inference._display import Table, as_html, facts_table
 from bayes_extremes.inference._priors import Parameter, Prior, PriorLike, with_priors
 from bayes_extremes.inference._sampling import Settings, sample
 from bayes_extremes.inference._warnings import announce
@@ -170,6 +171,14 @@ class Model[F: "Fit"](ABC):
             for name, prior in self.priors.items()
         ]
         return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [name, str(prior), self._parameters[name].meaning]
+            for name, prior in self.priors.items()
+        ]
+        priors = Table("Priors", ["Parameter", "Prior", "Meaning"], rows)
+        return as_html([facts_table(type(self).__name__, self._facts()), priors])
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "pymc"}

@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 
@@ -27,18 +28,20 @@ _RANGES = {
 class Settings:
     """The arguments of ``fit``. None leaves the choice to the sampler."""
 
-    seed: int | None
-    draws: int | None
-    tune: int | None
-    chains: int
-    cores: int | None
-    target_accept: float | None
-    progress: bool
+    seed: int | None = None
+    draws: int | None = None
+    tune: int | None = None
+    chains: int = 4
+    cores: int | None = None
+    target_accept: float | None = None
+    progress: bool = True
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"{name} is {value}. Give a value from {low} to {high}.")
+        total = self.chains * (self.draws or 0)
+        _limits.at_most(total, _limits.DRAWS, "That is {} draws in all", "Ask for fewer.")
 
     def plan(self, proposed: dict[str, Any]) -> dict[str, Any]:
         """The proposed settings, except where the user has chosen."""

@@ -3,8 +3,12 @@
 import json
 import os
 import secrets
+import signal
+import sys
+import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,36 +18,62 @@ from bayes_extremes.errors import InputError
 FIT_FORMAT = 1
 _PACKAGES = ("bayes-extremes", "pymc", "pytensor", "nutpie", "numba", "numpy", "scipy")
 _INPUTS = "model_data"
+_writing = threading.Lock()
 
 
+@cache
 def versions() -> dict[str, str]:
     """The installed versions of whatever the numbers depend on."""
     return {name: version(name) for name in _PACKAGES}
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Give a scratch file that takes the place of ``path`` only once it is whole."""
-    target = Path(path)
-    scratch = target.with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+def _uninterrupted() -> Iterator[None]:
+    """Hold Ctrl-C back until the block ends."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    held: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
-        scratch.replace(target)
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        if held:
+            signal.raise_signal(signal.SIGINT)
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write all of them or none: no earlier file is replaced until every new one is on the disk."""
+    scratch = {path: path.with_name(f".{path.name}.{secrets.token_hex(4)}.part") for path in files}
+    try:
+        for path, content in files.items():
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Give another name for the file.")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with scratch[path].open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        with _uninterrupted():
+            for path in files:
+                scratch[path].replace(path)
     except OSError as error:
         raise InputError(
-            f"Cannot write {target}: {error.strerror or error}. Free some space, or choose "
-            "another place."
+            f"Cannot write {path}: {error.strerror or error}. Free some space, or choose another "
+            "place."
         ) from error
     finally:
-        if scratch.exists():
-            scratch.unlink()
+        for part in scratch.values():
+            with suppress(OSError):
+                part.unlink()
 
 
-def write_fit(path: str | os.PathLike[str], model: Any, idata: Any) -> None:
-    """Store ArviZ's groups, the data as one more group, and the rest as JSON attributes."""
+def fit_bytes(model: Any, idata: Any) -> bytes:
+    """ArviZ's groups, the data as one more group, and the rest as JSON attributes.
+
+    They are built in memory, because HDF5 does not recover cleanly from a write that fails.
+    """
     data, options = model._stored()
     tree = idata.copy()
     tree[_INPUTS] = data
@@ -54,9 +84,10 @@ def write_fit(path: str | os.PathLike[str], model: Any, idata: Any) -> None:
         "priors": json.dumps({name: prior.as_dict() for name, prior in model.priors.items()}),
         "versions": idata.attrs.get("versions") or json.dumps(versions()),
     }
-    with replacing(path) as scratch:
-        # Built in memory, because HDF5 does not recover cleanly from a write that fails.
-        scratch.write_bytes(tree.to_netcdf(engine="h5netcdf"))
+    with _writing, ExitStack() as stack:
+        if "distributed" in sys.modules:  # xarray would ask the cluster to lock this memory
+            stack.enter_context(sys.modules["dask"].config.set(scheduler="synchronous"))
+        return bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
 def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Any]) -> Any:

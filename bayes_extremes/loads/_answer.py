@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayes_extremes.inference._answer import Answer, Table, labelled
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import Estimate, number
 from bayes_extremes.inference._maxima import MaximumPrediction
 from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayes_extremes import tables
+from bayes_extremes import _limits, tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._answer import listed
 from bayes_extremes.inference._estimates import Estimate, checked_probability
@@ -75,6 +75,7 @@ def checked_questions(model: "LoadModel", **asked: Any) -> Questions:
         periods = ["10y", "50y", "100y"] if lives is None else []
     if lives is None:
         lives = ["50y"] if loads or probabilities or asked.get("return_period") is None else []
+    _limits.few_questions(listed(periods), listed(lives), loads, probabilities)
     return Questions(
         tuple(_return_period(tail, item) for item in listed(periods)),
         tuple(_years(item, "life") for item in listed(lives)),

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._answer import labelled
+from bayes_extremes.inference._display import labelled
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._priors import Parameter, PriorLike
 from bayes_extremes.loads._arrivals import Arrivals

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bayes_extremes import tables
-from bayes_extremes.inference._answer import Answer, Table, labelled
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._maxima import MaximumPrediction
 from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables

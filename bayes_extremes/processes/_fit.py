@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bayes_extremes import tables
+from bayes_extremes import _limits, tables
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.inference._answer import listed
 from bayes_extremes.inference._diagnostics import prior_warnings
@@ -123,6 +123,7 @@ class ProcessFit(Fit):
         For each life, 3 hours unless given, ``load`` asks the probability that it is passed and
         ``probability`` the design load.
         """
+        _limits.few_questions(*map(listed, (life, return_period, load, probability)))
         return ProcessAnswer(
             self,
             tuple(seconds(item, "return period") for item in listed(return_period)),

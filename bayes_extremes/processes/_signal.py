@@ -11,7 +11,7 @@ import xarray as xr
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._answer import labelled
+from bayes_extremes.inference._display import labelled
 from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.ops._compile import Array

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayes_extremes import tables
-from bayes_extremes.inference._answer import Answer, Table
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table
 from bayes_extremes.inference._estimates import Estimate, number
 from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
 from bayes_extremes.inference._warnings import CodedWarning

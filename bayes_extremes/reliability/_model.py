@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import interpolate
 
-from bayes_extremes import tables
+from bayes_extremes import _limits, tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue._life import FatigueLife
 from bayes_extremes.inference._answer import listed
+from bayes_extremes.inference._display import as_html, facts_table
 from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
 from bayes_extremes.inference._warnings import CodedWarning, announce
 from bayes_extremes.loads._fit import LoadFit
@@ -230,7 +231,8 @@ class ReliabilityModel:
         resistance that would keep it for the longest life.
         """
         lives = tuple(_years(item, "life") for item in listed(life))
-        if not lives or max(lives) > 1e5:
+        _limits.few_questions(lives)
+        if not lives or max(lives) > _limits.SPAN_YEARS:
             raise InputError('Give at least one life, such as "50y", and none above 100,000 years.')
         if target_index is not None and not (
             math.isfinite(target_index) and 0 <= target_index <= 7
@@ -241,6 +243,9 @@ class ReliabilityModel:
         answer = ReliabilityAnswer(self, lives, target_index)
         announce(answer.warnings)
         return answer
+
+    def _repr_html_(self) -> str:
+        return as_html([facts_table("ReliabilityModel", self._facts())])
 
     def __repr__(self) -> str:
         return "\n".join(["ReliabilityModel", *(f"  {k}: {v}" for k, v in self._facts().items())])

@@ -77,7 +77,7 @@ class Distribution:
 
     def _cdf(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
-            return self._frozen.cdf(x) if self.sd else 1.0 * (x >= self.mean)
+            return self._frozen.cdf(x) if self.sd else (x >= self.mean).astype(float)
 
     def _at(self, scores: Any) -> Array:
         """The quantiles with these normal scores."""
@@ -92,7 +92,7 @@ class Distribution:
             if self.sd
             else np.zeros(1)
         )
-        weights: Array = np.exp(-z * z / 2)
+        weights = np.exp(-z * z / 2)
         return self._at(z), weights / weights.sum()
 
 

@@ -4,14 +4,17 @@ import base64
 import importlib
 import io
 from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from bayes_extremes.inference._answer import Answer, Table
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table
 from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._storage import replacing, versions
+from bayes_extremes.inference._storage import versions, write_files
 from bayes_extremes.report._posterior import posterior_charts
 from bayes_extremes.report._style import Chart, lay_out
 
@@ -44,17 +47,23 @@ def _fit_tables(fit: Fit) -> list[Table]:
     ]
 
 
-def render(answer: Answer) -> str:
-    """The page's text. The module named after the analysis supplies its charts and method."""
-    subject = importlib.import_module(f"bayes_extremes.report._{answer._kind}")
-    fit = answer.fit
+def fill(template: str, **content: Any) -> str:
+    """A page from one of the templates. Whatever is filled in is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bayes_extremes.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    return environment.get_template("report.html").render(
+    return environment.get_template(template).render(**content, versions=versions(), image=_image)
+
+
+def render(answer: Answer) -> str:
+    """The page's text. The module named after the analysis supplies its charts and method."""
+    subject = importlib.import_module(f"bayes_extremes.report._{answer._kind}")
+    fit = answer.fit
+    return fill(
+        "report.html",
         title=answer._title,
         warnings=answer.warnings,
         results=answer._tables(),
@@ -64,13 +73,10 @@ def render(answer: Answer) -> str:
         fit_tables=_fit_tables(fit) if fit else [],
         method=subject.method(answer),
         facts=answer._facts(),
-        versions=versions(),
-        image=_image,
     )
 
 
 def write_report(result: Answer | Fit, path: str | PathLike[str]) -> None:
     """Write one HTML page, for ``fit.answer(...)`` or for a fit with its default answer."""
     page = render(result.answer() if isinstance(result, Fit) else result)
-    with replacing(path) as scratch:
-        scratch.write_text(page, encoding="utf-8")
+    write_files({Path(path): page.encode()})

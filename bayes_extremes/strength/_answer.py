@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._answer import Answer, Table, labelled
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._fit import compare
 from bayes_extremes.inference._warnings import CodedWarning

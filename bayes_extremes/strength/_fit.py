@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from bayes_extremes import _limits
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference._diagnostics import anderson_darling
 from bayes_extremes.inference._estimates import spread_evenly
@@ -131,6 +132,7 @@ class StrengthFit(Fit):
         failure probability is wanted. ``rivals`` are fits of other laws to the same data.
         """
         questions = tuple(checked_question(self.model, question) for question in predict)
+        _limits.few_questions(questions)
         return StrengthAnswer(self, questions, tuple(rivals))
 
     def _row_likelihoods(self, terms: xr.Dataset) -> list[xr.DataArray]:

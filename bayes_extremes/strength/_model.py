@@ -10,7 +10,7 @@ import xarray as xr
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._answer import labelled
+from bayes_extremes.inference._display import labelled
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior, PriorLike
 from bayes_extremes.ops import _strength as k

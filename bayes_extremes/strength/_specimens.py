@@ -15,6 +15,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.ops._loading import Loading
 from bayes_extremes.tables._columns import column_or_array, positive_column
+from bayes_extremes.tables._records import refuse_codes
 
 MIN_SPECIMENS = 5
 
@@ -159,6 +160,7 @@ def read_specimens(table: pd.DataFrame, spec: Mapping[str, Any]) -> Specimens:
     elif spec["sd"] is not None:
         raise InputError("A group's sd needs its number of specimens. Give count too.")
     strength = positive_column(table, spec["strength"], "strength")
+    refuse_codes(strength, "The strength", "Remove those rows")
     width, censored = np.zeros(len(table)), np.zeros(len(table), dtype=bool)
     if spec["width"] is not None and not (np.isscalar(spec["width"]) and spec["width"] == 0):
         width = _column_or_number(table, spec["width"], "width")

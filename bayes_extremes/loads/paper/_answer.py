@@ -4,7 +4,8 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from bayes_extremes.inference._answer import Answer, Table, labelled
+from bayes_extremes.inference._answer import Answer
+from bayes_extremes.inference._display import Table, labelled
 from bayes_extremes.inference._estimates import number, predictive_summary
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.loads._checks import horizon_warnings, span_text

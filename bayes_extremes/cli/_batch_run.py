@@ -1,0 +1,154 @@
+"""Running a batch's items on local processes or on Dask."""
+
+import json
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import threadpoolctl
+
+from bayes_extremes.cli._batch_items import STAMP, Item, Plan, Task
+from bayes_extremes.cli._jobs import checked_job
+from bayes_extremes.cli._output import result_files
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._storage import write_files
+from bayes_extremes.inference._warnings import AnalysisWarning
+from bayes_extremes.report._comparison import Outcome
+
+type Submit = Callable[[Task], futures.Future[dict[str, bytes]]]
+_CONNECT_SECONDS = 15
+
+
+def run_task(task: Task) -> dict[str, bytes]:
+    """What a worker does. It keeps each compiled model for its later tasks."""
+    warnings.simplefilter("ignore", AnalysisWarning)  # the summary lists them
+    with tempfile.TemporaryDirectory() as folder, threadpoolctl.threadpool_limits(1):
+        path = Path(folder) / task.file_name
+        job: Any = checked_job(task.content | {"data": task.content["data"] | {"file": path}})
+        if isinstance(task.data, bytes):
+            path.write_bytes(task.data)
+        else:
+            job.data._rows = task.data
+        return result_files(job.run(task.settings | {"cores": 1, "progress": False}), task.writes)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[tuple[Submit, int]]:
+    """A pool that is started again if one of its processes dies."""
+    pools: list[futures.ProcessPoolExecutor] = []
+    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
+
+    def submit(task: Task) -> futures.Future[dict[str, bytes]]:
+        with suppress(IndexError, futures.BrokenExecutor):
+            return pools[-1].submit(run_task, task)
+        deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for this process, which ends them
+        pools.append(futures.ProcessPoolExecutor(workers, context, signal.signal, deaf))
+        return pools[-1].submit(run_task, task)
+
+    try:
+        yield submit, 2 * workers
+    finally:
+        for process in set(multiprocessing.active_children()) - others:
+            process.terminate()
+        for pool in pools:
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
+    """Dask gives a lost worker's tasks to another by itself."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install 'bayes-extremes[dask]'.") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address, and that it runs."
+        ) from None
+    with client:
+        if not (threads := sum(client.nthreads().values())):
+            print("The scheduler has no workers yet. Waiting for one.", file=sys.stderr)
+        executor = client.get_executor(pure=False)
+        yield lambda task: executor.submit(run_task, task), max(4 * threads, 32)
+
+
+def _finished(plan: Plan, item: Item, stamp: str) -> Outcome | None:
+    """The item's stored results, if they are whole and for these very inputs."""
+    folder = plan.folder(item)
+    with suppress(OSError, ValueError):
+        found, *names = (folder / STAMP).read_text(encoding="utf-8").split() or [""]
+        if found == stamp and all((folder / name).is_file() for name in names):
+            summary = json.loads((folder / "summary.json").read_bytes())
+            return Outcome(
+                item.name, summary, folder.relative_to(plan.out).as_posix(), tuple(names)
+            )
+    return None
+
+
+def _failure(item: Item, error: BaseException) -> Outcome:
+    if isinstance(error, futures.BrokenExecutor):
+        return Outcome(item.name, error="Its process died. It may have run out of memory.")
+    cause = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return Outcome(item.name, error=f"{cause}{error}")
+
+
+def _outcomes(plan: Plan, submit: Submit, window: int) -> Iterator[tuple[Outcome, bool]]:
+    """Each item's outcome as it comes, and whether it was done before.
+
+    At most ``window`` items' data are held at once. When a process dies, the items under way are
+    suspects, and each runs again alone.
+    """
+    waiting, suspects = deque(plan.items), deque[Item]()
+    running: dict[futures.Future[dict[str, bytes]], tuple[Item, str, bool]] = {}
+    while waiting or suspects or running:
+        room = 1 if suspects or any(alone for *_, alone in running.values()) else window
+        if len(running) < room and (queue := suspects or waiting):
+            item = queue.popleft()
+            try:
+                stamp = (task := plan.task(item)).stamp
+            except InputError as error:
+                yield _failure(item, error), False
+                continue
+            if earlier := _finished(plan, item, stamp):
+                yield earlier, True
+            else:
+                running[submit(task)] = item, stamp, queue is suspects
+            continue
+        for future in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
+            item, stamp, alone = running.pop(future)
+            fault = futures.CancelledError("lost") if future.cancelled() else future.exception()
+            if isinstance(fault, futures.BrokenExecutor) and not alone:
+                suspects.append(item)
+            elif fault:
+                yield _failure(item, fault), False
+            else:
+                files = future.result()
+                files[STAMP] = "\n".join([stamp, *files, ""]).encode()
+                write_files({plan.folder(item) / name: data for name, data in files.items()})
+                yield _finished(plan, item, stamp) or _failure(item, OSError("unreadable")), False
+
+
+def run_all(plan: Plan, workers: int | None, scheduler: str | None) -> list[Outcome]:
+    """Run what is not done yet. Each item is stored as it ends, and a bad one stops no other."""
+    found: dict[str, Outcome] = {}
+    with _cluster(scheduler) if scheduler else _local(workers or _cores()) as (submit, window):
+        for outcome, resumed in _outcomes(plan, submit, window):
+            found[outcome.name] = outcome
+            news = outcome.error or outcome.status + " before" * resumed
+            print(f"[{len(found)}/{len(plan.items)}] {outcome.name}: {news}", file=sys.stderr)
+    return [found[item.name] for item in plan.items]

@@ -1,0 +1,46 @@
+"""Tables for people, as plain text and for a notebook."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text for people. The first column names the row."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+    def __str__(self) -> str:
+        lines = [self.columns, *self.rows]
+        widths = [max(len(line[i]) for line in lines) for i in range(len(self.columns))]
+        body = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join([self.title, *body, self.note]).rstrip()
+
+
+def labelled(name: str, unit: str | None) -> str:
+    """A heading or axis label with its unit, where that is known."""
+    return f"{name} ({unit})" if unit else name
+
+
+def facts_table(title: str, facts: Mapping[str, str]) -> Table:
+    """Names and their texts."""
+    return Table(title, ["", ""], list(facts.items()))
+
+
+def as_html(tables: Iterable[Table], warnings: Iterable[object] = ()) -> str:
+    """For a notebook, warnings first. Users' text stays text."""
+
+    def row(tag: str, cells: Sequence[str]) -> str:
+        inner = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells)
+        return f"<tr>{''.join(inner)}</tr>" * any(cells)
+
+    parts = [f"<p><b>Warning</b> {escape(str(item))}</p>" for item in warnings]
+    for item in tables:
+        rows = row("th", item.columns) + "".join(row("td", cells) for cells in item.rows)
+        parts += [f"<p><b>{escape(item.title)}</b></p>", f"<table>{rows}</table>"]
+        parts += [f"<p><small>{escape(item.note)}</small></p>"] * bool(item.note)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -1,0 +1,176 @@
+"""A batch's items side by side: a table, a CSV file and the index page."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from bayes_extremes import tables
+from bayes_extremes.inference._answer import SUMMARY_FORMAT
+from bayes_extremes.inference._display import Table
+from bayes_extremes.inference._estimates import number
+from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_DRAWN = 200
+_ENDS = ("median", "lower", "upper")
+
+
+def _span(row: dict[str, Any], key: str) -> str:
+    return tables.duration_text(row.get(f"{key}_seconds") or row[f"{key}_years"] * SECONDS_PER_YEAR)
+
+
+def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """What was asked, then the parameters: each a number or an estimate, under its label."""
+    for row in summary.get("predictions", ()):
+        keys = ("length", "width", "loading", "batch")
+        member = ", ".join(f"{key} {row[key]}".removesuffix(".0") for key in keys if row[key])
+        yield f"characteristic strength, {member}", row["characteristic"]
+        yield f"predictive 5 % strength, {member}", row["strength"]["quantiles"]["0.05"]
+        if "stress" in row:
+            yield f"failure probability at {row['stress']:g}, {member}", row["failure_probability"]
+    for row in summary.get("return_levels", ()):
+        yield f"return level, {_span(row, 'period')}", row.get("level", row.get("load"))
+    for row in summary.get("maxima", ()):
+        life, share = _span(row, "life"), "0.05" if summary["data"].get("minima") else "0.95"
+        yield f"predictive {float(share):.0%} load in {life}", row["load"]["quantiles"][share]
+        for item in row.get("exceedance", ()):
+            yield f"probability of passing {item['load']:g} in {life}", item["probability"]["mean"]
+        for item in row.get("design_loads", ()):
+            yield f"design load at {item['probability']:g} in {life}", item["load"]
+    for row in summary.get("lives", ()):
+        stress = row.get("range", row.get("amplitude"))
+        yield f"characteristic life at {stress:g}", row["characteristic"]
+    for row in summary.get("strengths", ()):
+        yield f"characteristic strength at {row['cycles']:g} cycles", row["characteristic"]
+    for row in summary.get("equivalent", ()):
+        yield f"equivalent range, slope {row['slope']:g}", row["range"]
+    for key in ("largest_range", "total_cycles"):
+        if key in summary:
+            yield key.replace("_", " "), summary[key]
+    yield from summary.get("parameters", {}).items()
+
+
+def _as_text(cell: Any) -> Any:
+    """Keep a spreadsheet from running a user's text as a formula."""
+    risky = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠")
+    return f"'{cell}" if risky else cell
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{} ({} to {})".format(*(number(value[end]) for end in _ENDS))
+    return "" if value is None else number(value)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One item: its ``summary.json`` and where its files lie, or else why it failed."""
+
+    name: str
+    summary: dict[str, Any] | None = None
+    folder: str | None = None
+    files: tuple[str, ...] = ()
+    error: str | None = None
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        """Each has a code and a message."""
+        return self.summary["warnings"] if self.summary else []
+
+    @property
+    def codes(self) -> str:
+        """The codes of its warnings."""
+        return " ".join(dict.fromkeys(item["code"] for item in self.warnings))
+
+    @property
+    def status(self) -> str:
+        """``done``, ``not-converged`` or ``failed``."""
+        if self.summary is None:
+            return "failed"
+        return "not-converged" if "not-converged" in self.codes else "done"
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        """The numbers to compare."""
+        return dict(_headlines(self.summary or {}))
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """All the items of a batch, in the order given."""
+
+    model_file: str
+    items: Sequence[Outcome]
+
+    @cached_property
+    def _labels(self) -> dict[str, bool]:
+        """Each result's label, and whether it has an interval."""
+        return {k: isinstance(v, dict) for item in self.items for k, v in item.results.items()}
+
+    def table(self, most: int) -> Table:
+        """The first results of each item."""
+        labels = list(self._labels)[:most]
+        rows = [
+            [item.name, *(_cell(item.results.get(k)) for k in labels), item.error or item.codes]
+            for item in self.items
+        ]
+        note = "Medians, with 95 % intervals in brackets. comparison.csv has every result."
+        return Table("Comparison", ["Item", *labels, "Warnings or error"], rows, note)
+
+    def csv(self) -> str:
+        """One row per item. An estimate takes three columns."""
+        columns = [(k, end) for k, wide in self._labels.items() for end in _ENDS[: 1 + 2 * wide]]
+        names = [k if end == "median" else f"{k} {end}" for k, end in columns]
+        rows: list[list[Any]] = [["item", "status", *names, "warnings", "error", "folder"]]
+        for item in self.items:
+            found = [(item.results.get(k), end) for k, end in columns]
+            values = [value[end] if isinstance(value, dict) else value for value, end in found]
+            rows.append([item.name, item.status, *values, item.codes, item.error, item.folder])
+        text = io.StringIO()
+        csv.writer(text).writerows(map(_as_text, row) for row in rows)
+        return text.getvalue()
+
+    def summary(self) -> dict[str, Any]:
+        """The content of the batch's ``summary.json``."""
+        keys = ("name", "status", "error", "folder", "warnings", "results")
+        return {
+            "format": SUMMARY_FORMAT,
+            "analysis": "batch",
+            "warnings": [
+                {"code": found["code"], "message": f"{item.name}: {found['message']}"}
+                for item in self.items
+                for found in item.warnings
+            ],
+            "items": [{key: getattr(item, key) for key in keys} for item in self.items],
+        }
+
+    def _draw(self, label: str, ax: "Axes") -> None:
+        from bayes_extremes.report import _style as style
+
+        found = {item.name: item.results.get(label) for item in self.items}
+        rows: list[Any] = [
+            (*(value[end] if isinstance(value, dict) else value for end in _ENDS), name)
+            for name, value in found.items()
+        ]
+        rows = sorted(row for row in rows if None not in row)[-_MOST_DRAWN:]
+        ax, places = style.panel(ax), range(len(rows))
+        ax.figure.set_figheight(1.0 + 0.18 * len(rows))  # type: ignore[union-attr]
+        ax.hlines(places, [row[1] for row in rows], [row[2] for row in rows], color=style.BLUE)
+        style.dots(ax, [row[0] for row in rows], places, color=style.BLUE, alpha=1, markersize=5)
+        ax.set_yticks(places, [style.plain(row[3][:40]) for row in rows])
+        ax.set(xlabel=style.plain(label), ylim=(-0.7, len(rows) - 0.3))
+
+    def page(self) -> str:
+        """The text of ``index.html``."""
+        from bayes_extremes.report._page import fill
+        from bayes_extremes.report._style import Chart
+
+        caption = f"The median and its 95 % interval, for at most the {_MOST_DRAWN} largest."
+        charts = [Chart(k.capitalize(), caption, partial(self._draw, k)) for k in self._labels]
+        content = {"items": self.items, "comparison": self.table(most=4), "charts": charts[:1]}
+        return fill("index.html", title=f"{self.model_file}: {len(self.items)} items", **content)
