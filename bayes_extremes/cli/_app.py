@@ -1,5 +1,6 @@
 """The commands and their exit status. Nothing numerical is imported until one runs."""
 
+import gc
 import io
 import sys
 import warnings
@@ -63,6 +64,18 @@ _COMMANDS: list[Callable[..., int]] = [
 ]
 for _order, _command in enumerate(_COMMANDS):
     app.command(_command, sort_key=_order)
+
+
+def _start() -> int:
+    """The entry point of a process that does nothing else.
+
+    Importing the numerical libraries makes a million objects that live to the end. Searching them
+    for garbage again and again, and once more on exit, would take a fifth of a command's time.
+    """
+    gc.set_threshold(1_000_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

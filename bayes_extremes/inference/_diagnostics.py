@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bayes_extremes.inference._estimates import number
+from bayes_extremes.inference._mixing import mixing
 from bayes_extremes.inference._priors import Parameter
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.ops._compile import Array
@@ -54,18 +55,13 @@ class Diagnostics:
 
 def diagnose(idata: Any) -> Diagnostics:
     """Check every variable of the posterior but those that are fixed."""
-    from arviz_stats.base import array_stats
-
     posterior = idata["posterior"]
     chains, draws = posterior.sizes["chain"], posterior.sizes["draw"]
     columns = [item.values.reshape(chains, draws, -1) for item in posterior.data_vars.values()]
     values = np.moveaxis(np.concatenate(columns, axis=2), 2, 0)
     moving = np.ptp(values, axis=(1, 2)) != 0
     values = values[moving] if moving.any() else values
-    with np.errstate(invalid="ignore", divide="ignore"):
-        rhat = float(np.max(array_stats.rhat(values)))
-        bulk = float(np.min(array_stats.ess(values, method="bulk")))
-        tail = float(np.min(array_stats.ess(values, method="tail", prob=(0.05, 0.95))))
+    rhat, bulk, tail = mixing(values)
     return Diagnostics(
         rhat_max=rhat,
         ess_bulk_min=bulk,
@@ -99,7 +95,7 @@ def prior_warnings(
         if item.prior is None or item.prior.fixed:
             continue
         # On the prior's own probability scale, a posterior that has learnt nothing is uniform.
-        ranks = item.prior.to_scipy().cdf(draws[item.name])
+        ranks = item.prior._cdf(draws[item.name])
         if ranks.std() > 0.8 / math.sqrt(12):
             message = (
                 f"The data say little about {item.name} ({item.meaning}): its posterior mostly "

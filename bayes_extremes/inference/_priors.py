@@ -6,6 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+from scipy import special
+
 from bayes_extremes.errors import InputError, unknown_name
 
 REAL = (-math.inf, math.inf)
@@ -30,6 +33,19 @@ _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
     "Beta": (("alpha", "beta"), lambda s, alpha, beta: s.beta(alpha, beta)),
     "Uniform": (("lower", "upper"), lambda s, lower, upper: s.uniform(lower, upper - lower)),
     "Fixed": (("value",), lambda s, value: s.rv_discrete(values=([value], [1.0]))),
+}
+# The CDF and its inverse for the default priors' families: scipy.stats takes a second to import.
+_QUICK: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
+    "Normal": (lambda x, m, s: special.ndtr((x - m) / s), lambda p, m, s: m + s * special.ndtri(p)),
+    "LogNormal": (
+        lambda x, m, s: special.ndtr((np.log(x) - m) / s),
+        lambda p, m, s: np.exp(m + s * special.ndtri(p)),
+    ),
+    "HalfNormal": (
+        lambda x, s: 2 * special.ndtr(x / s) - 1,
+        lambda p, s: s * special.ndtri((1 + p) / 2),
+    ),
+    "Beta": (lambda x, a, b: special.betainc(a, b, x), lambda p, a, b: special.betaincinv(a, b, p)),
 }
 _OPEN_BOUNDS = {"lower": -math.inf, "upper": math.inf}
 _EXAMPLE = "such as 'LogNormal(mu=0, sigma=1)'"
@@ -108,6 +124,16 @@ class Prior:
         values = _OPEN_BOUNDS | dict(self.arguments)
         return build(stats, *(values[name] for name in names))
 
+    def _cdf(self, values: Any) -> Any:
+        if self.distribution not in _QUICK:
+            return self.to_scipy().cdf(values)
+        return _QUICK[self.distribution][0](values, *dict(self.arguments).values())
+
+    def _quantiles(self, probabilities: Any) -> Any:
+        if self.distribution not in _QUICK:
+            return self.to_scipy().ppf(probabilities)
+        return _QUICK[self.distribution][1](probabilities, *dict(self.arguments).values())
+
     @property
     def support(self) -> tuple[float, float]:
         """The least and greatest possible values."""
@@ -124,7 +150,7 @@ class Prior:
         line = [0.0, 0.0, 0.0]
         if not self.fixed:
             low, high = self.support
-            line = self.to_scipy().ppf([0.16, 0.5, 0.84]).tolist()
+            line = self._quantiles(np.array([0.16, 0.5, 0.84])).tolist()
             if math.isfinite(low):
                 line = [math.log((x - low) / (high - x if high < math.inf else 1)) for x in line]
             elif math.isfinite(high):

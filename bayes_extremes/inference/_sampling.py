@@ -55,13 +55,13 @@ def _tightened(plan: dict[str, Any], found: Diagnostics) -> dict[str, Any]:
     return {"draws": draws, "tune": 1000, "target_accept": round(1 - miss, 4)}
 
 
-def _run(target: Any, **options: Any) -> xr.DataTree:
-    import nutpie
+def _run(target: Any, names: list[str], **options: Any) -> tuple[xr.Dataset, xr.Dataset]:
+    from bayes_extremes.inference._nutpie import groups, nutpie
 
     try:
-        running = nutpie.sample(target, **options, save_warmup=False, blocking=False)
+        running = nutpie.sample(target, **options, return_raw_trace=True, blocking=False)
         try:
-            return running.wait()
+            return groups(running.wait(), names, options["tune"])
         except KeyboardInterrupt:
             running.cancel()  # nutpie would return the draws so far, but half a run is no result
             raise
@@ -86,12 +86,11 @@ def sample(
     for attempt in range(1, _ATTEMPTS + 1):
         start = time.perf_counter()
         options = {"chains": settings.chains, "cores": settings.cores, "seed": seed}
-        trace = _run(target, **plan, **options, progress_bar=settings.progress)
+        posterior, stats = _run(target, names, **plan, **options, progress_bar=settings.progress)
         seconds += time.perf_counter() - start
-        posterior = trace["posterior"].to_dataset()[names]
         posterior = posterior.assign_coords({d: labels[d] for d in posterior.dims if d in labels})
         posterior.attrs = {"seed": seed, "sampling_time": seconds, "attempts": attempt, **plan}
-        groups = {"posterior": posterior, "sample_stats": trace["sample_stats"].to_dataset()}
+        groups = {"posterior": posterior, "sample_stats": stats}
         idata = xr.DataTree.from_dict(groups | data).copy(deep=True)
         diagnostics = diagnose(idata)
         plan, tried = settings.plan(_tightened(plan, diagnostics)), plan

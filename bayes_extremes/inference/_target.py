@@ -12,9 +12,9 @@ import pandas as pd
 import xarray as xr
 from llvmlite import ir
 from numba.extending import intrinsic
-from nutpie.compile_pymc import CompiledPyMCModel
 
 from bayes_extremes.inference._machine_code import program_for
+from bayes_extremes.inference._nutpie import nutpie
 
 
 @intrinsic
@@ -51,7 +51,7 @@ def compiled_target(
     packages: Iterable[str],
     graph: Callable[[], Any],
     notify: Callable[[], Any],
-) -> CompiledPyMCModel:
+) -> Any:
     """What ``nutpie.sample`` takes, for these inputs; see `program_for` for the other arguments."""
     expander = _expander()
     program = program_for(structure, packages, graph, notify)
@@ -67,7 +67,7 @@ def compiled_target(
     header += [length for name, _ in layout.free for length in shapes[name]]
     dimensions = sum(math.prod(shapes[name]) for name, _ in layout.free)
     variables = dict(layout.free + layout.derived)
-    return CompiledPyMCModel(
+    return nutpie.compile_pymc.CompiledPyMCModel(
         dims={name: tuple(dims) for name, dims in variables.items()},
         compiled_logp_func=SimpleNamespace(address=program.address),
         compiled_expand_func=expander,

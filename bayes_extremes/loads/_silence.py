@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from bayes_extremes.loads._bins import bin_width, clock_tick, count_in_bins
 from bayes_extremes.loads._cox_mode import cox_mode
@@ -69,7 +69,9 @@ def find_silences(hours: Array, spans: Array, period: float | None, start: Array
     # The mean gap comes from the shorter nine tenths, which outages cannot stretch.
     typical = max(np.quantile(lengths, 0.9) / math.log(10), tick)
     suspects = order[lengths[order] > typical * math.log(hours.size / RARITY)]
-    scores = stats.norm.ppf(stats.qmc.Sobol(3, seed=0).random(256)).T
+    from scipy.stats import qmc  # slow to import, and only events need it
+
+    scores = special.ndtri(qmc.Sobol(3, seed=0).random(256)).T
     while suspects.size:
         cuts = busy(empty[suspects]).ravel()
         rest = np.sort(np.concatenate([observed.ravel(), cuts])).reshape(-1, 2)

@@ -152,16 +152,33 @@ class Strengths:
         """`log_tail` with the probability averaged over the parameter sets."""
         return float(special.logsumexp(self.log_tail(stress, upper=upper)) - np.log(self.mu.size))
 
-    def predictive_quantile(self, probability: float) -> float:
-        """The quantile of the average over the parameter sets."""
+    def _predictive_miss(self, y: float, probability: float) -> float:
+        tail = self.log_predictive_tail(float(self._stress(y)), upper=probability > 0.5)
+        return float(self._miss(np.asarray(tail), probability))
 
-        def miss(y: float) -> float:
-            tail = self.log_predictive_tail(float(self._stress(y)), upper=probability > 0.5)
-            return float(self._miss(np.asarray(tail), probability))
-
+    def _bracketed(self, probability: float) -> tuple[float, float]:
+        """The predictive quantile on the linear scale, and the tolerance to which it is found."""
         low, high = self._bounds(probability)
         tolerance = 1e-6 * float(np.median(high - low))
-        return float(self._stress(optimize.brentq(miss, low.min(), high.max(), xtol=tolerance)))
+        ends = (low.min(), high.max(), (probability,))
+        return optimize.brentq(self._predictive_miss, *ends, xtol=tolerance), tolerance
+
+    def predictive_quantile(self, probability: float) -> float:
+        """The quantile of the average over the parameter sets."""
+        if self.mu.size > 1000:  # a few sets come near, and secant steps on all finish the job
+            few = self.take(np.arange(0, self.mu.size, self.mu.size // 100))
+            y, tolerance = few._bracketed(probability)
+            slope = few._predictive_miss(y + 1e4 * tolerance, probability) / (1e4 * tolerance)
+            miss = self._predictive_miss(y, probability)
+            for _ in range(5):
+                if not abs(miss) < 1e6 * tolerance * abs(slope):
+                    break
+                y += (step := -miss / slope)
+                if abs(step) < 100 * tolerance:
+                    return float(self._stress(y))
+                before, miss = miss, self._predictive_miss(y, probability)
+                slope = (miss - before) / step
+        return float(self._stress(self._bracketed(probability)[0]))
 
     def means(self) -> Array:
         """The mean under each parameter set."""

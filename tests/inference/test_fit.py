@@ -14,9 +14,11 @@ import pymc as pm
 import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
+from scipy import signal
 
 import bayes_extremes as bx
 from bayes_extremes.inference import _machine_code
+from bayes_extremes.inference._mixing import mixing
 
 
 def test_a_seed_repeats_the_draws_whatever_ran_between(fibres):
@@ -49,6 +51,15 @@ def test_a_damaged_cache_file_is_not_run(fibres, tmp_path):
     for content, usable in [(stored, True), (stored[:middle], False), (flipped, False)]:
         (tmp_path / "model.zip").write_bytes(content)
         assert (_machine_code._read(tmp_path / "model.zip") is not None) == usable
+
+
+@pytest.mark.parametrize("draws", [4, 9, 50, 701])
+@pytest.mark.parametrize("memory", [-0.6, 0.0, 0.5, 0.99])
+def test_mixing_is_that_of_arviz_for_short_slow_and_tied_chains(draws, memory):
+    noise = np.random.default_rng(draws).normal(size=(5, 3, draws))
+    for chains in signal.lfilter([1], [1, -memory], noise).round(2):
+        tail = az.ess(chains, method="tail", prob=(0.05, 0.95))
+        assert mixing(chains[None]) == pytest.approx((az.rhat(chains), az.ess(chains), tail))
 
 
 def test_diagnostics_agree_with_arviz(beams):

@@ -48,3 +48,10 @@ def test_a_prior_means_what_it_means_in_pymc(text):
 def test_bad_priors_are_refused(priors, message):
     with pytest.raises(bx.InputError, match=message):
         bx.StrengthModel(strength=[5, 6, 7, 9, 8], length=3, priors=priors)
+
+
+@pytest.mark.parametrize("text", ["Normal(1, 2)", "LogNormal(1, 2)", "HalfNormal(2)", "Beta(2, 3)"])
+def test_the_quick_quantiles_are_scipys(text):
+    prior, shares = Prior.parse(text), np.array([0.01, 0.3, 0.9])
+    assert prior._quantiles(shares) == pytest.approx(prior.to_scipy().ppf(shares))
+    assert prior._cdf(prior.to_scipy().ppf(shares)) == pytest.approx(shares)
