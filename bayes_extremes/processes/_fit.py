@@ -51,7 +51,8 @@ class ProcessFit(Fit):
 
     @cached_property
     def _grid(self) -> dict[str, Array]:
-        return {str(name): item.values for name, item in self.model._all_inputs.items()}
+        """The inputs that were sampled with, and are stored with the draws."""
+        return {str(name): item.values for name, item in self.idata["constant_data"].items()}
 
     def _densities(self, rows: Any) -> Array:
         """The spectrum on the grid, for these draws."""

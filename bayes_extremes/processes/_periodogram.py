@@ -17,14 +17,17 @@ SHORTEST = 32
 _BANDS = 120
 
 
-def _taper(count: int) -> Array:
-    """A cosine over the first and last twentieth: it stops leakage and wastes few data."""
-    ramp = max(count / 20, min(count / 2, 16))
+def _taper(count: int, samples_per_wave: float) -> Array:
+    """A cosine over the first and last twentieth, or four waves: it stops leakage.
+
+    A shorter one lets each stretch's two ends, which are few numbers, fill all the empty bands.
+    """
+    ramp = max(count / 20, min(count / 2, max(4 * samples_per_wave, 16)))
     inside = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
     return np.sin(np.pi / 2 * np.minimum(inside / ramp, 1.0)) ** 2
 
 
-def _pieces(signal: Signal) -> list[tuple[int, int]]:
+def _pieces(signal: Signal, samples_per_wave: float) -> list[tuple[int, int]]:
     """The stretches, cut where they are far longer than a spectrum needs."""
     lengths = np.sort(np.diff(signal.breaks))
     usual = lengths[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)]
@@ -33,7 +36,6 @@ def _pieces(signal: Signal) -> list[tuple[int, int]]:
             f"Most of the record lies in unbroken stretches of {usual} samples or fewer, too short "
             f"for a spectrum. Give stretches of {2 * SHORTEST} or more."
         )
-    samples_per_wave = 2 * np.pi * signal.std / (np.diff(signal.values[:1_000_000]).std() or np.inf)
     most = min(4 * usual, int(np.clip(200 * samples_per_wave, 2**15, 2**19)))
     return [
         piece
@@ -77,9 +79,11 @@ class Periodogram:
         """Gaps are respected: no piece spans one."""
         if not signal.std:
             raise InputError("Every sample is the same, so there is no spectrum. Check --value.")
-        pieces = _pieces(signal)
+        steepness = np.diff(signal.values[:1_000_000]).std() / signal.std
+        samples_per_wave = float(2 * np.pi / (steepness or np.inf))
+        pieces = _pieces(signal, samples_per_wave)
         counts = Counter(stop - start for start, stop in pieces)
-        tapers, longest = {count: _taper(count) for count in counts}, max(counts)
+        tapers, longest = {count: _taper(count, samples_per_wave) for count in counts}, max(counts)
         length = 2 * fft.next_fast_len(max(longest, 512))
         power = np.zeros(length // 2 + 1)
         for start, stop in pieces:

@@ -59,7 +59,9 @@ def test_mixing_is_that_of_arviz_for_short_slow_and_tied_chains(draws, memory):
     noise = np.random.default_rng(draws).normal(size=(5, 3, draws))
     for chains in signal.lfilter([1], [1, -memory], noise).round(2):
         tail = az.ess(chains, method="tail", prob=(0.05, 0.95))
-        assert mixing(chains[None]) == pytest.approx((az.rhat(chains), az.ess(chains), tail))
+        assert mixing(chains[None]) == pytest.approx(
+            np.array([az.rhat(chains), az.ess(chains), tail])
+        )
 
 
 def test_diagnostics_agree_with_arviz(beams):
