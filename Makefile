@@ -1,13 +1,14 @@
 # Every target sets up .venv first. To choose the interpreter: make PYTHON=/path/to/python3.12
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+WITH_RIVALS := $(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e '.[bench]'
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 12))'
 
 # $(call run-scripts,FOLDER) runs each script of the folder whose name does not start with _.
 run-scripts = status=0; for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1)/*.py))); do \
 	echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
 
-.PHONY: install demo test lint check-install bench case-studies
+.PHONY: install demo test lint check-install bench calibrate case-studies
 
 install: $(INSTALLED)
 
@@ -28,8 +29,12 @@ check-install: | $(BIN)/pip
 	.ci/check-install $(BIN)/python $(or $(FROM),wheel)
 
 bench: $(INSTALLED)
-	$(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e '.[bench]'
+	$(WITH_RIVALS)
 	@$(call run-scripts,benchmarks)
+
+calibrate: $(INSTALLED)
+	$(WITH_RIVALS)
+	$(BIN)/python calibration/run.py
 
 case-studies: $(INSTALLED)
 	@$(call run-scripts,case_studies)

@@ -14,7 +14,7 @@ BASELINES = Path(__file__).resolve().parents[2] / "shared" / "baselines"
 # A child's peak starts at its parent's size, so a small process stands between the two.
 _METER = """
 import resource, subprocess, sys
-status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+status = subprocess.run(sys.argv[1:]).returncode
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 sys.exit(status)
 """
@@ -24,14 +24,15 @@ sys.exit(status)
 class Usage:
     peak_bytes: int
     seconds: float
+    output: str
 
 
-def _last_line(arguments: Sequence[object], environment: Mapping[str, str]) -> str:
+def _lines(arguments: Sequence[object], environment: Mapping[str, str]) -> list[str]:
     command, variables = [sys.executable, *map(str, arguments)], {**os.environ, **environment}
     done = subprocess.run(command, capture_output=True, text=True, env=variables)
     if done.returncode:
         raise RuntimeError(f"A measured run ended with status {done.returncode}:\n{done.stderr}")
-    return done.stdout.splitlines()[-1]
+    return done.stdout.splitlines()
 
 
 def has_baseline(script: str) -> bool:
@@ -43,15 +44,16 @@ def has_baseline(script: str) -> bool:
 
 def run_baseline(script: str, *arguments: object) -> dict[str, Any]:
     """Run a baseline in a process of its own, and return the JSON line that it prints."""
-    return json.loads(_last_line([BASELINES / script, *arguments], {}))
+    return json.loads(_lines([BASELINES / script, *arguments], {})[-1])
 
 
 def measure_command(*arguments: object, environment: Mapping[str, str] | None = None) -> Usage:
     """The peak resident memory and wall time of ``bayes-extremes ARGUMENTS``."""
     command = [sys.executable, "-m", "bayes_extremes", *arguments]
     start = time.perf_counter()
-    peak = int(_last_line(["-c", _METER, *command], environment or {}))
-    return Usage(peak * (1 if sys.platform == "darwin" else 1024), time.perf_counter() - start)
+    *output, peak = _lines(["-c", _METER, *command], environment or {})
+    size = int(peak) * (1 if sys.platform == "darwin" else 1024)
+    return Usage(size, time.perf_counter() - start, "\n".join(output))
 
 
 def print_row(*cells: object) -> None:

@@ -1,12 +1,13 @@
 """The strength model's sampling against a plain PyMC model, and its memory on 10,000 specimens.
 
-Usage: python benchmarks/strength.py [speed | memory]. The exit status is 1 if a target is missed.
+Usage: python benchmarks/strength.py [speed | command | memory]. A missed target exits with 1.
 """
 
 import argparse
 import json
 import sys
 import tempfile
+import time
 from importlib.resources import files
 from pathlib import Path
 
@@ -54,15 +55,35 @@ def speed() -> bool:
     return met
 
 
-def many_beams(mixes: int = 100, each: int = 25) -> pd.DataFrame:
+def many_beams(mixes: int = 100, each: int = 25, seed: int = 1) -> pd.DataFrame:
     """Simulated beams of Ditlevsen's concrete: ``each`` of four sizes from every mix."""
-    rng, parts = np.random.default_rng(1), []
+    rng, parts = np.random.default_rng(seed), []
     for mix, mu in enumerate(rng.normal(874, 69, mixes)):
         for width in (6, 9, 12, 18):
             beam = {"length": 3 * width, "width": width, "loading": "third-point"}
             strength = simulate_strengths(mu=mu, sigma=108, gamma=1, **beam, size=each, seed=rng)
             parts.append(pd.DataFrame({**beam, "strength": strength, "batch": mix}))
     return pd.concat(parts).rename(columns=COLUMNS)
+
+
+def command() -> bool:
+    """Whole processes on simulated beams that neither has seen, with both caches warm."""
+    if not has_baseline(BASELINE):
+        return True
+    flags = [f"--{flag}={value}" for flag, value in COLUMNS.items()] + ["--loading=third-point"]
+    flags += ["--predict=width=24,length=72,loading=third-point", "--seed=1", "--json"]
+    measure_command("strength", BEAMS, *flags)
+    run_baseline(BASELINE, BEAMS)
+    ratios = []
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in (2, 3, 4):
+            path = Path(folder) / "beams.csv"
+            many_beams(5, 5, seed).to_csv(path, index=False)
+            ours, start = measure_command("strength", path, *flags).seconds, time.perf_counter()
+            run_baseline(BASELINE, path)
+            ratios.append(ours / (plain := time.perf_counter() - start))
+            print(f"Ours, with a prediction, {ours:.1f} s; plain, without one, {plain:.1f} s")
+    return verdict(f"at most half the plain time (worst {max(ratios):.2f})", max(ratios) <= 0.5)
 
 
 def memory() -> bool:
@@ -90,7 +111,7 @@ def memory() -> bool:
 
 
 def main() -> int:
-    parts = {"speed": speed, "memory": memory}
+    parts = {"speed": speed, "command": command, "memory": memory}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="run only this part")
     chosen = parser.parse_args().part

@@ -2,14 +2,17 @@
 
 import re
 import shlex
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
 
+import bayes_extremes as bx
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# These pages' examples need a user's own file, or are the subject of slower tests elsewhere.
-NOT_RUN = {"input-files.md", "distributions.md"}
+# These examples go through pm.sample, which would compile for minutes.
+NOT_RUN = {"distributions.md"}
 
 
 def blocks(page, language):
@@ -42,3 +45,9 @@ def test_every_warning_code_is_listed():
     codes = set(re.findall(r'CodedWarning\(\s*"([a-z-]+)"', source))
     listed = (ROOT / "docs/formats.md").read_text(encoding="utf-8")
     assert codes and [code for code in codes if f"`{code}`" not in listed] == []
+
+
+def test_the_equations_lead_to_public_functions():
+    text = (ROOT / "docs/papers.md").read_text(encoding="utf-8")
+    names = re.findall(r"`((?:processes|fatigue|reliability|strength|ops)\.[\w.]+)`", text)
+    assert len(names) > 30 and all(callable(attrgetter(name)(bx)) for name in names)

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from bayes_extremes import _limits
 from bayes_extremes.fatigue._answer import SNAnswer
@@ -25,6 +25,20 @@ if TYPE_CHECKING:
 _FEW = 10
 _FAR = 10.0
 _MISFIT = 2.0
+
+
+def _weibull_advantage(scores: Array, runout: Any) -> float:
+    """How much higher the log-likelihood of these log-life residuals is under Weibull's law."""
+
+    def best(density: Any, survival: Any) -> float:
+        def loss(point: Array) -> float:
+            z = np.minimum((scores - point[0]) / np.exp(point[1]), 50)
+            return -np.where(runout, survival(z), density(z) - point[1]).sum()
+
+        return -optimize.minimize(loss, [0.0, 0.0]).fun
+
+    normal = best(lambda z: -(z * z + math.log(math.tau)) / 2, lambda z: special.log_ndtr(-z))
+    return best(lambda z: z - np.exp(z), lambda z: -np.exp(z)) - normal
 
 
 class SNFit(Fit):
@@ -150,6 +164,15 @@ class SNFit(Fit):
                 "these lives well. Look at the figures, and try another --curve."
             )
             found.append(CodedWarning("poor-fit", message))
+        typical = {name: np.median(values) for name, values in self._draws.items()}
+        mean, sd, _ = life_terms(np, typical, model._stress, model._reference)
+        scores = (np.log(model._cycles) - mean) / sd
+        if "limit" not in typical and _weibull_advantage(scores, model._runout) > 1:
+            message = (
+                "The short lives lie further out than the long ones, as under Weibull's law. If "
+                "that is real, the design life is too long. Look at the scatter's figure."
+            )
+            found.append(CodedWarning("early-failures", message))
         if (broken := int((~model._runout).sum())) < _FEW:
             message = f"Only {broken} specimens broke, so short lives rest on the lognormal law."
             found.append(CodedWarning("few-specimens", message))

@@ -16,7 +16,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference._display import labelled
 
 # Okabe and Ito's colours, which survive colour blindness and grey print.
-BLUE, ORANGE, GREEN, PURPLE, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#555555"
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
 WIDTH = 8.0
 
 

@@ -28,6 +28,7 @@ _QUESTION_KEYS = ("length", "width", "loading", "batch", "stress")
 _FEW = 10
 # Limits of the Anderson-Darling distance that a right law passes about once in a thousand fits:
 # for all specimens together, whose level and scatter are fitted, and for those of one size.
+_SMALL = 7.0
 _POOLED_LIMIT = 2.0
 _GROUP_LIMIT = 6.0
 
@@ -169,6 +170,8 @@ class StrengthFit(Fit):
         else:
             rests = "gamma, and gamma rests on its prior"
         batches, broken = len(data.batches[1]), int(data.weights[~data.censored].sum())
+        longest = max(self.model._geometry.length.max(), self.model._geometry.width.max())
+        across = longest * np.median(self._draws.get("gamma", np.inf))
         candidates = {
             "one-size": one_size
             and f"All specimens have about one size, so the size effect rests on {rests}. Test a "
@@ -176,6 +179,10 @@ class StrengthFit(Fit):
             "poor-fit": self._fits_poorly()
             and f"The {self.model._name} law does not describe these strengths well. Look at the "
             "fitted distributions for outliers or mixed populations, and compare the other laws.",
+            "small-specimens": across < _SMALL
+            and f"The largest specimen is about {across:.1g} correlation lengths across. The "
+            "closed form is rough there, and tends to make a large member about a tenth of sigma "
+            "too strong. Allow for that, or test larger specimens.",
             "few-specimens": broken < _FEW
             and f"Only {broken} specimens broke, too few to check the shape of the distribution. "
             "Low quantiles rest on the assumed law.",

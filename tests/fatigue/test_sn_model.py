@@ -143,3 +143,11 @@ def test_bad_input_gets_one_message(command, tmp_path, rows, flags, message):
     (tmp_path / "t.csv").write_text("s,n,out\n" + rows)
     status, _, err = command("sn", tmp_path / "t.csv", "--cycles", "n", "--runout", "out", *flags)
     assert status == 2 and message in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize(("law", "warned"), [(stats.gumbel_l, True), (stats.norm, False)])
+def test_weibull_lives_are_warned_of(law, warned):
+    stress = np.tile([100.0, 200.0], 60)
+    cycles = 1e12 / stress**3 * np.exp(law.rvs(0, 0.4, 120, random_state=1))
+    fit = bx.SNModel(range=stress, cycles=cycles).fit(seed=1, progress=False)
+    assert ("early-failures" in [item.code for item in fit.warnings]) == warned

@@ -205,3 +205,16 @@ def test_a_saved_fit_gives_the_same_answer(surge, tmp_path):
     surge.save(tmp_path / "fit.nc")
     assert bx.open_fit(tmp_path / "fit.nc").answer().summary() == surge.answer().summary()
     assert np.isfinite(surge.loo().elpd)
+
+
+def test_a_daily_cycle_in_the_arrivals_is_recovered():
+    rng = np.random.default_rng(1)
+    hours = bx.loads.simulate_arrivals(mu=1.5, sigma=0.3, tau_hours=20, hours=336, seed=rng)
+    hours = hours[rng.random(hours.size) < np.exp(0.8 * np.cos(2 * np.pi * hours / 24) - 0.8)]
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(hours, unit="h")
+    model = bx.LoadModel(pd.Series(rng.exponential(size=hours.size), times), cycles="daily")
+    fit = model.fit(seed=1, progress=False)
+    assert fit.diagnostics.converged
+    for name, true in [("cox_daily_cos1", 0.8), ("cox_daily_sin1", 0), ("cox_mu", 0.7)]:
+        assert fit.parameters[name].mean == pytest.approx(true, abs=3 * fit.parameters[name].sd)
+    assert fit.parameters["cox_daily_cos1"].sd < 0.15

@@ -28,6 +28,16 @@ def log_priors(model, values):
     return sum(prior.to_scipy().logpdf(values[name]) for name, prior in model.priors.items())
 
 
+def test_specimens_of_a_few_correlation_lengths_are_warned_of(fibres):
+    model = bx.StrengthModel(
+        strength=fibres.model._specimens.strength[:20],
+        length=np.tile([1, 3], 10),
+        priors={"gamma": "LogNormal(0, 0.1)"},
+    )
+    assert "small-specimens" in [item.code for item in model.fit(seed=1, progress=False).warnings]
+    assert "small-specimens" not in [item.code for item in fibres.warnings]
+
+
 def test_posterior_means_match_importance_sampling(fibres, bundled):
     length, x = pd.read_csv(bundled / "carbon_fibres.csv").to_numpy().T
     seen = np.column_stack(

@@ -1,0 +1,217 @@
+"""Data from a true mechanism, not from our likelihood, for a model with all its defaults."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from scipy import signal, stats
+
+import bayes_extremes as bx
+from bayes_extremes.loads import simulate_arrivals, simulate_marks
+from bayes_extremes.processes import Spectrum
+from bayes_extremes.strength import simulate_strengths
+
+type Random = np.random.Generator
+LIVES = 20_000
+SHARES = (np.arange(LIVES) + 0.5) / LIVES
+LIFE_YEARS = 50
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """``truth`` gives the strengths, lives or largest loads of many real members.
+
+    The design quantity is their quantile at ``share``. ``ask`` gives a fit's estimate of it, and
+    its predictive quantile at ``tail``. ``data`` gives what ``model`` takes.
+    """
+
+    about: str
+    data: Callable[[Random], Any]
+    model: Callable[[Any], Any]
+    ask: Callable[[Any], tuple[bx.Estimate, float]]
+    truth: Callable[[Random], np.ndarray]
+    share: float = 0.05
+    tail: float = 0.05
+
+
+def specimens(
+    about: str, field: dict[str, float], sizes: list[Any], each: int, batches: int, member: Any
+) -> Mechanism:
+    """``sizes`` and ``member`` are (length, width, loading). Batches have an sd of 0.6 sigma."""
+    keys, batch_sd = ("length", "width", "loading"), 0.6 * field["sigma"] * (batches > 1)
+
+    def strengths(size: Any, count: int, rng: Random) -> np.ndarray:
+        return simulate_strengths(
+            **field, **dict(zip(keys, size, strict=True)), size=count, seed=rng
+        )
+
+    def data(rng: Random) -> dict[str, Any]:
+        batch = np.tile(np.repeat(np.arange(batches), each), len(sizes))
+        values = np.concatenate([strengths(size, batches * each, rng) for size in sizes])
+        length, width, loading = (
+            np.repeat(part, batches * each) for part in zip(*sizes, strict=True)
+        )
+        found = {"strength": values + rng.normal(0, batch_sd, batches)[batch], "length": length}
+        found |= {"width": width if width.any() else None, "loading": loading}
+        return found | {"batch": batch if batches > 1 else None}
+
+    def ask(fit: Any) -> tuple[bx.Estimate, float]:
+        found = fit.predict(**dict(zip(keys, member, strict=True)))
+        return found.characteristic(), found.quantile(0.05)
+
+    def truth(rng: Random) -> np.ndarray:
+        return strengths(member, LIVES, rng) + rng.normal(0, batch_sd, LIVES)
+
+    return Mechanism(about, data, lambda found: bx.StrengthModel(**found), ask, truth)
+
+
+def _ask_loads(fit: Any, life: str = f"{LIFE_YEARS}y") -> tuple[bx.Estimate, float]:
+    return fit.return_level(life), fit.maximum(life).quantile(0.95)
+
+
+def _loads(about: str, data: Any, model: Any, truth: Any, ask: Any = _ask_loads) -> Mechanism:
+    """A life's maximum stays below the return level for that life with probability 1 / e."""
+    return Mechanism(about, data, model, ask, truth, np.exp(-1), 0.95)
+
+
+def _daily(values: np.ndarray) -> bx.LoadModel:
+    return bx.LoadModel(values, step="1d")
+
+
+def _survival(count: int, theta: float, rng: Random) -> np.ndarray:
+    """A max-autoregression, as uniform survival probabilities."""
+    return np.exp(-simulate_marks(count, theta=theta, scale=1, xi=0, seed=rng))
+
+
+def _largest(law: Any, independent: Any) -> np.ndarray:
+    return law.isf(-np.expm1(np.log(SHARES) / independent))
+
+
+def clustered(about: str, law: Any, theta: float, years: int, missing: float = 0.0) -> Mechanism:
+    """Daily values. ``missing`` is the share lost, in outages of 60 days."""
+
+    def data(rng: Random) -> np.ndarray:
+        values = law.isf(_survival(round(365.25 * years), theta, rng))
+        lost = np.repeat(rng.random(values.size // 60 + 1) < missing, 60)[: values.size]
+        return np.where(lost, np.nan, values)
+
+    return _loads(about, data, _daily, lambda _: _largest(law, theta * 365.25 * LIFE_YEARS))
+
+
+def autoregressive(about: str, memory: float, years: int) -> Mechanism:
+    def data(rng: Random, years: int = years) -> np.ndarray:
+        noise = rng.normal(0, np.sqrt(1 - memory**2), round(365.25 * years))
+        return signal.lfilter([1], [1, -memory], noise, zi=[memory * rng.normal()])[0]
+
+    return _loads(
+        about, data, _daily, lambda rng: np.array([data(rng, LIFE_YEARS).max() for _ in SHARES])
+    )
+
+
+def cox(about: str, days: int) -> Mechanism:
+    """The arrivals and marks of the simulated bridge. The life is one year."""
+    arrive, law = (
+        partial(simulate_arrivals, mu=0.53, sigma=0.56, tau_hours=19.4),
+        stats.genpareto(0.05, 85, 14),
+    )
+
+    def data(rng: Random) -> dict[str, np.ndarray]:
+        hours = arrive(hours=24 * days, seed=rng)
+        return {"time_h": hours, "load": law.isf(_survival(hours.size, 0.75, rng))}
+
+    def truth(rng: Random) -> np.ndarray:
+        counts = [arrive(hours=8766, seed=rng).size for _ in range(200)]
+        return _largest(law, 0.75 * rng.choice(counts, LIVES))
+
+    model = partial(bx.LoadModel, value="load", time="time_h")
+    return _loads(about, data, model, truth, partial(_ask_loads, life="1y"))
+
+
+def annual(about: str, law: Any, years: int) -> Mechanism:
+    """Each year's largest of 100 values."""
+    return Mechanism(
+        about,
+        lambda rng: law.rvs((years, 100), random_state=rng).max(axis=1),
+        partial(bx.LoadModel, per_year=1),
+        _ask_loads,
+        lambda _: _largest(law, 100 * LIFE_YEARS),
+        (1 - 1 / LIFE_YEARS) ** LIFE_YEARS,
+        0.95,
+    )
+
+
+def gaussian(
+    about: str, spectrum: Callable[[], Spectrum], minutes: int, missing: float = 0.0
+) -> Mechanism:
+    """Sampled at 2 Hz. The design quantity is the median of the largest value in 3 hours."""
+    spectrum = cache(spectrum)
+
+    def data(rng: Random) -> np.ndarray:
+        values = spectrum().simulate(60 * minutes, 0.5, seed=rng)
+        return np.where(np.repeat(rng.random(minutes // 2) < missing, 240), np.nan, values)
+
+    def ask(fit: Any) -> tuple[bx.Estimate, float]:
+        return fit.maximum("3h").level(0.5), fit.maximum("3h").quantile(0.95)
+
+    def truth(rng: Random) -> np.ndarray:
+        lives = (spectrum().simulate("3h", 0.25, size=100, seed=rng) for _ in range(40))
+        return np.concatenate([item.max(axis=1) for item in lives])
+
+    return Mechanism(about, data, partial(bx.ProcessModel, step=0.5), ask, truth, 0.5, 0.95)
+
+
+def fatigue(about: str, each: int, scatter: Any) -> Mechanism:
+    """Four stresses, stopped at 3 million cycles. The quantity is the log of life at the third."""
+    stress = np.repeat([200.0, 140.0, 100.0, 85.0], each)
+
+    def data(rng: Random) -> dict[str, np.ndarray]:
+        lives = 1.5e6 * (stress / 100) ** -3 * np.exp(scatter.rvs(stress.size, random_state=rng))
+        return {"range": stress, "cycles": np.minimum(lives, 3e6), "runout": lives > 3e6}
+
+    def ask(fit: Any) -> tuple[bx.Estimate, float]:
+        life = fit.life(range=100, probability=0.05)
+        logs = np.log([life.median, life.lower, life.upper])
+        return bx.Estimate(np.nan, np.nan, *logs), np.log(fit.design_life(range=100))
+
+    return Mechanism(
+        about,
+        data,
+        lambda found: bx.SNModel(**found),
+        ask,
+        lambda _: np.log(1.5e6) + scatter.ppf(SHARES),
+    )
+
+
+CONCRETE, FIBRE = {"mu": 874, "sigma": 108, "gamma": 1}, {"mu": 4.5, "sigma": 0.6, "gamma": 1.5}
+BEAMS = [(3 * side, side, "third-point") for side in (6, 9, 12)]
+LINES, LONG = [(length, 0, "uniform") for length in (2, 10, 50)], (200, 0, "uniform")
+TINY = [(extent / 1.5, 0, "uniform") for extent in (2, 5)]
+HEAVY, WIND = stats.genpareto(0.1), stats.weibull_min(2)
+SEA = partial(Spectrum.jonswap, hs=7, tp=11, omega_max=3)
+MECHANISMS = {
+    "beams": specimens(
+        "48 beams, 8 batches, 3 sizes", CONCRETE, BEAMS, 2, 8, (72, 24, "third-point")
+    ),
+    "fibres": specimens("90 fibres, 3 lengths", FIBRE, LINES, 30, 1, LONG),
+    "fibres-few": specimens("12 fibres, 3 lengths", FIBRE, LINES, 4, 1, LONG),
+    "fibres-small": specimens("80 fibres, 2 and 5 correlation lengths", FIBRE, TINY, 40, 1, LONG),
+    "series-0.3": clustered("20 years, theta 0.3, heavy tail", HEAVY, 0.3, 20),
+    "series-0.6": clustered("20 years, theta 0.6, Weibull", WIND, 0.6, 20),
+    "series-1": clustered("20 years, theta 1, lognormal", stats.lognorm(0.5), 1.0, 20),
+    "series-gaps": clustered("20 years, theta 0.5, 40 % lost", stats.expon(), 0.5, 20, 0.4),
+    "series-short": clustered("3 years, theta 0.5", stats.expon(), 0.5, 3),
+    "series-gaussian": autoregressive("20 years, Gaussian with correlation 0.7", 0.7, 20),
+    "events": cox("11 days of Cox arrivals, theta 0.75", 11),
+    "maxima": annual("50 annual maxima, Weibull parent", WIND, 50),
+    "maxima-few": annual("15 annual maxima, heavy-tailed parent", HEAVY, 15),
+    "sea": gaussian("30 minutes of sea", SEA, 30),
+    "sea-gaps": gaussian("30 minutes of sea, 30 % lost", SEA, 30, 0.3),
+    "narrow": gaussian(
+        "10 minutes at 3 % damping", partial(Spectrum.oscillator, 0.03, omega_max=4), 10
+    ),
+    "sn": fatigue("32 tests with run-outs", 8, stats.norm(0, 0.45)),
+    "sn-few": fatigue("8 tests with run-outs", 2, stats.norm(0, 0.45)),
+    "sn-weibull": fatigue("32 tests, Weibull lives", 8, stats.gumbel_l(0.13, 0.35)),
+}
