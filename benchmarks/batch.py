@@ -23,7 +23,7 @@ def main() -> int:
         batch = measure_command(
             "batch", folder / "0.toml", folder / "*.csv", "--out", folder / "out"
         )
-        # Like the batch, these draw no report. Unlike it, they save no fit either.
+        # Like the batch, these draw no report and save no fit.
         apart = sum(
             measure_command("run", folder / f"{i}.toml", "--json").seconds for i in range(STATIONS)
         )

@@ -13,6 +13,7 @@ def batch(
     /,
     *files: Path,
     group: str | None = None,
+    fits: bool = False,
     reports: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -29,6 +30,8 @@ def batch(
         Files, folders or patterns, each in place of the model file's own data.
     group
         Column that names each row's bridge, gauge or station.
+    fits
+        Save each item's fit.nc too, for later questions.
     reports
         Write each item's report.html too, which takes longer than its fit.
     workers
@@ -45,7 +48,8 @@ def batch(
         raise InputError("A batch keeps its results in a folder. Give --out.")
     if workers is not None and (scheduler or not 1 <= workers <= 1024):
         raise InputError("Give --workers from 1 to 1024, or else --scheduler.")
-    plan = _batch_items.plan(model_file, files, group, given(sampling), reports, output.out)
+    left_out = ["fit.nc"] * (not fits) + ["report.html"] * (not reports)
+    plan = _batch_items.plan(model_file, files, group, given(sampling), left_out, output.out)
     found = Comparison(model_file.name, _batch_run.run_all(plan, workers, scheduler))
     texts = {
         "index.html": found.page(),

@@ -121,7 +121,7 @@ def plan(
     files: Sequence[Path],
     group: str | None,
     flags: dict[str, Any],
-    reports: bool,
+    left_out: Sequence[str],
     out: Path,
 ) -> Plan:
     """Check what all items share, so that one mistake is not reported for each of them."""
@@ -147,5 +147,5 @@ def plan(
         raise InputError(f"--out could overwrite the input {inside[0]}. Choose another folder.")
     settings: dict[str, Any] = {"seed": 1} | job.settings(flags)
     Settings(**settings)
-    writes = tuple(name for name in job._writes if reports or name != "report.html")
+    writes = tuple(name for name in job._writes if name not in left_out)
     return Plan(content, settings, writes, items, out)

@@ -1,5 +1,6 @@
 """Running a batch's items on local processes or on Dask."""
 
+import gc
 import json
 import multiprocessing
 import os
@@ -41,6 +42,11 @@ def run_task(task: Task) -> dict[str, bytes]:
         return result_files(job.run(task.settings | {"cores": 1, "progress": False}), task.writes)
 
 
+def _prepare() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the command, which ends workers
+    gc.set_threshold(200_000)  # the libraries' objects are many, and never garbage
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -54,8 +60,7 @@ def _local(workers: int) -> Iterator[tuple[Submit, int]]:
     def submit(task: Task) -> futures.Future[dict[str, bytes]]:
         with suppress(IndexError, futures.BrokenExecutor):
             return pools[-1].submit(run_task, task)
-        deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for this process, which ends them
-        pools.append(futures.ProcessPoolExecutor(workers, context, signal.signal, deaf))
+        pools.append(futures.ProcessPoolExecutor(workers, context, _prepare))
         return pools[-1].submit(run_task, task)
 
     try:

@@ -20,8 +20,9 @@ _SOURCE = """
 def log_density(count, point, out, logp, header):
     position = written = 0
 {arguments}
+    values = ({names},)  # Numba cannot pass over 30 arguments one by one inside a try
     try:
-        results = function({names})
+        results = function(*values)
     except Exception:
         return 1
     logp[0] = results[0].item()

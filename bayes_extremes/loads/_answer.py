@@ -191,6 +191,8 @@ class LoadAnswer(Answer):
         columns = ["Return period", "Level", "95 % interval", "If independent"][: len(rows[0])]
         what = "block's extreme" if record.kind == "maxima" else "cluster"
         note = f"On average one {what} passes the level in each such period.{self._conditions()}"
+        if "threshold" in self.fit.model._options["chosen"] and self.fit.model._tail.ordered:
+            note += " The interval leaves out the choice of threshold, so it is a little narrow."
         return Table(labelled("Return levels", record.unit), columns, rows, note)
 
     def _tables(self) -> list[Table]:

@@ -1,5 +1,6 @@
 """How people write numbers and missing values, and which decimal mark a table uses."""
 
+import functools
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping
 
@@ -39,6 +40,7 @@ def is_missing(text: str) -> bool:
     return text.casefold() in MISSING
 
 
+@functools.lru_cache(maxsize=8192)  # each way of splitting a file asks about the same cells
 def is_number(text: str, marks: str = ".,") -> bool:
     """Whether trimmed text is a number with one of the decimal ``marks``."""
     return any(_NUMBER[mark].fullmatch(text) for mark in marks)

@@ -34,7 +34,9 @@ def model(tmp_path):
 
 
 def run(command, model, out, *flags):
-    status, text, err = command("batch", model, "--out", model.parent / out, "--json", *flags)
+    status, text, err = command(
+        "batch", model, "--out", model.parent / out, "--json", "--fits", *flags
+    )
     return status, {item["name"]: item for item in json.loads(text)["items"]}, err
 
 
