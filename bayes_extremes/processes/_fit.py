@@ -52,7 +52,8 @@ class ProcessFit(Fit):
     @cached_property
     def _grid(self) -> dict[str, Array]:
         """The inputs that were sampled with, and are stored with the draws."""
-        return {str(name): item.values for name, item in self.idata["constant_data"].items()}
+        inputs = self.idata["constant_data"].to_dataset()
+        return {str(name): item.values for name, item in inputs.items()}
 
     def _densities(self, rows: Any) -> Array:
         """The spectrum on the grid, for these draws."""

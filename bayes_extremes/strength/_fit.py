@@ -28,7 +28,7 @@ _QUESTION_KEYS = ("length", "width", "loading", "batch", "stress")
 _FEW = 10
 # Limits of the Anderson-Darling distance that a right law passes about once in a thousand fits:
 # for all specimens together, whose level and scatter are fitted, and for those of one size.
-_SMALL = 7.0
+_SMALL = 10.0
 _POOLED_LIMIT = 2.0
 _GROUP_LIMIT = 6.0
 
@@ -171,7 +171,8 @@ class StrengthFit(Fit):
             rests = "gamma, and gamma rests on its prior"
         batches, broken = len(data.batches[1]), int(data.weights[~data.censored].sum())
         longest = max(self.model._geometry.length.max(), self.model._geometry.width.max())
-        across = longest * np.median(self._draws.get("gamma", np.inf))
+        gamma = self._draws.get("gamma")
+        across = np.inf if gamma is None else longest * np.quantile(gamma, 0.975)
         candidates = {
             "one-size": one_size
             and f"All specimens have about one size, so the size effect rests on {rests}. Test a "
@@ -180,7 +181,7 @@ class StrengthFit(Fit):
             and f"The {self.model._name} law does not describe these strengths well. Look at the "
             "fitted distributions for outliers or mixed populations, and compare the other laws.",
             "small-specimens": across < _SMALL
-            and f"The largest specimen is about {across:.1g} correlation lengths across. The "
+            and f"The largest specimen is at most {across:.1f} correlation lengths across. The "
             "closed form is rough there, and tends to make a large member about a tenth of sigma "
             "too strong. Allow for that, or test larger specimens.",
             "few-specimens": broken < _FEW

@@ -92,7 +92,9 @@ def test_a_fault_at_the_last_file_keeps_all_earlier_results(recount, monkeypatch
     assert recount() == (status, set())
 
 
-def test_ctrl_c_between_two_files_still_leaves_a_matching_set(recount, monkeypatch):
+def test_ctrl_c_between_two_files_still_leaves_a_matching_set(recount, monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     replace = os.replace
     monkeypatch.setattr(os, "replace", lambda *a: (replace(*a), signal.raise_signal(signal.SIGINT)))
     assert recount() == (130, {"cycles.csv", "report.html", "summary.json"})
