@@ -75,10 +75,11 @@ def checked_questions(model: "LoadModel", **asked: Any) -> Questions:
         periods = ["10y", "50y", "100y"] if lives is None else []
     if lives is None:
         lives = ["50y"] if loads or probabilities or asked.get("return_period") is None else []
-    _limits.few_questions(listed(periods), listed(lives), loads, probabilities)
+    periods, lives = listed(periods), listed(lives)
+    _limits.few_questions(periods, lives, loads, probabilities)
     return Questions(
-        tuple(_return_period(tail, item) for item in listed(periods)),
-        tuple(_years(item, "life") for item in listed(lives)),
+        tuple(_return_period(tail, item) for item in periods),
+        tuple(_years(item, "life") for item in lives),
         tuple(loads),
         tuple(probabilities),
         _outlook(tail, asked.get("start"), asked.get("covariate")),

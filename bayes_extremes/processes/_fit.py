@@ -13,7 +13,7 @@ from bayes_extremes import _limits, tables
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.inference._answer import listed
 from bayes_extremes.inference._diagnostics import prior_warnings
-from bayes_extremes.inference._estimates import Estimate, checked_probability, spread_evenly
+from bayes_extremes.inference._estimates import Estimate, checked_probability, read_only, spread_evenly
 from bayes_extremes.inference._fit import Fit
 from bayes_extremes.inference._maxima import MaximumPrediction
 from bayes_extremes.inference._warnings import CodedWarning, announce
@@ -39,6 +39,10 @@ class ProcessFit(Fit):
 
     model: "ProcessModel"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _ = self._grid
+
     @cached_property
     def _crossings(self) -> Crossings:
         draws = self._draws
@@ -53,7 +57,7 @@ class ProcessFit(Fit):
     def _grid(self) -> dict[str, Array]:
         """The inputs that were sampled with, and are stored with the draws."""
         inputs = self.idata["constant_data"].to_dataset()
-        return {str(name): item.values for name, item in inputs.items()}
+        return {str(name): read_only(item.values) for name, item in inputs.items()}
 
     def _densities(self, rows: Any) -> Array:
         """The spectrum on the grid, for these draws."""
@@ -125,13 +129,15 @@ class ProcessFit(Fit):
         For each life, 3 hours unless given, ``load`` asks the probability that it is passed and
         ``probability`` the design load.
         """
-        _limits.few_questions(*map(listed, (life, return_period, load, probability)))
+        periods, lives = listed(return_period), listed("3h" if life is None else life)
+        loads, probabilities = listed(load), listed(probability)
+        _limits.few_questions(periods, lives, loads, probabilities)
         return ProcessAnswer(
             self,
-            tuple(seconds(item, "return period") for item in listed(return_period)),
-            tuple(seconds(item, "life") for item in listed("3h" if life is None else life)),
-            tuple(map(float, listed(load))),
-            tuple(checked_probability(float(item)) for item in listed(probability)),
+            tuple(seconds(item, "return period") for item in periods),
+            tuple(seconds(item, "life") for item in lives),
+            tuple(map(float, loads)),
+            tuple(checked_probability(float(item)) for item in probabilities),
         )
 
     def _row_likelihoods(self, terms: xr.Dataset) -> list[Any]:

@@ -139,3 +139,16 @@ def test_notebooks_get_tables_in_which_text_stays_text():
     assert ">gamma</td>" in page and "<script" not in as_html([Table("<script>", ["<script>"], [])])
     fit = bx.open_fit(STORED / "sn.nc")
     assert ">slope</td>" in fit._repr_html_() and "Predictive 5 %" in fit.answer()._repr_html_()
+
+
+@pytest.mark.parametrize("name", ["loads", "process"])
+def test_questions_from_an_iterator_are_all_answered(name):
+    fit = bx.open_fit(STORED / f"{name}.nc")
+    found = fit.answer(life=iter(["1y", "2y"]), return_period=iter(["9y"])).summary()
+    assert [len(found["maxima"]), len(found["return_levels"])] == [2, 1]
+
+
+def test_changing_idata_does_not_alter_a_fitted_spectrum():
+    fit, untouched = (bx.open_fit(STORED / "process.nc") for _ in range(2))
+    fit.idata["constant_data"]["omega"].values[:] *= 2
+    assert fit.spectrum().mean_period == untouched.spectrum().mean_period
