@@ -69,8 +69,8 @@ for _order, _command in enumerate(_COMMANDS):
 def _start() -> int:
     """The entry point of a process that does nothing else.
 
-    Importing the numerical libraries makes a million objects that live to the end. Searching them
-    for garbage again and again, and once more on exit, would take a fifth of a command's time.
+    The numerical libraries' many objects live to the end, so it is wasted time to search them for
+    garbage again and again, and once more on exit.
     """
     gc.set_threshold(1_000_000)
     status = main()

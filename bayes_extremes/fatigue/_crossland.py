@@ -137,7 +137,7 @@ def crossland(
         spectra.reshape(-1, *spectra.shape[-3:]) if shapes is None else shapes.reshape(-1, 3, size)
     )
     modal = None if shapes is None else _moments(spectra[None], weights)
-    found = np.empty(len(items))
+    found, alpha = np.empty(len(items)), 3 * ratio - math.sqrt(3)
     for start in range(0, len(items), _POINTS):
         part = items[start : start + _POINTS]
         moments = _moments(part, weights) if modal is None else part @ modal @ part.mT
@@ -147,6 +147,6 @@ def crossland(
         variance, _, slopes = _PRESSURE @ moments.real @ _PRESSURE
         shear = _mises_maximum(moments, span, method) / math.sqrt(3)
         pressure = _gaussian_maximum(variance, slopes, span)
-        found[start : start + _POINTS] = shear + (3 * ratio - math.sqrt(3)) * pressure
-    static = (3 * ratio - math.sqrt(3)) * numbers(mean_pressure, "mean_pressure")
+        found[start : start + _POINTS] = shear + alpha * pressure
+    static = alpha * numbers(mean_pressure, "mean_pressure")
     return as_given((found.reshape(shape) + static) / torsion_limit)

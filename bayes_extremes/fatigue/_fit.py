@@ -9,7 +9,7 @@ from scipy import optimize, special
 from bayes_extremes import _limits
 from bayes_extremes.fatigue._answer import SNAnswer
 from bayes_extremes.fatigue._curve import SNCurve, as_range
-from bayes_extremes.fatigue._terms import BLEND, life_terms
+from bayes_extremes.fatigue._terms import BLEND, life_terms, predictive_life
 from bayes_extremes.inference._answer import listed
 from bayes_extremes.inference._diagnostics import anderson_darling
 from bayes_extremes.inference._estimates import Estimate, checked_probability, spread_evenly
@@ -79,11 +79,13 @@ class SNFit(Fit):
             )
 
     def _design_life(self, stress: float, probability: float) -> float:
-        def log_share(y: Array) -> Array:
-            return np.log(self._broken(stress, y).mean() + 1e-300)
+        return predictive_life(lambda y: self._broken(stress, y), probability, -50.0, 250.0)
 
-        found = float(solve_level(log_share, 1 - probability, -50.0, 250.0))
-        return math.exp(found) if found < 249 else math.inf
+    def _residuals(self) -> Array:
+        """Each test's log life less that of the posterior's median curve, in sds."""
+        typical = {name: np.median(values) for name, values in self._draws.items()}
+        mean, sd, _ = life_terms(np, typical, self.model._stress, self.model._reference)
+        return (np.log(self.model._cycles) - mean) / sd
 
     def _strengths(self, cycles: float, probability: float) -> Array:
         def log_share(x: Array) -> Array:
@@ -164,10 +166,7 @@ class SNFit(Fit):
                 "these lives well. Look at the figures, and try another --curve."
             )
             found.append(CodedWarning("poor-fit", message))
-        typical = {name: np.median(values) for name, values in self._draws.items()}
-        mean, sd, _ = life_terms(np, typical, model._stress, model._reference)
-        scores = (np.log(model._cycles) - mean) / sd
-        if "limit" not in typical and _weibull_advantage(scores, model._runout) > 1:
+        if "limit" not in self._draws and _weibull_advantage(self._residuals(), model._runout) > 1:
             message = (
                 "The short lives lie further out than the long ones, as under Weibull's law. If "
                 "that is real, the design life is too long. Look at the scatter's figure."

@@ -11,12 +11,12 @@ from scipy import special
 from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue import _rates
 from bayes_extremes.fatigue._damage import as_curve
+from bayes_extremes.fatigue._terms import predictive_life
 from bayes_extremes.inference._estimates import Estimate, checked_probability, number
 from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
 from bayes_extremes.inference._warnings import CodedWarning, announce
 from bayes_extremes.ops._compile import Array
-from bayes_extremes.processes._arguments import positive, seconds
-from bayes_extremes.processes._first_passage import solve_level
+from bayes_extremes.processes._arguments import positive, seconds, share_of_time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,12 +54,8 @@ class FatigueLife:
 
     def design_years(self, probability: float = 0.05) -> float:
         """The years by which a new member breaks with this predictive probability."""
-
-        def log_share(log_seconds: Array) -> Array:
-            return np.log(self._broken(log_seconds).mean() + 1e-300)
-
-        found = float(solve_level(log_share, 1 - checked_probability(probability), -100.0, 300.0))
-        return math.exp(found) / SECONDS_PER_YEAR if found < 299 else math.inf
+        found = predictive_life(self._broken, checked_probability(probability), -100.0, 300.0)
+        return found / SECONDS_PER_YEAR
 
     def __repr__(self) -> str:
         lines = [
@@ -106,14 +102,13 @@ def fatigue_life(
     critical_damage, critical_damage_log_sd
         The median damage at failure, and scatter in its natural log beyond the curve's.
     """
-    if not 0 < active_share <= 1:
-        raise InputError(f"active_share is {active_share}. Give a share above 0, at most 1.")
+    share = share_of_time(active_share)
     if not 0 <= critical_damage_log_sd < math.inf:
         raise InputError("critical_damage_log_sd cannot be negative. Correct it.")
     given = {"duration": duration, "repeats": repeats or None, "method": method, "levels": levels}
     options = {name: value for name, value in given.items() if value is not None}
     found = _rates.damage_rate(as_curve(curve), load, factor, ultimate, options)
-    log_rate = found.log_rate + math.log(active_share)
+    log_rate = found.log_rate + math.log(share)
     log_sd = np.hypot(np.ravel(found.curve.log_life_sd), critical_damage_log_sd)
     own = list(found.warnings)
     if not np.isfinite(log_rate).any():

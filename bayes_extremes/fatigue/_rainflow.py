@@ -30,7 +30,7 @@ def _close(values: Array, ties: bool, out: Any, heights: Array, places: Any) -> 
     ranges, means, starts, ends, rising = out
     turns = np.empty(_BLOCK + 1, np.int64)
     heights[:3] = a = b = c = np.nan  # the last three heights on the stack
-    found, top, before, was_up = 0, 2, values[0], False
+    found, top, before = 0, 2, values[0]
     first = 1
     while first < values.size and values[first] == before:
         first += 1
@@ -86,9 +86,9 @@ def _of_residue(values: Array, places: Any, rule: str) -> tuple[list[Any], float
         return columns, 1.0
     steps, means = np.diff(values), (values[1:] + values[:-1]) / 2
     columns = [np.abs(steps), means, places[:-1], places[1:], steps > 0]
-    return [item[: 0 if rule == "discard" else None] for item in columns], 0.5 + (
-        rule == "full"
-    ) / 2
+    if rule == "discard":
+        columns = [item[:0] for item in columns]
+    return columns, 1.0 if rule == "full" else 0.5
 
 
 def _pieces(chunks: Iterable[ArrayLike]) -> Iterator[tuple[int, Array]]:

@@ -13,6 +13,7 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.ops._compile import Array
 from bayes_extremes.processes._counting import numbers
+from bayes_extremes.processes._first_passage import bisect
 from bayes_extremes.processes._spectrum import _gauss
 
 METHODS = ("tovo-benasciutti", "dirlik", "narrow-band")
@@ -33,10 +34,9 @@ class Population:
     def log_damage(self, curve: SNCurve, to_range: Callable[[Array], Array]) -> Array:
         """Log damage per second. ``to_range`` is the stress range of a size, and never falls."""
         span = 200.0 if self.exponential else 16.0
-        low, high = np.zeros((1, 1)), np.full((1, 1), 50 * span)
-        for _ in range(50 * bool(curve.cutoff_range)):  # the integral starts at the cut-off
-            harmless = to_range(self.scale * (middle := (low + high) / 2)) < curve.cutoff_range
-            low, high = np.where(harmless, middle, low), np.where(harmless, high, middle)
+        low = np.zeros((1, 1))
+        if curve.cutoff_range:  # the integral starts there
+            low = bisect(lambda z: to_range(self.scale * z) < curve.cutoff_range, low, 50 * span)
         z = low + span * _STEPS
         density = -z if self.exponential else np.log(z) - z * z / 2
         terms = density + np.log(span * _WEIGHTS) - curve._log_median(to_range(self.scale * z))

@@ -1,10 +1,13 @@
-"""The S-N model's formulas, for NumPy and for ``pytensor.tensor`` (``xp``) alike."""
+"""The S-N model's formulas, where ``xp`` is NumPy or ``pytensor.tensor``."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from bayes_extremes.fatigue._curve import log_median
+from bayes_extremes.ops._compile import Array
 from bayes_extremes.ops._fatigue_test import NO_LIMIT
+from bayes_extremes.processes._first_passage import bisect
 
 # A sharp corner gives the likelihood a kink at every tested stress.
 BLEND = 0.02
@@ -20,3 +23,11 @@ def life_terms(xp: Any, found: Mapping[str, Any], stress: Any, reference: Any) -
         xp.log(stress / found["limit"]) / found["log_limit_sd"] if "limit" in found else NO_LIMIT
     )
     return mean, found["log_life_sd"], above
+
+
+def predictive_life(
+    broken: Callable[[Array], Array], probability: float, low: float, high: float
+) -> float:
+    """When the mean of ``broken(log life)`` reaches the probability; inf if not by ``high``."""
+    found = float(bisect(lambda y: broken(y).mean() < probability, low, high))
+    return math.exp(found) if found < high - 1 else math.inf

@@ -17,6 +17,13 @@ def positive(value: Any, what: str) -> float:
     return float(value)
 
 
+def share_of_time(share: float) -> float:
+    """An ``active_share``."""
+    if not 0 < share <= 1:
+        raise InputError(f"active_share is {share}. Give a share above 0, at most 1.")
+    return share
+
+
 def seconds(period: Any, what: str = "period") -> Any:
     """A duration such as ``"3h"``, a bare number of seconds, or an array of either."""
     if np.ndim(period):

@@ -51,14 +51,19 @@ def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:
         return start - waves * rate
 
 
-def solve_level(log_cdf: Callable[[Array], Array], exceedance: Any, low: Any, high: Any) -> Array:
-    """The level between two bounds that is exceeded with this probability, by bisection."""
-    target = np.log1p(-np.asarray(exceedance, dtype=float))
+def bisect(short: Callable[[Array], Any], low: Any, high: Any) -> Array:
+    """The place between two bounds at which ``short`` stops being true."""
     for _ in range(50):
         middle = (low + high) / 2
-        short = log_cdf(np.asarray(middle)) < target
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
+        below = short(np.asarray(middle))
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
     return np.asarray((low + high) / 2)
+
+
+def solve_level(log_cdf: Callable[[Array], Array], exceedance: Any, low: Any, high: Any) -> Array:
+    """The level between two bounds that is exceeded with this probability."""
+    target = np.log1p(-np.asarray(exceedance, dtype=float))
+    return bisect(lambda level: log_cdf(level) < target, low, high)
 
 
 def level(exceedance: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:

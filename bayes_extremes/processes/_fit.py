@@ -13,7 +13,12 @@ from bayes_extremes import _limits, tables
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.inference._answer import listed
 from bayes_extremes.inference._diagnostics import prior_warnings
-from bayes_extremes.inference._estimates import Estimate, checked_probability, read_only, spread_evenly
+from bayes_extremes.inference._estimates import (
+    Estimate,
+    checked_probability,
+    read_only,
+    spread_evenly,
+)
 from bayes_extremes.inference._fit import Fit
 from bayes_extremes.inference._maxima import MaximumPrediction
 from bayes_extremes.inference._warnings import CodedWarning, announce

@@ -18,7 +18,7 @@ from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
 from bayes_extremes.inference._warnings import CodedWarning, announce
 from bayes_extremes.loads._fit import LoadFit
 from bayes_extremes.ops._compile import Array
-from bayes_extremes.processes._arguments import positive
+from bayes_extremes.processes._arguments import positive, share_of_time
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.reliability._answer import ReliabilityAnswer
 from bayes_extremes.reliability._named import Distribution, as_distribution
@@ -145,8 +145,7 @@ class ReliabilityModel:
         if isinstance(load, LoadFit):
             return Load.of_record(load, factor, self.start, self.covariate)
         if isinstance(load, ProcessFit):
-            if not 0 < (share := 1.0 if self.active_share is None else self.active_share) <= 1:
-                raise InputError(f"active_share is {share}. Give a share above 0, at most 1.")
+            share = share_of_time(1.0 if self.active_share is None else self.active_share)
             return Load.of_process(load, factor, share)
         if isinstance(load, MaximumLoad):
             return Load.known(load, factor)

@@ -61,6 +61,10 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
+def _end(value: Any, end: str) -> Any:
+    return value[end] if isinstance(value, dict) else value
+
+
 def _cell(value: Any) -> str:
     if isinstance(value, dict):
         return "{} ({} to {})".format(*(number(value[end]) for end in _ENDS))
@@ -128,8 +132,7 @@ class Comparison:
         names = [k if end == "median" else f"{k} {end}" for k, end in columns]
         rows: list[list[Any]] = [["item", "status", *names, "warnings", "error", "folder"]]
         for item in self.items:
-            found = [(item.results.get(k), end) for k, end in columns]
-            values = [value[end] if isinstance(value, dict) else value for value, end in found]
+            values = [_end(item.results.get(k), end) for k, end in columns]
             rows.append([item.name, item.status, *values, item.codes, item.error, item.folder])
         text = io.StringIO()
         csv.writer(text).writerows(map(_as_text, row) for row in rows)
@@ -152,10 +155,9 @@ class Comparison:
     def _draw(self, label: str, ax: "Axes") -> None:
         from bayes_extremes.report import _style as style
 
-        found = {item.name: item.results.get(label) for item in self.items}
         rows: list[Any] = [
-            (*(value[end] if isinstance(value, dict) else value for end in _ENDS), name)
-            for name, value in found.items()
+            (*(_end(item.results.get(label), end) for end in _ENDS), item.name)
+            for item in self.items
         ]
         rows = sorted(row for row in rows if None not in row)[-_MOST_DRAWN:]
         ax, places = style.panel(ax), range(len(rows))
@@ -171,6 +173,8 @@ class Comparison:
         from bayes_extremes.report._style import Chart
 
         caption = f"The median and its 95 % interval, for at most the {_MOST_DRAWN} largest."
-        charts = [Chart(k.capitalize(), caption, partial(self._draw, k)) for k in self._labels]
-        content = {"items": self.items, "comparison": self.table(most=4), "charts": charts[:1]}
+        charts = [
+            Chart(k.capitalize(), caption, partial(self._draw, k)) for k in list(self._labels)[:1]
+        ]
+        content = {"items": self.items, "comparison": self.table(most=4), "charts": charts}
         return fill("index.html", title=f"{self.model_file}: {len(self.items)} items", **content)

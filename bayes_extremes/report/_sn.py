@@ -7,7 +7,6 @@ from scipy import special, stats
 
 from bayes_extremes.fatigue._answer import SNAnswer
 from bayes_extremes.fatigue._fit import SNFit
-from bayes_extremes.fatigue._terms import life_terms
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, ORANGE, Chart
 
@@ -38,10 +37,8 @@ def plot_sn_curve(fit: SNFit, ax: Axes | None = None, *, probability: float = 0.
 def plot_life_scatter(fit: SNFit, ax: Axes | None = None) -> Axes:
     """The lives' scatter about the curve, on normal probability paper."""
     ax, model = style.panel(ax), fit.model
-    typical = {name: item.median for name, item in fit.parameters.items()}
-    mean, sd, _ = life_terms(np, typical, model._stress, model._reference)
-    counted = ~model._runout if "limit" in typical else slice(None)
-    scores, out = ((np.log(model._cycles) - mean) / sd)[counted], model._runout[counted]
+    counted = ~model._runout if "limit" in model.priors else slice(None)
+    scores, out = fit._residuals()[counted], model._runout[counted]
     seen = stats.ecdf(stats.CensoredData.right_censored(scores, out)).cdf
     broke = np.sort(scores[~out])
     shares = (seen.evaluate(broke) + seen.evaluate(broke - 1e-9)) / 2

@@ -28,9 +28,9 @@ _QUESTION_KEYS = ("length", "width", "loading", "batch", "stress")
 _FEW = 10
 # Limits of the Anderson-Darling distance that a right law passes about once in a thousand fits:
 # for all specimens together, whose level and scatter are fitted, and for those of one size.
-_SMALL = 10.0
 _POOLED_LIMIT = 2.0
 _GROUP_LIMIT = 6.0
+_SMALL = 10.0  # correlation lengths across
 
 
 def checked_question(model: "StrengthModel", question: Mapping[str, Any]) -> dict[str, Any]:

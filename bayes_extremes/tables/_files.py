@@ -40,7 +40,8 @@ def on_disk(path: Path) -> Iterator[Path]:
                 found = Path(folder) / ("standard input" if piped else path.name)
                 with found.open("wb") as copy:
                     while block := stream.read(_BLOCK):
-                        _check_size(copy.write(block) and copy.tell(), found.name)
+                        copy.write(block)
+                        _check_size(copy.tell(), found.name)
             _check_size(found.stat().st_size, found.name)
             yield found
     except OSError as error:

@@ -11,6 +11,7 @@ import pandas as pd
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables._columns import column_or_array, find_column, numbers
+from bayes_extremes.tables._durations import YEAR
 from bayes_extremes.tables._reading import _count, as_table
 from bayes_extremes.tables._times import Times, times
 
@@ -106,6 +107,6 @@ def row_times(frame: pd.DataFrame, spec: Any, **options: Any) -> Times:
         name = getattr(spec, "name", None)
         role = name if isinstance(name, str) else "time"
         found = column_or_array(frame, spec, lambda *column: times(*column, **options), role)
-    years, remedy = found.seconds.max() / 31_557_600, "Check the times and their --time-unit."
+    years, remedy = found.seconds.max() / YEAR, "Check the times and their --time-unit."
     _limits.at_most(years, _limits.SPAN_YEARS, "The times span {} years", remedy)
     return found
