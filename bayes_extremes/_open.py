@@ -4,7 +4,7 @@ from os import PathLike
 from typing import Any
 
 import bayes_extremes as bx
-from bayes_extremes.inference._storage import read_fit
+from bayes_extremes.inference.internal import read_fit
 
 _MODELS = {
     "strength": lambda: bx.StrengthModel,

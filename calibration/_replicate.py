@@ -34,7 +34,7 @@ def _pyextremes(name: str, number: int) -> dict[str, Any]:
             pd.Series(values, years, name="load"), "BM", block_size="365.2425D"
         )
     else:
-        chosen = MECHANISMS[name].model(values)._data_summary()
+        chosen = MECHANISMS[name].model(values).data_summary()
         model = EVA(pd.Series(values, pd.date_range("1950", periods=values.size), name="load"))
         model.get_extremes("POT", threshold=chosen["threshold"], r=f"{24 * chosen['run_length']}h")
     model.fit_model()

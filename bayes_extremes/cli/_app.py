@@ -23,7 +23,7 @@ from bayes_extremes.cli import (
 )
 from bayes_extremes.cli._flags import Output, Sampling
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._warnings import AnalysisWarning
+from bayes_extremes.inference import AnalysisWarning
 
 app = App(
     name="bayes-extremes",

@@ -41,7 +41,7 @@ def batch(
     """
     from bayes_extremes.cli import _batch_items, _batch_run
     from bayes_extremes.cli._output import NOT_CONVERGED, show_tables
-    from bayes_extremes.inference._storage import write_files
+    from bayes_extremes.inference.internal import write_files
     from bayes_extremes.report._comparison import Comparison
 
     if output.out is None:

@@ -17,9 +17,8 @@ from bayes_extremes.cli._job import DataFile
 from bayes_extremes.cli._jobs import checked_job, model_file_content
 from bayes_extremes.cli._output import check_folder
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._sampling import Settings
-from bayes_extremes.inference._storage import versions
-from bayes_extremes.tables._files import on_disk
+from bayes_extremes.inference.internal import Settings, versions
+from bayes_extremes.tables.internal import on_disk
 
 FILES = ("index.html", "comparison.csv", "summary.json")
 STAMP = "done.txt"

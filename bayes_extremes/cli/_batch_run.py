@@ -21,8 +21,7 @@ from bayes_extremes.cli._batch_items import STAMP, Item, Plan, Task
 from bayes_extremes.cli._jobs import checked_job
 from bayes_extremes.cli._output import result_files
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._storage import write_files
-from bayes_extremes.inference._warnings import AnalysisWarning
+from bayes_extremes.inference.internal import AnalysisWarning, write_files
 from bayes_extremes.report._comparison import Outcome
 
 type Submit = Callable[[Task], futures.Future[dict[str, bytes]]]

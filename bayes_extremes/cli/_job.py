@@ -10,7 +10,7 @@ from bayes_extremes.errors import unknown_name
 if TYPE_CHECKING:
     import pandas as pd
 
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 MODEL_FILE_FORMAT = 1
 ALWAYS_WRITTEN = ("report.html", "summary.json")

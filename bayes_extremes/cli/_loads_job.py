@@ -7,7 +7,7 @@ from bayes_extremes.cli._job import Job, Questions, Section, TimedDataFile
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 
 class _Data(TimedDataFile):

@@ -24,7 +24,7 @@ def new(
     file
         Where to write it; MODEL.toml unless given. Nothing is overwritten.
     """
-    from bayes_extremes.inference._storage import write_files
+    from bayes_extremes.inference.internal import write_files
 
     target = file or Path(f"{model}.toml")
     if target.exists():

@@ -17,7 +17,7 @@ from bayes_extremes.cli._job import Job
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 NOT_CONVERGED = 3
 
@@ -45,13 +45,13 @@ def check_folder(folder: Path, inputs: Sequence[Path], names: Iterable[str]) -> 
 
 def result_files(answer: "Answer", names: Sequence[str]) -> dict[str, bytes]:
     """The content of those of an answer's files that are among ``names``."""
-    found = {name: text.encode() for name, text in answer._files().items()}
+    found = {name: text.encode() for name, text in answer.files().items()}
     if "report.html" in names:
         from bayes_extremes.report._page import render
 
         found["report.html"] = render(answer).encode()
     if "fit.nc" in names and answer.fit is not None:
-        found["fit.nc"] = answer.fit._bytes()
+        found["fit.nc"] = answer.fit.to_bytes()
     return found | {"summary.json": answer.to_json().encode()}
 
 
@@ -73,10 +73,10 @@ def show_tables(items: Iterable[Any]) -> None:
 def show(answer: "Answer") -> None:
     """Print an answer."""
     out = console()
-    out.print(answer._title, style="bold")
-    for name, text in answer._facts().items():
+    out.print(answer.title, style="bold")
+    for name, text in answer.facts().items():
         out.print(f"  {name}: {text}")
-    show_tables(answer._tables() + answer._parameter_tables())
+    show_tables(answer.tables() + answer.parameter_tables())
     if answer.fit is not None:
         out.print(f"\nSampler: {answer.fit.diagnostics}; seed {answer.fit.seed}.")
     for warning in answer.warnings:
@@ -90,7 +90,7 @@ def answer_for(job: Job, sampling: Sampling, folder: Path | None) -> "Answer":
     with redirect_stdout(sys.stderr):
         answer = job.run(job.settings(given(sampling)))
     if folder is not None:
-        from bayes_extremes.inference._storage import write_files
+        from bayes_extremes.inference.internal import write_files
 
         files = result_files(answer, job._writes)
         write_files({folder / name: content for name, content in files.items()})

@@ -7,7 +7,7 @@ from bayes_extremes.cli._strength_job import Member
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 _TAKES = {
     "strength": ["predict"],
@@ -36,7 +36,7 @@ class PredictJob(Job, Questions):
         from bayes_extremes._open import open_fit
 
         fit = open_fit(self.fit)
-        kind = fit.model._kind
+        kind = fit.model.kind
         asked = self.model_dump(include=self.model_fields_set - {"model", "fit"})
         if unused := [name for name in asked if name not in _TAKES[kind]]:
             raise InputError(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from bayes_extremes.cli._job import Job, Questions, SampledFile, Section
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 
 class _Options(Section):
@@ -22,7 +22,7 @@ class ProcessJob(Job):
     ask: Questions = Questions()
 
     def run(self, settings: dict[str, Any]) -> "Answer":
-        from bayes_extremes.inference._answer import listed
+        from bayes_extremes.inference.internal import listed
         from bayes_extremes.processes._model import ProcessModel
         from bayes_extremes.tables import duration
 

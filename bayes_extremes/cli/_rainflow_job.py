@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from bayes_extremes.cli._job import ALWAYS_WRITTEN, Job, SampledFile, Section
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 
 class _Options(Section):

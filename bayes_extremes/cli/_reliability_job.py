@@ -8,7 +8,7 @@ from bayes_extremes.cli._job import ALWAYS_WRITTEN, InputPath, Job, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 
 class _Named(Section):
@@ -38,7 +38,7 @@ class _Source(Section):
         if not (path := self.fit or self.model_file):
             return None
         found: Any = open_fit(path) if self.fit else read_model_file(path)
-        kind = found.model._kind if self.fit else found.model
+        kind = found.model.kind if self.fit else found.model
         if kind not in kinds:
             raise InputError(
                 f"[{table}] needs a {' or '.join(kinds)} fit, but {path} is of {kind}. Name "
@@ -173,7 +173,7 @@ class ReliabilityJob(Job):
     _writes = ALWAYS_WRITTEN
 
     def run(self, settings: dict[str, Any]) -> "Answer":
-        from bayes_extremes.inference._answer import listed
+        from bayes_extremes.inference.internal import listed
         from bayes_extremes.reliability._model import ReliabilityModel
         from bayes_extremes.tables import duration
 

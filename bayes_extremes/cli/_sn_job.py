@@ -7,7 +7,7 @@ from pydantic import Field, PositiveFloat
 from bayes_extremes.cli._job import DataFile, Job, Section
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 
 class _Data(DataFile):

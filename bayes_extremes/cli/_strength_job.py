@@ -6,7 +6,7 @@ from bayes_extremes import _limits
 from bayes_extremes.cli._job import DataFile, Job, Section
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+    from bayes_extremes.inference.internal import Answer
 
 _LAWS = (("field", "normal"), ("field", "lognormal"), ("weibull", "normal"))
 

@@ -9,8 +9,7 @@ from pytensor.tensor.random.op import RandomVariable
 
 from bayes_extremes.distributions._hazard import double
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._coordinates import covering_link, in_coordinate
-from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.ops.internal_graphs import Tensor, covering_link, in_coordinate
 
 
 def covering_scale(

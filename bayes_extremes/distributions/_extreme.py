@@ -11,8 +11,8 @@ from pymc.logprob.transforms import Transform
 
 from bayes_extremes.distributions._hazard import HazardRV, double, filled
 from bayes_extremes.ops import _extreme as k
-from bayes_extremes.ops._kernel_op import KernelOp, Tensor
-from bayes_extremes.ops._strength import DENSITY, FAILURE, SURVIVAL
+from bayes_extremes.ops.internal import DENSITY, FAILURE, SURVIVAL
+from bayes_extremes.ops.internal_graphs import KernelOp, Tensor
 
 _RULE = "sigma > 0"
 _log_probability = KernelOp(k.extreme_log_probability).elementwise

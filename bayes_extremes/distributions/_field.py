@@ -14,9 +14,8 @@ from pymc.pytensorf import constant_fold
 from bayes_extremes.distributions._hazard import HazardRV, double, filled
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._field_ops import at_hazard, log_probability
-from bayes_extremes.ops._kernel_op import Tensor
-from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
+from bayes_extremes.ops.internal import Loading, profile_table, require_uniform
+from bayes_extremes.ops.internal_graphs import Tensor, at_hazard, log_probability
 
 _RULE = "sigma > 0, gamma >= 0 and sizes >= 0"
 

@@ -7,7 +7,7 @@ from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
-from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.ops.internal_graphs import Tensor
 
 
 def double(value: Tensor) -> Tensor:

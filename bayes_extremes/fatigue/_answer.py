@@ -4,10 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table, labelled
-from bayes_extremes.inference._estimates import Estimate, number
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import (
+    Answer,
+    CodedWarning,
+    Estimate,
+    Table,
+    labelled,
+    number,
+)
 
 if TYPE_CHECKING:
     from bayes_extremes.fatigue._fit import SNFit
@@ -17,8 +21,8 @@ if TYPE_CHECKING:
 class SNAnswer(Answer):
     """From `SNFit.answer`."""
 
-    _kind = "sn"
-    _title = "S-N curve from fatigue tests"
+    kind = "sn"
+    title = "S-N curve from fatigue tests"
 
     fit: "SNFit"
     _stresses: tuple[float, ...]
@@ -52,7 +56,7 @@ class SNAnswer(Answer):
             :1
         ]
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         options, share = self.fit.model._options, f"{100 * self._probability:g} %"
         measure = options["measure"]
 

@@ -9,10 +9,7 @@ import pandas as pd
 
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._rainflow import Residue, rainflow
-from bayes_extremes.inference._answer import Answer, listed
-from bayes_extremes.inference._display import Table, labelled
-from bayes_extremes.inference._estimates import number
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import Answer, CodedWarning, Table, labelled, listed, number
 from bayes_extremes.processes._arguments import positive
 from bayes_extremes.processes._signal import Signal, read_signal
 
@@ -23,8 +20,8 @@ _BINS = 10
 class RainflowAnswer(Answer):
     """From `count_record`."""
 
-    _kind = "rainflow"
-    _title = "Rainflow cycles"
+    kind = "rainflow"
+    title = "Rainflow cycles"
     fit = None
 
     cycles: Cycles
@@ -32,7 +29,7 @@ class RainflowAnswer(Answer):
     _options: dict[str, Any]
     _slopes: tuple[float, ...]
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         found = self._signal.facts() | {"residue": self._options["residue"]}
         if size := self._options["hysteresis"]:
             found["hysteresis"] = f"{size:g}, which left out {self.cycles.filtered:,.1f} cycles"
@@ -65,7 +62,7 @@ class RainflowAnswer(Answer):
     def _results(self) -> dict[str, Any]:
         return {"data": self._signal.summary(), **self._options, **self._found}
 
-    def _files(self) -> dict[str, str]:
+    def files(self) -> dict[str, str]:
         cycles, signal = self.cycles, self._signal
         columns = {"range": cycles.range, "mean": cycles.mean, "count": cycles.count}
         markers = signal.breaks[1:-1] + np.arange(signal.breaks.size - 2)
@@ -79,7 +76,7 @@ class RainflowAnswer(Answer):
         text = pd.DataFrame(columns).to_csv(index=False, float_format="%.12g", lineterminator="\n")
         return {"cycles.csv": text}
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         found, unit = self._found, self._signal.unit
         counts, edges = found["histogram"]["counts"], found["histogram"]["range_edges"]
         totals = [f"{found['full_cycles']:,}", f"{found['half_cycles']:,}"]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, positive, seconds
 from bayes_extremes.processes._counting import numbers
 from bayes_extremes.processes._spectrum import _UNITS, rising_frequencies

@@ -12,7 +12,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue._curve import SNCurve, goodman
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._spectral import rising_levels
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, positive
 
 COLUMNS = (slice(None), None)

@@ -10,12 +10,17 @@ from bayes_extremes import _limits
 from bayes_extremes.fatigue._answer import SNAnswer
 from bayes_extremes.fatigue._curve import SNCurve, as_range
 from bayes_extremes.fatigue._terms import BLEND, life_terms, predictive_life
-from bayes_extremes.inference._answer import listed
-from bayes_extremes.inference._diagnostics import anderson_darling
-from bayes_extremes.inference._estimates import Estimate, checked_probability, spread_evenly
-from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._warnings import CodedWarning, announce
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import (
+    CodedWarning,
+    Estimate,
+    Fit,
+    anderson_darling,
+    announce,
+    checked_probability,
+    listed,
+    spread_evenly,
+)
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import positive
 from bayes_extremes.processes._first_passage import solve_level
 
@@ -57,7 +62,7 @@ class SNFit(Fit):
         It leaves a fitted fatigue limit out: large cycles lower the limit, so under a varying load
         the smaller ones do damage too.
         """
-        draws, to_range = self._draws, self.model._to_range
+        draws, to_range = self.posterior_draws, self.model._to_range
         line = (draws["slope"], draws["reference_cycles"], to_range * self.model._reference)
         knee = to_range * draws["knee"] if "knee" in draws else None
         return SNCurve(*line, draws["log_life_sd"], knee, draws.get("second_slope"), 0.0, BLEND)
@@ -67,12 +72,12 @@ class SNFit(Fit):
 
     def _broken(self, stress: Any, log_cycles: Any, draws: Any = slice(None)) -> Array:
         """The share of specimens that have broken."""
-        found = {name: values[draws] for name, values in self._draws.items()}
+        found = {name: values[draws] for name, values in self.posterior_draws.items()}
         mean, sd, above = life_terms(np, found, stress, self.model._reference)
         return special.ndtr(above) * special.ndtr((log_cycles - mean) / sd)
 
     def _lives(self, stress: float, probability: float) -> Array:
-        mean, sd, above = life_terms(np, self._draws, stress, self.model._reference)
+        mean, sd, above = life_terms(np, self.posterior_draws, stress, self.model._reference)
         with np.errstate(over="ignore", divide="ignore"):
             return np.exp(
                 mean + sd * special.ndtri(np.minimum(probability / special.ndtr(above), 1))
@@ -83,7 +88,7 @@ class SNFit(Fit):
 
     def _residuals(self) -> Array:
         """Each test's log life less that of the posterior's median curve, in sds."""
-        typical = {name: np.median(values) for name, values in self._draws.items()}
+        typical = {name: np.median(values) for name, values in self.posterior_draws.items()}
         mean, sd, _ = life_terms(np, typical, self.model._stress, self.model._reference)
         return (np.log(self.model._cycles) - mean) / sd
 
@@ -91,7 +96,7 @@ class SNFit(Fit):
         def log_share(x: Array) -> Array:
             return np.log(self._broken(np.exp(x), math.log(cycles)) + 1e-300)
 
-        middle = np.full(self._draws["slope"].size, math.log(self.model._reference))
+        middle = np.full(self.posterior_draws["slope"].size, math.log(self.model._reference))
         return np.exp(solve_level(log_share, 1 - probability, middle - 30, middle + 30))
 
     def _reach_warnings(self, cycles: float) -> list[CodedWarning]:
@@ -153,7 +158,7 @@ class SNFit(Fit):
 
     def _checks(self) -> list[CodedWarning]:
         model, found = self.model, []
-        some = spread_evenly(self._draws["slope"].size, 40)[:, None]
+        some = spread_evenly(self.posterior_draws["slope"].size, 40)[:, None]
         ranks = self._broken(model._stress, np.log(model._cycles), some)
         # A run-out lies anywhere beyond its cycles: spread them by the golden ratio.
         ranks += model._runout * (1 - ranks) * ((np.cumsum(model._runout) * (5**0.5 - 1) / 2) % 1)
@@ -166,7 +171,10 @@ class SNFit(Fit):
                 "these lives well. Look at the figures, and try another --curve."
             )
             found.append(CodedWarning("poor-fit", message))
-        if "limit" not in self._draws and _weibull_advantage(self._residuals(), model._runout) > 1:
+        if (
+            "limit" not in self.posterior_draws
+            and _weibull_advantage(self._residuals(), model._runout) > 1
+        ):
             message = (
                 "The short lives lie further out than the long ones, as under Weibull's law. If "
                 "that is real, the design life is too long. Look at the scatter's figure."

@@ -7,10 +7,9 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_extremes.fatigue._terms import life_terms
-from bayes_extremes.inference._graph import Chain
-from bayes_extremes.ops._extreme import NO_TABLE
-from bayes_extremes.ops._fatigue_test import fatigue_log_likelihood
-from bayes_extremes.ops._kernel_op import KernelOp, Tensor
+from bayes_extremes.inference.internal_graphs import Chain
+from bayes_extremes.ops.internal import NO_TABLE, fatigue_log_likelihood
+from bayes_extremes.ops.internal_graphs import KernelOp, Tensor
 
 if TYPE_CHECKING:
     from bayes_extremes.fatigue._model import SNModel
@@ -30,7 +29,7 @@ def _draw(mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor, size: Tensor) -
 def add_variables(model: "SNModel", graph: Any) -> None:
     """Lognormal lives, each censored where its test was, or would have been, stopped."""
     chain = Chain(graph["steps"])
-    found = {name: chain.add(model._parameters[name]) for name in model.priors}
+    found = {name: chain.add(model.parameters[name]) for name in model.priors}
     if "slope_increase" in found:
         pm.Deterministic("second_slope", found["slope"] + found["slope_increase"])
     terms = life_terms(pt, found, graph["stress"], graph["reference_stress"])

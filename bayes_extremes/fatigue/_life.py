@@ -12,10 +12,15 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue import _rates
 from bayes_extremes.fatigue._damage import as_curve
 from bayes_extremes.fatigue._terms import predictive_life
-from bayes_extremes.inference._estimates import Estimate, checked_probability, number
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
-from bayes_extremes.inference._warnings import CodedWarning, announce
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import (
+    SECONDS_PER_YEAR,
+    CodedWarning,
+    Estimate,
+    announce,
+    checked_probability,
+    number,
+)
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import positive, seconds, share_of_time
 
 

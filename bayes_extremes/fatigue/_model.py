@@ -14,20 +14,25 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import as_range, goodman
 from bayes_extremes.fatigue._fit import SNFit
 from bayes_extremes.fatigue._terms import life_terms
-from bayes_extremes.inference._approximation import chain_steps, normal_approximation, with_gradient
-from bayes_extremes.inference._display import labelled
-from bayes_extremes.inference._model import Model
-from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior, PriorLike
-from bayes_extremes.ops._compile import Array, evaluate
-from bayes_extremes.ops._extreme import NO_TABLE
-from bayes_extremes.ops._fatigue_test import fatigue_log_likelihood
-from bayes_extremes.tables._columns import (
+from bayes_extremes.inference.internal import (
+    POSITIVE,
+    Model,
+    Parameter,
+    Prior,
+    PriorLike,
+    chain_steps,
+    labelled,
+    normal_approximation,
+    with_gradient,
+)
+from bayes_extremes.ops.internal import NO_TABLE, Array, evaluate, fatigue_log_likelihood
+from bayes_extremes.tables.internal import (
     column_name,
     column_or_array,
     column_unit,
     positive_column,
+    refuse_codes,
 )
-from bayes_extremes.tables._records import refuse_codes
 
 _CURVES = ("basquin", "two-slope", "limit")
 _LEAST = 4
@@ -65,7 +70,7 @@ def _check_enough(stress: Array, runout: Any, curve: str) -> None:
         raise InputError("A fatigue limit shows only in run-outs. Give --runout, or use basquin.")
 
 
-class SNModel(Model[SNFit]):
+class SNModel(Model[Any, SNFit]):
     """Fatigue life against stress: Basquin's line with lognormal scatter.
 
     Parameters
@@ -87,7 +92,7 @@ class SNModel(Model[SNFit]):
         Replacements by name; ``{"slope": 3}`` fixes the slope.
     """
 
-    _kind = "sn"
+    kind = "sn"
     _fit_class = SNFit
 
     def __init__(
@@ -207,11 +212,11 @@ class SNModel(Model[SNFit]):
 
         add_variables(self, graph)
 
-    def _data_summary(self) -> dict[str, Any]:
+    def data_summary(self) -> dict[str, Any]:
         counts = {"tests": self._stress.size, "runouts": int(self._runout.sum())}
         return {**counts, "reference_stress": self._reference, **self._options}
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         options, stress = self._options, self._stress
         facts = {
             "file": options["source"],
@@ -226,7 +231,7 @@ class SNModel(Model[SNFit]):
         }
         return {name: text for name, text in facts.items() if text}
 
-    def _stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
+    def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
         rows = {"stress": self._stress, "cycles": self._cycles, "runout": self._runout}
         return xr.Dataset({name: ("row", values) for name, values in rows.items()}), self._options
 

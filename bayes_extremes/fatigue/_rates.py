@@ -14,8 +14,8 @@ from bayes_extremes.fatigue import _spectral
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._damage import COLUMNS, damaging_cycles, grouped_damage, stress_per_load
-from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import CodedWarning
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import seconds
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.processes._gaussian import GaussianProcess

@@ -11,7 +11,7 @@ from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import SNCurve
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._counting import numbers
 from bayes_extremes.processes._first_passage import bisect
 from bayes_extremes.processes._spectrum import _gauss

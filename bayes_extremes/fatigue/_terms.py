@@ -5,8 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from bayes_extremes.fatigue._curve import log_median
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._fatigue_test import NO_LIMIT
+from bayes_extremes.ops.internal import NO_LIMIT, Array
 from bayes_extremes.processes._first_passage import bisect
 
 # A sharp corner gives the likelihood a kink at every tested stress.

@@ -4,18 +4,24 @@ import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
 from bayes_extremes.inference._display import Table, as_html
 from bayes_extremes.inference._estimates import Estimate
-from bayes_extremes.inference._warnings import CodedWarning
-
-if TYPE_CHECKING:
-    from bayes_extremes.inference._fit import Fit
+from bayes_extremes.inference._warnings import CodedWarning, Warned
 
 SUMMARY_FORMAT = 1
+
+
+class Fitted(Warned, Protocol):
+    """What an answer needs of the fit behind it."""
+
+    def facts(self) -> dict[str, str]: ...
+    def summary(self) -> dict[str, Any]: ...
+    def parameter_table(self) -> Table: ...
+    def to_bytes(self) -> bytes: ...
 
 
 def listed(given: Any) -> list[Any]:
@@ -41,27 +47,27 @@ def _strict(value: Any) -> Any:
 class Answer(ABC):
     """The results of one analysis. Print it, take its `summary`, or pass it to `write_report`."""
 
-    _kind: ClassVar[str]
-    _title: ClassVar[str]
-    fit: "Fit | None"
+    kind: ClassVar[str]
+    title: ClassVar[str]
+    fit: Fitted | None
 
     @abstractmethod
     def _results(self) -> dict[str, Any]:
         """This analysis's own keys of ``summary.json``."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         """What the engineer asked for."""
 
     def _own_warnings(self) -> list[CodedWarning]:
         return []
 
-    def _files(self) -> dict[str, str]:
+    def files(self) -> dict[str, str]:
         """Any text files for ``--out``, besides the report and the summary."""
         return {}
 
-    def _facts(self) -> dict[str, str]:
-        return self.fit.model._facts() if self.fit else {}
+    def facts(self) -> dict[str, str]:
+        return self.fit.facts() if self.fit else {}
 
     @property
     def converged(self) -> bool:
@@ -74,21 +80,15 @@ class Answer(ABC):
         inherited = self.fit.warnings if self.fit else ()
         return tuple(dict.fromkeys([*inherited, *self._own_warnings()]))
 
-    def _parameter_tables(self) -> list[Table]:
-        return [self.fit._table()] if self.fit else []
+    def parameter_tables(self) -> list[Table]:
+        return [self.fit.parameter_table()] if self.fit else []
 
     def summary(self) -> dict[str, Any]:
         """The content of ``summary.json``."""
-        content: dict[str, Any] = {"format": SUMMARY_FORMAT, "analysis": self._kind}
+        content: dict[str, Any] = {"format": SUMMARY_FORMAT, "analysis": self.kind}
         content["warnings"] = [{"code": w.code, "message": w.message} for w in self.warnings]
         if self.fit is not None:
-            content |= {
-                "seed": self.fit.seed,
-                "data": self.fit.model._data_summary(),
-                "priors": {name: item.as_dict() for name, item in self.fit.model.priors.items()},
-                "parameters": self.fit.parameters,
-                "diagnostics": self.fit.diagnostics.as_dict(),
-            }
+            content |= self.fit.summary()
         return _strict(content | self._results())
 
     def to_json(self) -> str:
@@ -96,8 +96,8 @@ class Answer(ABC):
         return json.dumps(self.summary(), indent=2, allow_nan=False) + "\n"
 
     def _repr_html_(self) -> str:
-        return as_html(self._tables(), self.warnings)
+        return as_html(self.tables(), self.warnings)
 
     def __repr__(self) -> str:
-        parts = [*self._tables(), *(f"Warning {item}" for item in self.warnings)]
+        parts = [*self.tables(), *(f"Warning {item}" for item in self.warnings)]
         return "\n\n".join(map(str, parts))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 type LogDensity = Callable[[Array], tuple[float, Array]]
 

@@ -11,7 +11,7 @@ from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._mixing import mixing
 from bayes_extremes.inference._priors import Parameter
 from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 RHAT_LIMIT = 1.01
 ESS_LIMIT = 400
@@ -95,7 +95,7 @@ def prior_warnings(
         if item.prior is None or item.prior.fixed:
             continue
         # On the prior's own probability scale, a posterior that has learnt nothing is uniform.
-        ranks = item.prior._cdf(draws[item.name])
+        ranks = item.prior.cdf(draws[item.name])
         if ranks.std() > 0.8 / math.sqrt(12):
             message = (
                 f"The data say little about {item.name} ({item.meaning}): its posterior mostly "

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 PREDICTIVE_PROBABILITIES = (0.01, 0.05, 0.5, 0.95, 0.99)
 

@@ -8,44 +8,43 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import pandas as pd
 import xarray as xr
 
 from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.inference._answer import Answer
 from bayes_extremes.inference._diagnostics import Diagnostics, convergence_warnings, prior_warnings
 from bayes_extremes.inference._display import Table, as_html, labelled
 from bayes_extremes.inference._estimates import Estimate, number, read_only
+from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._storage import fit_bytes, write_files
 from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
-
-if TYPE_CHECKING:
-    from bayes_extremes.inference._answer import Answer
+from bayes_extremes.ops.internal import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(ABC):
+class Fit[D](ABC):
     """A model with its posterior. No method changes it: those that add a group return a new fit.
 
     ``idata`` is the ``DataTree`` for ArviZ. The fit keeps its own read-only copy of the draws, so
     that nothing done to ``idata`` can alter a prediction.
     """
 
-    model: Any
+    model: Model[D, Self]
     idata: xr.DataTree
     diagnostics: Diagnostics
 
     def __post_init__(self) -> None:
-        _ = self._posterior, self._draws
+        _ = self._posterior, self.posterior_draws
 
     @cached_property
     def _posterior(self) -> xr.Dataset:
         return self.idata["posterior"].to_dataset().copy(deep=True)
 
     @cached_property
-    def _draws(self) -> dict[str, Array]:
+    def posterior_draws(self) -> dict[str, Array]:
         return {
             str(name): read_only(item.values.reshape(-1, *item.shape[2:]))
             for name, item in self._posterior.data_vars.items()
@@ -53,9 +52,9 @@ class Fit(ABC):
 
     def draws(self, name: str) -> Array:
         """The posterior draws of one variable, the chains joined along the first axis."""
-        if name not in self._draws:
-            raise unknown_name("variable", name, self._draws)
-        return self._draws[name]
+        if name not in self.posterior_draws:
+            raise unknown_name("variable", name, self.posterior_draws)
+        return self.posterior_draws[name]
 
     @property
     def seed(self) -> int:
@@ -65,8 +64,10 @@ class Fit(ABC):
     @property
     def parameters(self) -> Mapping[str, Estimate]:
         """An estimate of each parameter."""
-        names = self.model._parameters
-        return MappingProxyType({name: Estimate.from_draws(self._draws[name]) for name in names})
+        names = self.model.parameters
+        return MappingProxyType(
+            {name: Estimate.from_draws(self.posterior_draws[name]) for name in names}
+        )
 
     @cached_property
     def warnings(self) -> tuple[CodedWarning, ...]:
@@ -83,11 +84,25 @@ class Fit(ABC):
 
     def _checks(self) -> list[CodedWarning]:
         """Warnings about data, priors and goodness of fit; a subclass adds its own."""
-        return prior_warnings(self.model._parameters.values(), self._draws)
+        return prior_warnings(self.model.parameters.values(), self.posterior_draws)
 
     @abstractmethod
-    def answer(self) -> "Answer":
+    def answer(self) -> Answer:
         """The results as the command gives them; a subclass takes its questions as keywords."""
+
+    def facts(self) -> dict[str, str]:
+        """The model's data and options, in words."""
+        return self.model.facts()
+
+    def summary(self) -> dict[str, Any]:
+        """The keys of ``summary.json`` that every fit has."""
+        return {
+            "seed": self.seed,
+            "data": self.model.data_summary(),
+            "priors": {name: item.as_dict() for name, item in self.model.priors.items()},
+            "parameters": self.parameters,
+            "diagnostics": self.diagnostics.as_dict(),
+        }
 
     def _with(self, **groups: Any) -> Self:
         idata = self.idata.copy()
@@ -134,22 +149,22 @@ class Fit(ABC):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one netCDF file that `open_fit` reads. An earlier file survives any failure."""
-        write_files({Path(path): self._bytes()})
+        write_files({Path(path): self.to_bytes()})
 
-    def _bytes(self) -> bytes:
+    def to_bytes(self) -> bytes:
         return fit_bytes(self.model, self._with().idata)
 
-    def _table(self) -> Table:
+    def parameter_table(self) -> Table:
         rows = []
         for name, estimate in self.parameters.items():
-            item = self.model._parameters[name]
+            item = self.model.parameters[name]
             label = labelled(name, item.unit)
             rows.append([label, number(estimate.median), estimate.interval, item.meaning])
         return Table("Parameters", ["Parameter", "Median", "95 % interval", "Meaning"], rows)
 
     def _repr_html_(self) -> str:
         note = f"{type(self).__name__}: {self.diagnostics}"
-        return as_html([replace(self._table(), note=note)], self.warnings)
+        return as_html([replace(self.parameter_table(), note=note)], self.warnings)
 
     def __repr__(self) -> str:
         width = max(map(len, self.parameters))

@@ -12,8 +12,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_extremes.inference._priors import REAL, Parameter
-from bayes_extremes.ops._coordinates import Link, in_coordinate, interval_link
-from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.ops.internal_graphs import Link, Tensor, in_coordinate, interval_link
 
 
 def free_parameter(

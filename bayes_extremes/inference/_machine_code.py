@@ -75,7 +75,7 @@ def target_machine() -> Any:
 def _environment(packages: tuple[str, ...]) -> str:
     """A fingerprint of all that could change the code: sources, libraries and processor."""
     root = Path(__file__).parents[1]
-    sources = sorted(path for package in packages for path in (root / package).glob("*.py"))
+    sources = sorted(path for package in packages for path in (root / package).rglob("*.py"))
     digest = hashlib.sha256(repr((versions(), llvm.llvm_version_info, _processor())).encode())
     for path in sources:
         digest.update(path.read_bytes())

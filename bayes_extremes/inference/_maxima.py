@@ -16,7 +16,7 @@ from bayes_extremes.inference._estimates import (
     predictive_summary,
 )
 from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 SECONDS_PER_YEAR = 365.25 * 86400
 
@@ -103,6 +103,21 @@ class MaximumPrediction:
         """The life, in years of 365.25 days."""
         return self.life_seconds / SECONDS_PER_YEAR
 
+    @property
+    def life_text(self) -> str:
+        """The life in words, such as "50 years"."""
+        return self._life_text
+
+    @property
+    def sign(self) -> float:
+        """1 where large loads are severe, and -1 for a model of minima."""
+        return self._sign
+
+    @property
+    def per_draw(self) -> Maxima:
+        """The maximum's distribution under each posterior draw, of loads multiplied by `sign`."""
+        return self._maxima
+
     def design_load(self, probability: float) -> float:
         """The load that is passed during the life with this predictive probability."""
         return self._sign * self._maxima.predictive_level(checked_probability(probability))
@@ -141,7 +156,7 @@ class MaximumPrediction:
         rounds = [self._maxima.levels(rng.random(draws)) for _ in range(-(-size // draws))]
         return self._sign * rng.permutation(np.concatenate(rounds))[:size]
 
-    def _summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, Any]:
         return predictive_summary(self.mean(), self.quantile)
 
     def __repr__(self) -> str:

@@ -13,7 +13,7 @@ def maximum_summary(
 ) -> dict[str, Any]:
     """One life's entry in ``summary.json``."""
     return {
-        "load": item._summary(),
+        "load": item.summary(),
         "exceedance": [{"load": x, "probability": item.exceedance_probability(x)} for x in loads],
         "design_loads": [
             {"probability": p, "load": item.design_load(p), "level": item.level(p)}
@@ -30,11 +30,11 @@ def maximum_tables(
     conditions: str = "",
 ) -> list[Table]:
     """Each of ``lives`` is a prediction and perhaps, second, the same under independence."""
-    word, side = ("Least", 0.0) if lives and lives[0][0]._sign < 0 else ("Largest", 1.0)
+    word, side = ("Least", 0.0) if lives and lives[0][0].sign < 0 else ("Largest", 1.0)
     severe = [abs(side - p) for p in (0.05, 0.01)]
     spread, design, passed = [], [], []
     for both in lives:
-        item, life = both[0], both[0]._life_text
+        item, life = both[0], both[0].life_text
         values = [
             item.mean(),
             *item.quantile([0.5, *severe]),

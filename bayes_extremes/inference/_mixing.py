@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import special
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 
 def _halves(values: Array) -> Array:

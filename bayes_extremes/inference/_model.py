@@ -2,32 +2,35 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
 
+from bayes_extremes.inference._diagnostics import diagnose
 from bayes_extremes.inference._display import Table, as_html, facts_table
 from bayes_extremes.inference._priors import Parameter, Prior, PriorLike, with_priors
 from bayes_extremes.inference._sampling import Settings, sample
-from bayes_extremes.inference._warnings import announce
-
-if TYPE_CHECKING:
-    from bayes_extremes.inference._fit import Fit
+from bayes_extremes.inference._warnings import Warned, announce
 
 
-class Model[F: "Fit"](ABC):
-    """Data, options and priors. A subclass supplies its parameters, its graph and its storage."""
+class Model[D, F: Warned](ABC):
+    """Data, options and priors. A subclass supplies its parameters, its graph and its storage.
 
-    _kind: ClassVar[str]
-    _fit_class: type[F]
-    _parameters: dict[str, Parameter]
+    ``D`` is the type of `data`, the checked data and options that the subject's graph, fit and
+    answer all work from. ``F`` is the type of the fit.
+    """
+
+    kind: ClassVar[str]
+    data: D
+    _fit_class: Callable[..., F]  # takes the model, the draws and their diagnostics
+    parameters: dict[str, Parameter]
 
     def _set_priors(self, priors: Mapping[str, PriorLike] | None) -> None:
-        self._parameters = with_priors(self._default_parameters(), priors or {})
+        self.parameters = with_priors(self._default_parameters(), priors or {})
 
     @abstractmethod
     def _default_parameters(self) -> list[Parameter]:
@@ -49,15 +52,15 @@ class Model[F: "Fit"](ABC):
         return None
 
     @abstractmethod
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         """The data and options, in words."""
 
     @abstractmethod
-    def _data_summary(self) -> dict[str, Any]:
+    def data_summary(self) -> dict[str, Any]:
         """The ``data`` of ``summary.json``."""
 
     @abstractmethod
-    def _stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
+    def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
         """The data, and options that JSON can hold, from which `_load` rebuilds the model."""
 
     @abstractmethod
@@ -65,23 +68,28 @@ class Model[F: "Fit"](ABC):
         """Fill an empty model from what `_stored` gave."""
 
     @classmethod
-    def _restore(
+    def restore(
         cls, data: xr.Dataset, options: dict[str, Any], priors: Mapping[str, PriorLike]
     ) -> Self:
+        """Rebuild a model from what `stored` gave, and its priors."""
         model = cls.__new__(cls)
         model._load(data, options)
         model._set_priors(priors)
         return model
 
+    def restore_fit(self, idata: xr.DataTree) -> F:
+        """The fit of this model that has these stored draws."""
+        return self._fit_class(self, idata, diagnose(idata))
+
     @property
     def priors(self) -> Mapping[str, Prior]:
         """Every prior by name. Replace any with the constructor's ``priors``."""
-        items = self._parameters.items()
+        items = self.parameters.items()
         return MappingProxyType({name: item.prior for name, item in items if item.prior})
 
     @cached_property
     def _all_inputs(self) -> xr.Dataset:
-        numbers = {f"{name}_prior": prior._numbers() for name, prior in self.priors.items()}
+        numbers = {f"{name}_prior": prior.graph_numbers() for name, prior in self.priors.items()}
         return self._inputs().assign({k: ("prior_number", v) for k, v in numbers.items()})
 
     def _graph(self) -> Any:
@@ -132,7 +140,7 @@ class Model[F: "Fit"](ABC):
             )
             for name, prior in self.priors.items()
         ]
-        structure = repr((self._kind, self._structure(), forms, list(self._all_inputs)))
+        structure = repr((self.kind, self._structure(), forms, list(self._all_inputs)))
         packages = ("ops", "distributions", "inference", self._fit_class.__module__.split(".")[1])
         target = compiled_target(self._all_inputs, structure, packages, self._graph, notify)
         return target, [name for name in target.shapes if not name.endswith("__")]
@@ -163,22 +171,21 @@ class Model[F: "Fit"](ABC):
         return fit
 
     def __repr__(self) -> str:
-        facts = self._facts()
+        facts = self.facts()
         width = max(map(len, [*facts, *self.priors]))
         lines = [type(self).__name__, *(f"  {k:<{width}}  {v}" for k, v in facts.items()), "Priors"]
         lines += [
-            f"  {name:<{width}}  ~ {prior}   {self._parameters[name].meaning}"
+            f"  {name:<{width}}  ~ {prior}   {self.parameters[name].meaning}"
             for name, prior in self.priors.items()
         ]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
         rows = [
-            [name, str(prior), self._parameters[name].meaning]
-            for name, prior in self.priors.items()
+            [name, str(prior), self.parameters[name].meaning] for name, prior in self.priors.items()
         ]
         priors = Table("Priors", ["Parameter", "Prior", "Meaning"], rows)
-        return as_html([facts_table(type(self).__name__, self._facts()), priors])
+        return as_html([facts_table(type(self).__name__, self.facts()), priors])
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "pymc"}

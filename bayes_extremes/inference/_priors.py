@@ -124,12 +124,12 @@ class Prior:
         values = _OPEN_BOUNDS | dict(self.arguments)
         return build(stats, *(values[name] for name in names))
 
-    def _cdf(self, values: Any) -> Any:
+    def cdf(self, values: Any) -> Any:
         if self.distribution not in _QUICK:
             return self.to_scipy().cdf(values)
         return _QUICK[self.distribution][0](values, *dict(self.arguments).values())
 
-    def _quantiles(self, probabilities: Any) -> Any:
+    def quantiles(self, probabilities: Any) -> Any:
         if self.distribution not in _QUICK:
             return self.to_scipy().ppf(probabilities)
         return _QUICK[self.distribution][1](probabilities, *dict(self.arguments).values())
@@ -144,13 +144,13 @@ class Prior:
             return values.get("lower", -math.inf), values.get("upper", math.inf)
         return UNIT_INTERVAL if self.distribution == "Beta" else POSITIVE
 
-    def _numbers(self) -> list[float]:
+    def graph_numbers(self) -> list[float]:
         """For a graph: centre and spread where the support is mapped to a line, then arguments."""
         values = [value for _, value in self.arguments]
         line = [0.0, 0.0, 0.0]
         if not self.fixed:
             low, high = self.support
-            line = self._quantiles(np.array([0.16, 0.5, 0.84])).tolist()
+            line = self.quantiles(np.array([0.16, 0.5, 0.84])).tolist()
             if math.isfinite(low):
                 line = [math.log((x - low) / (high - x if high < math.inf else 1)) for x in line]
             elif math.isfinite(high):

@@ -74,12 +74,12 @@ def fit_bytes(model: Any, idata: Any) -> bytes:
 
     They are built in memory, because HDF5 does not recover cleanly from a write that fails.
     """
-    data, options = model._stored()
+    data, options = model.stored()
     tree = idata.copy()
     tree[_INPUTS] = data
     tree.attrs = {
         "bayes_extremes_format": FIT_FORMAT,
-        "model": model._kind,
+        "model": model.kind,
         "options": json.dumps(options),
         "priors": json.dumps({name: prior.as_dict() for name, prior in model.priors.items()}),
         "versions": idata.attrs.get("versions") or json.dumps(versions()),
@@ -93,8 +93,6 @@ def fit_bytes(model: Any, idata: Any) -> bytes:
 def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Any]) -> Any:
     """Open a stored fit. ``model_classes`` maps each kind to a function that gives its class."""
     import xarray as xr
-
-    from bayes_extremes.inference._diagnostics import diagnose
 
     if not Path(path).is_file():
         raise InputError(f"There is no file {path}. Give the path of a saved fit, such as fit.nc.")
@@ -112,9 +110,9 @@ def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Any]) -> 
         )
     try:
         options, priors = (json.loads(tree.attrs[name]) for name in ("options", "priors"))
-        model = model_classes[kind]()._restore(tree[_INPUTS].to_dataset(), options, priors)
+        model = model_classes[kind]().restore(tree[_INPUTS].to_dataset(), options, priors)
         idata = tree.drop_nodes(_INPUTS)
         idata.attrs = {"versions": tree.attrs["versions"]}
-        return model._fit_class(model, idata, diagnose(idata))
+        return model.restore_fit(idata)
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(damaged) from error

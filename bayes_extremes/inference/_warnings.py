@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 
 class AnalysisWarning(UserWarning):
@@ -19,6 +20,13 @@ class CodedWarning:
 
     def __str__(self) -> str:
         return f"[{self.code}] {self.message}"
+
+
+class Warned(Protocol):
+    """Anything that carries coded warnings."""
+
+    @property
+    def warnings(self) -> tuple[CodedWarning, ...]: ...
 
 
 def announce(found: Iterable[CodedWarning]) -> None:

@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table, labelled
-from bayes_extremes.inference._estimates import Estimate, number
-from bayes_extremes.inference._maxima import MaximumPrediction
-from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import (
+    Answer,
+    CodedWarning,
+    Estimate,
+    MaximumPrediction,
+    Table,
+    labelled,
+    maximum_summary,
+    maximum_tables,
+    number,
+)
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._future import Future
 from bayes_extremes.loads._record import HOURS_PER_YEAR, time_text
@@ -47,8 +52,8 @@ class Alternative:
 class LoadAnswer(Answer):
     """From `LoadFit.answer`."""
 
-    _kind = "loads"
-    _title = "Design loads from a record"
+    kind = "loads"
+    title = "Design loads from a record"
 
     fit: "LoadFit"
     _asked: Questions
@@ -73,7 +78,7 @@ class LoadAnswer(Answer):
         return max((*self._asked.periods, *self._asked.lives), default=100.0)
 
     def _alternative(self, tail: Tail) -> Alternative:
-        draws, own = tail.approximate_draws(), self.fit._draws
+        draws, own = tail.approximate_draws(), self.fit.posterior_draws
         if not tail.ordered:
             draws["theta"] = np.full(draws["xi"].size, own["theta"].mean())
         future = Future(tail, draws, self._asked.outlook)
@@ -195,7 +200,7 @@ class LoadAnswer(Answer):
             note += " The interval leaves out the choice of threshold, so it is a little narrow."
         return Table(labelled("Return levels", record.unit), columns, rows, note)
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         asked, unit = self._asked, self.fit.model._record.unit
         lives = [[item, other] if other else [item] for item, other in self._maxima]
         found = maximum_tables(lives, asked.loads, asked.probabilities, unit, self._conditions())

@@ -9,15 +9,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._approximation import chain_steps
-from bayes_extremes.inference._priors import Parameter
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import CodedWarning, Parameter, chain_steps
 from bayes_extremes.loads._bins import Bins, bin_width, clock_tick, count_in_bins, cycle_terms
 from bayes_extremes.loads._cox_mode import cox_mode, cox_parameters
 from bayes_extremes.loads._record import Record
 from bayes_extremes.loads._silence import find_silences
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._cox import COUNT, EXPOSURE, sample_expected_counts
+from bayes_extremes.ops.internal import COUNT, EXPOSURE, Array, sample_expected_counts
 
 type Draws = Mapping[str, Array]
 

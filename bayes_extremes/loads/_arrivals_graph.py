@@ -7,11 +7,10 @@ from typing import Any
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.inference._graph import Chain, free_parameter
-from bayes_extremes.inference._priors import Parameter
-from bayes_extremes.ops._coordinates import Link
-from bayes_extremes.ops._cox import cox_log_likelihood
-from bayes_extremes.ops._kernel_op import KernelOp, Tensor
+from bayes_extremes.inference.internal import Parameter
+from bayes_extremes.inference.internal_graphs import Chain, free_parameter
+from bayes_extremes.ops.internal import cox_log_likelihood
+from bayes_extremes.ops.internal_graphs import KernelOp, Link, Tensor
 
 _LOG_2 = math.log(2)
 

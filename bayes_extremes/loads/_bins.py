@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 MOST_BINS = 200_000
 _FEWEST_BINS, _AMPLE_BINS = 256, 2048

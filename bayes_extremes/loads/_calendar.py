@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.tables._dates import MONTHS, month_number
+from bayes_extremes.ops.internal import Array
+from bayes_extremes.tables.internal import MONTHS, month_number
 
 _DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _PLAINLY_EMPTY = 30  # Events expected in the empty months, were there no season.

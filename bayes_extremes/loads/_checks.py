@@ -7,12 +7,16 @@ import numpy as np
 from scipy import special
 
 from bayes_extremes import tables
-from bayes_extremes.inference._diagnostics import anderson_darling
-from bayes_extremes.inference._estimates import Estimate, number, spread_evenly
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import (
+    CodedWarning,
+    Estimate,
+    anderson_darling,
+    number,
+    spread_evenly,
+)
 from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
 from bayes_extremes.loads._tail import Tail
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _FEW = 20
 _FAR = 10

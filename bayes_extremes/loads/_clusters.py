@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _RUN_LENGTHS = np.unique(np.round(1.4 ** np.arange(40)).astype(int))
 

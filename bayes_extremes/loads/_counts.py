@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _SAYS_CUMULATIVE = re.compile(r"cum|exceed|above|below|(?<![a-z])(over|under)(?![a-z])", re.I)
 

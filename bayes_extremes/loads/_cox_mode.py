@@ -5,11 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayes_extremes.inference._approximation import curvature, normal_approximation
-from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior
+from bayes_extremes.inference.internal import (
+    POSITIVE,
+    Parameter,
+    Prior,
+    curvature,
+    normal_approximation,
+)
 from bayes_extremes.loads._bins import Bins
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._cox import COUNT, EXPOSURE, TERMS, cox_log_likelihood
+from bayes_extremes.ops.internal import COUNT, EXPOSURE, TERMS, Array, cox_log_likelihood
 
 _MU_SD, _SIGMA_SD, _CYCLE_SD = 2.0, 1.0, 1.0
 

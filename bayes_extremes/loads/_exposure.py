@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.loads import _calendar
 from bayes_extremes.loads._calendar import Months
 from bayes_extremes.loads._record import HOURS_PER_YEAR, Record, clock_at, length_text
 from bayes_extremes.loads._spacing import MONTH, Grid
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _SECOND = 1 / 3600
 

@@ -8,10 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
-from bayes_extremes.inference._maxima import Maxima
+from bayes_extremes.inference.internal import Maxima
 from bayes_extremes.loads._tail import Tail
-from bayes_extremes.ops._compile import Array, evaluate
-from bayes_extremes.ops._extreme import NO_TABLE, extreme_at_variate, extreme_variate
+from bayes_extremes.ops.internal import (
+    NO_TABLE,
+    Array,
+    evaluate,
+    extreme_at_variate,
+    extreme_variate,
+)
 
 
 def _body(tail: Tail) -> tuple[Array, Array] | None:

@@ -8,11 +8,16 @@ import numpy as np
 
 from bayes_extremes import _limits, tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._answer import listed
-from bayes_extremes.inference._estimates import Estimate, checked_probability
-from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, MaximumPrediction
-from bayes_extremes.inference._warnings import CodedWarning, announce
+from bayes_extremes.inference.internal import (
+    SECONDS_PER_YEAR,
+    CodedWarning,
+    Estimate,
+    Fit,
+    MaximumPrediction,
+    announce,
+    checked_probability,
+    listed,
+)
 from bayes_extremes.loads._answer import LoadAnswer, Questions
 from bayes_extremes.loads._checks import fit_warnings, horizon_warnings, span_text
 from bayes_extremes.loads._extremes import Extremes
@@ -98,7 +103,7 @@ class LoadFit(Fit):
     model: "LoadModel"
 
     def _future(self, outlook: tuple[float, float] | None, independent: bool = False) -> Future:
-        return Future(self.model._tail, self._draws, outlook, independent)
+        return Future(self.model._tail, self.posterior_draws, outlook, independent)
 
     def _period_warnings(
         self, future: Future, years: float, extremes: Extremes | None
@@ -145,7 +150,7 @@ class LoadFit(Fit):
     def _extremes(self, future: Future, years: float) -> Extremes:
         arrivals, hours = self.model._arrivals, years * HOURS_PER_YEAR
         return future.extremes(
-            years, arrivals.count_variance(self._draws, hours) if arrivals else 0.0
+            years, arrivals.count_variance(self.posterior_draws, hours) if arrivals else 0.0
         )
 
     def _maximum(self, future: Future, years: float) -> MaximumPrediction:
@@ -184,7 +189,7 @@ class LoadFit(Fit):
         return LoadAnswer(self, checked_questions(self.model, **asked))
 
     def _checks(self) -> list[CodedWarning]:
-        found, arrivals = fit_warnings(self.model._tail, self._draws), self.model._arrivals
+        found, arrivals = fit_warnings(self.model._tail, self.posterior_draws), self.model._arrivals
         if arrivals is not None:
-            found += arrivals.warnings(self._draws, partial(time_text, self.model._record))
+            found += arrivals.warnings(self.posterior_draws, partial(time_text, self.model._record))
         return found + super()._checks()

@@ -9,7 +9,7 @@ import numpy as np
 from bayes_extremes.loads._extremes import Extremes
 from bayes_extremes.loads._record import HOURS_PER_YEAR
 from bayes_extremes.loads._tail import Tail
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 
 def block_years(tail: Tail) -> float:

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.distributions._extreme import RoundedExtreme
-from bayes_extremes.inference._graph import Chain, free_parameter
-from bayes_extremes.ops._coordinates import covering_link
-from bayes_extremes.ops._extreme import EXTREME
-from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.distributions.internal import RoundedExtreme
+from bayes_extremes.inference.internal_graphs import Chain, free_parameter
+from bayes_extremes.ops.internal import EXTREME
+from bayes_extremes.ops.internal_graphs import Tensor, covering_link
 
 if TYPE_CHECKING:
     from bayes_extremes.loads._model import LoadModel
@@ -33,7 +32,7 @@ def _adjust(graph: Any, names: list[str], log_likelihood: Tensor) -> None:
 
 def _tail(model: "LoadModel", graph: Any) -> None:
     sample, chain = model._tail.fitted, Chain(graph["tail_steps"])
-    found = {name: chain.add(model._parameters[name]) for name in sample.names[:-1]}
+    found = {name: chain.add(model.parameters[name]) for name in sample.names[:-1]}
     y, c, half = graph["observed_load"], graph["covariate"], graph["width"] / 2
     mu = found.get("location", pt.zeros(()))
     mu = mu + found["location_trend"] * c if "location_trend" in found else mu
@@ -43,7 +42,7 @@ def _tail(model: "LoadModel", graph: Any) -> None:
     low = pt.min((y + half - mu) / stretch) if sample.family == EXTREME else pt.zeros(())
     low = pt.minimum(low, 0.0)
     link = covering_link(found["xi"] * high, found["xi"] * low)
-    sigma = chain.add(model._parameters["scale"], link) * stretch
+    sigma = chain.add(model.parameters["scale"], link) * stretch
     arguments = (mu, sigma, found["xi"], sample.family, graph["width"], graph["weight"])
     load = RoundedExtreme("load", *arguments, observed=y, dims="row")
     if "best_point" in graph.named_vars:
@@ -52,7 +51,7 @@ def _tail(model: "LoadModel", graph: Any) -> None:
 
 def _rates(model: "LoadModel", graph: Any) -> None:
     """A Poisson count, tempered by its dispersion, and the K-gaps likelihood."""
-    parameters, tail = model._parameters, model._tail
+    parameters, tail = model.parameters, model._tail
     count, years = graph["effective_count"], graph["effective_years"]
     log_likelihood, weight = 0.0, 1.0
     if "location_trend" in parameters:
@@ -87,4 +86,4 @@ def add_variables(model: "LoadModel", graph: Any) -> None:
     if model._arrivals is not None:
         from bayes_extremes.loads._arrivals_graph import add_arrivals
 
-        add_arrivals(model._parameters, graph)
+        add_arrivals(model.parameters, graph)

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_extremes.inference._approximation import chain_steps
-from bayes_extremes.inference._priors import POSITIVE, UNIT_INTERVAL, Parameter, Prior
+from bayes_extremes.inference.internal import POSITIVE, UNIT_INTERVAL, Parameter, Prior, chain_steps
 from bayes_extremes.loads._sample import XI_PRIOR_SD
 from bayes_extremes.loads._tail import Tail
 

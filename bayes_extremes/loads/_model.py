@@ -9,9 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._display import labelled
-from bayes_extremes.inference._model import Model
-from bayes_extremes.inference._priors import Parameter, PriorLike
+from bayes_extremes.inference.internal import Model, Parameter, PriorLike, labelled
 from bayes_extremes.loads._arrivals import Arrivals
 from bayes_extremes.loads._fit import LoadFit
 from bayes_extremes.loads._inputs import tail_inputs, tail_parameters
@@ -65,7 +63,7 @@ def _check_options(record: Record, given: Mapping[str, Any]) -> None:
         raise InputError("The covariate never changes, so it can show no trend. Leave it out.")
 
 
-class LoadModel(Model[LoadFit]):
+class LoadModel(Model[Any, LoadFit]):
     """The largest load in a period, from a regular series, a list of events or block maxima.
 
     Parameters
@@ -96,7 +94,7 @@ class LoadModel(Model[LoadFit]):
         ``blocks``, ``missing``, ``count`` and others. See the manual's page on load records.
     """
 
-    _kind = "loads"
+    kind = "loads"
     _fit_class = LoadFit
 
     def __init__(
@@ -161,7 +159,7 @@ class LoadModel(Model[LoadFit]):
 
         add_variables(self, graph)
 
-    def _data_summary(self) -> dict[str, Any]:
+    def data_summary(self) -> dict[str, Any]:
         record, tail = self._record, self._tail
         found = {
             "kind": record.kind,
@@ -185,7 +183,7 @@ class LoadModel(Model[LoadFit]):
             }
         return found | {"chosen": self._options["chosen"] if tail.threshold is not None else []}
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         record, tail, facts = self._record, self._tail, record_facts(self._record)
 
         def chosen(name: str) -> str:
@@ -212,7 +210,7 @@ class LoadModel(Model[LoadFit]):
             facts["trend"] = f"in {what}, per {self._trend_variable}; parameters hold at {middle}"
         return facts
 
-    def _stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
+    def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
         data, record = to_stored(self._record)
         tail, sequence = self._tail, self._tail.sequence
         chosen = {"threshold": tail.threshold, "run_length": tail.run_length, "peaks": tail.peaks}

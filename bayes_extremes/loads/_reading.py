@@ -12,7 +12,7 @@ import pandas as pd
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.loads import _calendar, _exposure, _spacing
 from bayes_extremes.loads._counts import read_classes
 from bayes_extremes.loads._exposure import Rows, counted
@@ -24,9 +24,15 @@ from bayes_extremes.loads._record import (
     moment,
 )
 from bayes_extremes.loads._values import find_resolution
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.tables._columns import column_name, column_or_array, column_unit
-from bayes_extremes.tables._records import readings, record_table, row_times
+from bayes_extremes.ops.internal import Array
+from bayes_extremes.tables.internal import (
+    column_name,
+    column_or_array,
+    column_unit,
+    readings,
+    record_table,
+    row_times,
+)
 
 _KINDS = ("series", "events", "maxima", "counts")
 _BLOCKS = {"calendar": 1, "year": 1, "annual": 1, "water": 10}

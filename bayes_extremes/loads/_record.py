@@ -12,9 +12,8 @@ import xarray as xr
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._display import labelled
-from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import CodedWarning, labelled
+from bayes_extremes.ops.internal import Array
 
 HOURS_PER_YEAR = 365.25 * 24
 _ARRAYS: dict[str, tuple[str, ...]] = dict.fromkeys(

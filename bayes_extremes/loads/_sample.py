@@ -9,10 +9,17 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._approximation import curvature, normal_approximation
-from bayes_extremes.ops._compile import Array, evaluate
-from bayes_extremes.ops._extreme import EXTREME, NO_TABLE, PARETO, extreme_log_probability
-from bayes_extremes.ops._strength import DENSITY, FAILURE
+from bayes_extremes.inference.internal import curvature, normal_approximation
+from bayes_extremes.ops.internal import (
+    DENSITY,
+    EXTREME,
+    FAILURE,
+    NO_TABLE,
+    PARETO,
+    Array,
+    evaluate,
+    extreme_log_probability,
+)
 
 XI_PRIOR_SD = 0.3
 _ROWS = 5000

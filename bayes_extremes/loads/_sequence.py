@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _CLASSES = 32
 

@@ -10,8 +10,7 @@ from scipy import special
 
 from bayes_extremes.loads._bins import bin_width, clock_tick, count_in_bins
 from bayes_extremes.loads._cox_mode import cox_mode
-from bayes_extremes.ops._compile import Array, evaluate
-from bayes_extremes.ops._cox import cox_log_likelihood
+from bayes_extremes.ops.internal import Array, cox_log_likelihood, evaluate
 
 # A silence is reported if fewer than this many as long are expected in the whole record.
 RARITY = 1e-3

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal, special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 type Seed = int | np.random.Generator | None
 

@@ -9,7 +9,7 @@ import pandas as pd
 from bayes_extremes.errors import InputError
 from bayes_extremes.loads import _calendar
 from bayes_extremes.loads._record import HOURS_PER_YEAR, length_text
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 MONTH = HOURS_PER_YEAR / 12
 _JITTER = 0.2  # Of a step.

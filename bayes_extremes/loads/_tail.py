@@ -12,8 +12,7 @@ from bayes_extremes.loads import _clusters as clusters
 from bayes_extremes.loads._record import Record
 from bayes_extremes.loads._sample import Sample, sandwich
 from bayes_extremes.loads._sequence import Sequence
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._extreme import EXTREME, PARETO
+from bayes_extremes.ops.internal import EXTREME, PARETO, Array
 
 MIN_EXCEEDANCES = 10
 MIN_CLUSTERS = 5

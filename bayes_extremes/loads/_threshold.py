@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._diagnostics import anderson_darling
+from bayes_extremes.inference.internal import anderson_darling
 from bayes_extremes.loads._clusters import choose_run_length
 from bayes_extremes.loads._record import Record
 from bayes_extremes.loads._sequence import Sequence

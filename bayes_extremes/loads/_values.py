@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _SAMPLE = 200_000
 

@@ -5,12 +5,16 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bayes_extremes import tables
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table, labelled
-from bayes_extremes.inference._estimates import number
-from bayes_extremes.inference._maxima import MaximumPrediction
-from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import (
+    Answer,
+    CodedWarning,
+    MaximumPrediction,
+    Table,
+    labelled,
+    maximum_summary,
+    maximum_tables,
+    number,
+)
 from bayes_extremes.processes._first_passage import DEFAULT
 
 if TYPE_CHECKING:
@@ -21,8 +25,8 @@ if TYPE_CHECKING:
 class ProcessAnswer(Answer):
     """From `ProcessFit.answer`."""
 
-    _kind = "process"
-    _title = "Maxima of a continuous load"
+    kind = "process"
+    title = "Maxima of a continuous load"
 
     fit: "ProcessFit"
     _periods: tuple[float, ...]
@@ -52,7 +56,7 @@ class ProcessAnswer(Answer):
             ],
         }
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         unit = self.fit.model._signal.unit
         found = maximum_tables(
             [[item] for item in self._maxima], self._loads, self._probabilities, unit

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 from scipy.stats import qmc
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import seconds
 from bayes_extremes.processes._crests import gaussian
 from bayes_extremes.processes._gaussian import GaussianProcess

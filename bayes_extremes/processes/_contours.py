@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 ROUNDING = 1e-9
 _LONG_CRESTED = 1e-6  # the ratio of the two slopes' standard deviations

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array, kernel
+from bayes_extremes.ops.internal import Array, kernel
 from bayes_extremes.processes._arguments import as_given, seconds
 
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import checked_probability, for_each
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import checked_probability, for_each
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, seconds
 from bayes_extremes.processes._counting import excursions, intervals, numbers, samples
 from bayes_extremes.processes._gaussian import GaussianProcess

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_extremes.inference._maxima import Maxima
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import Maxima
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes import _first_passage as passage
 from bayes_extremes.processes._hermite import Hermite
 

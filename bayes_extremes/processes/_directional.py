@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._warnings import CodedWarning, announce
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import CodedWarning, announce
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, positive
 from bayes_extremes.processes._spectrum import _MOST_SAMPLES, Spectrum
 

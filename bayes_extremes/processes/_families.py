@@ -12,9 +12,15 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from bayes_extremes.inference._approximation import chain_steps, normal_approximation, with_gradient
-from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import (
+    POSITIVE,
+    Parameter,
+    Prior,
+    chain_steps,
+    normal_approximation,
+    with_gradient,
+)
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes import _shapes
 from bayes_extremes.processes._periodogram import Periodogram
 
@@ -76,7 +82,9 @@ def _profile(data: Mapping[str, Any], expected: Array) -> float:
 def _parametric(family: str, bands: Periodogram, data: dict[str, Any]) -> dict[str, Any]:
     parameters = shape_parameters(family, bands)
     names = [item.name for item in parameters]
-    centre, spread = np.array([item.prior._numbers()[:2] for item in parameters if item.prior]).T
+    centre, spread = np.array(
+        [item.prior.graph_numbers()[:2] for item in parameters if item.prior]
+    ).T
     size = data["dof"].sum()
 
     def value(logs: Array) -> float:

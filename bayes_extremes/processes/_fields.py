@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, positive
 from bayes_extremes.processes._contours import ROUNDING, Gradient
 from bayes_extremes.processes._directional import DirectionalSpectrum, checked_orders

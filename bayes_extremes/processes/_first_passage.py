@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 METHODS = ("vanmarcke", "ditlevsen", "poisson", "rice-bound", "gumbel", "envelope")
 DEFAULT = METHODS[0]

@@ -11,18 +11,19 @@ from scipy import special
 
 from bayes_extremes import _limits, tables
 from bayes_extremes.errors import unknown_name
-from bayes_extremes.inference._answer import listed
-from bayes_extremes.inference._diagnostics import prior_warnings
-from bayes_extremes.inference._estimates import (
+from bayes_extremes.inference.internal import (
+    CodedWarning,
     Estimate,
+    Fit,
+    MaximumPrediction,
+    announce,
     checked_probability,
+    listed,
+    prior_warnings,
     read_only,
     spread_evenly,
 )
-from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._maxima import MaximumPrediction
-from bayes_extremes.inference._warnings import CodedWarning, announce
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes import _first_passage as passage
 from bayes_extremes.processes._answer import ProcessAnswer
 from bayes_extremes.processes._arguments import seconds
@@ -50,7 +51,7 @@ class ProcessFit(Fit):
 
     @cached_property
     def _crossings(self) -> Crossings:
-        draws = self._draws
+        draws = self.posterior_draws
         period, mean = draws["mean_period_seconds"], self.model._signal.mean
         found = Crossings(mean, draws["std"], period, draws["bandwidth"], None)
         if "skewness" not in draws:
@@ -68,13 +69,13 @@ class ProcessFit(Fit):
         """The spectrum on the grid, for these draws."""
         found = []
         for row in rows:
-            draw = {name: values[row] for name, values in self._draws.items()}
+            draw = {name: values[row] for name, values in self.posterior_draws.items()}
             values = shape(np, self.model._family, self._grid, draw)
             found.append(values * draw["std"] ** 2 / (values * self._grid["omega_step"]).sum())
         return np.array(found)
 
     def _some(self, count: int) -> Any:
-        return spread_evenly(self._draws["std"].size, count)
+        return spread_evenly(self.posterior_draws["std"].size, count)
 
     def spectrum(self, draw: int | None = None) -> Spectrum:
         """The posterior mean spectrum, or that of one draw. Measurement noise is left out."""
@@ -150,9 +151,9 @@ class ProcessFit(Fit):
 
     def _fits_poorly(self) -> bool:
         """Whether the bands that hold the energy miss by more than chance, and by a fifth."""
-        grid, noise = self._grid, float(np.mean(self._draws.get("noise", 0.0)))
+        grid, noise = self._grid, float(np.mean(self.posterior_draws.get("noise", 0.0)))
         expected = expected_bands(grid, self._densities(self._some(100)).mean(axis=0), noise)
-        ratio = grid["observed_bands"] / expected / np.median(self._draws["band_level"])
+        ratio = grid["observed_bands"] / expected / np.median(self.posterior_draws["band_level"])
         deviance = 2 * (ratio - 1 - np.log(ratio))
         energy = grid["observed_bands"] * grid["band_width"]
         beyond_chance = special.chdtrc(ratio.size, grid["dof"] @ deviance) < 1e-3
@@ -192,5 +193,5 @@ class ProcessFit(Fit):
             )
             found.append(CodedWarning("undersampled", message))
         nuisance = ("noise", "roughness", "band_level")
-        judged = [item for name, item in model._parameters.items() if name not in nuisance]
-        return found + prior_warnings(judged, self._draws)
+        judged = [item for name, item in model.parameters.items() if name not in nuisance]
+        return found + prior_warnings(judged, self.posterior_draws)

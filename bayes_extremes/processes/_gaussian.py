@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import checked_probability
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import checked_probability
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes import _first_passage as passage
 from bayes_extremes.processes._arguments import as_given, seconds
 from bayes_extremes.processes._spectrum import Spectrum

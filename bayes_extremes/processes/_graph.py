@@ -11,8 +11,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.inference._graph import Chain, free_parameter, normal_effects
-from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.inference.internal_graphs import Chain, free_parameter, normal_effects
+from bayes_extremes.ops.internal_graphs import Tensor
 from bayes_extremes.processes._families import expected_bands, moment, shape
 
 if TYPE_CHECKING:
@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 def _shape_parameters(model: "ProcessModel", graph: Any) -> dict[str, Tensor]:
     if model._family != "flexible":
         chain = Chain(graph["shape_steps"])
-        return {item.name: chain.add(model._parameters[item.name]) for item in model._shape}
-    roughness = free_parameter(model._parameters["roughness"], graph["log_roughness"], 0.2)
+        return {item.name: chain.add(model.parameters[item.name]) for item in model._shape}
+    roughness = free_parameter(model.parameters["roughness"], graph["log_roughness"], 0.2)
     seen, noise = graph["wiggle_seen"], graph["wiggle_noise"]
     return {"wiggle": normal_effects("wiggle", roughness, seen, noise, "wiggle_number")}
 
@@ -32,8 +32,7 @@ def _hermite(model: "ProcessModel", graph: Any) -> None:
     """The sample's skewness and kurtosis are taken as normal about the true ones."""
     steps, chain = graph["moment_steps"], Chain(graph["moment_steps"])
     skew, kurt = (
-        chain.add(model._parameters[n]) - steps[i, 0]
-        for i, n in enumerate(("skewness", "kurtosis"))
+        chain.add(model.parameters[n]) - steps[i, 0] for i, n in enumerate(("skewness", "kurtosis"))
     )
     misses = (skew / steps[0, 1]) ** 2 + ((kurt - steps[1, 2] * skew) / steps[1, 1]) ** 2
     pm.Potential("sample_moments", -misses / 2)
@@ -49,14 +48,14 @@ def add_variables(model: "ProcessModel", graph: Any) -> None:
         graph["observed_bands"],
     )
     best = pt.log(pt.sum(dof * observed / expected) / dof.sum())
-    level = free_parameter(model._parameters["band_level"], best, dof.sum() ** -0.5)
+    level = free_parameter(model.parameters["band_level"], best, dof.sum() ** -0.5)
     pm.Gamma("bands", alpha=dof, beta=dof / (level * expected), observed=observed, dims="band")
 
     energy = expected * graph["band_width"]
     count = energy.sum() ** 2 / pt.sum(energy**2 / dof) / graph["variance_inflation"]
     variance = graph["observed_variance"]
     std = free_parameter(
-        model._parameters["std"], pt.log(variance / (1 + noise)) / 2, count**-0.5 / 2
+        model.parameters["std"], pt.log(variance / (1 + noise)) / 2, count**-0.5 / 2
     )
     pm.Gamma("variance", alpha=count, beta=count / (std**2 * (1 + noise)), observed=variance)
 

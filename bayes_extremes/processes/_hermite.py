@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _BLOCKS = 20
 _LARGEST = 0.3

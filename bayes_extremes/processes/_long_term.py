@@ -12,15 +12,14 @@ from scipy.optimize import brentq
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import checked_probability, for_each
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import checked_probability, for_each
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes import _first_passage as passage
 from bayes_extremes.processes._arguments import as_given, seconds
 from bayes_extremes.processes._counting import numbers
 from bayes_extremes.processes._gaussian import GaussianProcess
 from bayes_extremes.processes._spectrum import Spectrum
-from bayes_extremes.tables._columns import column_or_array, column_unit
-from bayes_extremes.tables._durations import SECONDS
+from bayes_extremes.tables.internal import SECONDS, column_or_array, column_unit
 
 _INSTANT = 1e-30
 

@@ -12,7 +12,7 @@ from scipy import stats
 from scipy.special import ndtr
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given
 from bayes_extremes.processes._counting import numbers
 from bayes_extremes.processes._crests import gaussian

@@ -9,10 +9,15 @@ import numpy as np
 import xarray as xr
 
 from bayes_extremes.errors import unknown_name
-from bayes_extremes.inference._approximation import chain_steps
-from bayes_extremes.inference._model import Model
-from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior, PriorLike
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import (
+    POSITIVE,
+    Model,
+    Parameter,
+    Prior,
+    PriorLike,
+    chain_steps,
+)
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._families import FAMILIES, shape_parameters, spectral_inputs
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.processes._hermite import shape_statistics
@@ -22,7 +27,7 @@ from bayes_extremes.processes._signal import Signal, read_signal
 _TRANSFORMS = ("none", "hermite")
 
 
-class ProcessModel(Model[ProcessFit]):
+class ProcessModel(Model[Any, ProcessFit]):
     """Crossing rates and maxima of a continuous load, from the spectrum of a sampled record.
 
     Parameters
@@ -43,7 +48,7 @@ class ProcessModel(Model[ProcessFit]):
         ``missing``, codes for no reading, and the options of `tables.times`.
     """
 
-    _kind = "process"
+    kind = "process"
     _fit_class = ProcessFit
 
     def __init__(
@@ -115,7 +120,7 @@ class ProcessModel(Model[ProcessFit]):
 
         add_variables(self, graph)
 
-    def _data_summary(self) -> dict[str, Any]:
+    def data_summary(self) -> dict[str, Any]:
         skewness, kurtosis = self._statistics[0]
         found = {"skewness": skewness, "kurtosis": kurtosis, "unused": self._bands.unused}
         return (
@@ -124,7 +129,7 @@ class ProcessModel(Model[ProcessFit]):
             | {"spectrum": self._family, "transform": self._transform}
         )
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         skewness, kurtosis = self._statistics[0]
         kind = (
             "Hermite transformation of a Gaussian" if self._transform == "hermite" else "Gaussian"
@@ -136,7 +141,7 @@ class ProcessModel(Model[ProcessFit]):
             facts["not in the spectrum"] = f"{unused:,} samples, in stretches too short for it"
         return facts | {"model": f"{kind}, {self._family} spectrum"}
 
-    def _stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
+    def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
         data, about = self._signal.stored()
         return data, {"signal": about, "spectrum": self._family, "transform": self._transform}
 

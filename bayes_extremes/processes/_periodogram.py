@@ -10,7 +10,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._signal import Signal
 
 SHORTEST = 32

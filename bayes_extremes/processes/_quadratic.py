@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from scipy import integrate, optimize
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._estimates import checked_probability, for_each
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import checked_probability, for_each
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, seconds
 from bayes_extremes.processes._quadratic_form import FULL_REACH, Form
 from bayes_extremes.processes._quadratic_inversion import Inversion

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg, special
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 # Saddle points are indexed by a reach, which is about asinh of the level's standard score. At this
 # one a level is within rounding of the end of the support, or its rate has long underflowed.

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._warnings import CodedWarning, announce
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import CodedWarning, announce
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import positive
 from bayes_extremes.processes._directional import GRAVITY, wave_number
 from bayes_extremes.processes._quadratic import QuadraticProcess

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._quadratic import (
     ROUNDING,
     QuadraticProcess,

@@ -11,13 +11,16 @@ import xarray as xr
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._display import labelled
-from bayes_extremes.inference._estimates import number
-from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import CodedWarning, labelled, number
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import seconds
-from bayes_extremes.tables._columns import column_name, column_unit
-from bayes_extremes.tables._records import readings, record_table, row_times
+from bayes_extremes.tables.internal import (
+    column_name,
+    column_unit,
+    readings,
+    record_table,
+    row_times,
+)
 
 _RESAMPLE = "Resample it to an even step, or give --step if only the clock is at fault."
 _PARTS = 8

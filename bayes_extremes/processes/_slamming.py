@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import for_each
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import for_each
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given
 from bayes_extremes.processes._counting import numbers
 from bayes_extremes.processes._crests import gaussian

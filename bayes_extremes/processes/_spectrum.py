@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._warnings import CodedWarning, announce
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import CodedWarning, announce
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes import _shapes
 from bayes_extremes.processes._arguments import as_given, positive, seconds
 

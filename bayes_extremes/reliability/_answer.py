@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayes_extremes import tables
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table
-from bayes_extremes.inference._estimates import Estimate, number
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
-from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import (
+    SECONDS_PER_YEAR,
+    Answer,
+    CodedWarning,
+    Estimate,
+    Table,
+    number,
+)
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.reliability._risk import Risk, index_of, needed_scale
 
 if TYPE_CHECKING:
@@ -41,8 +44,8 @@ def bounded_index(probability: Any) -> Any:
 class ReliabilityAnswer(Answer):
     """From `ReliabilityModel.assess`. Arrays follow the order of the lives asked for."""
 
-    _kind = "reliability"
-    _title = "Probability of failure in time"
+    kind = "reliability"
+    title = "Probability of failure in time"
     fit = None
 
     model: "ReliabilityModel"
@@ -168,8 +171,8 @@ class ReliabilityAnswer(Answer):
     def _own_warnings(self) -> list[CodedWarning]:
         return self._found_warnings
 
-    def _facts(self) -> dict[str, str]:
-        return self.model._facts()
+    def facts(self) -> dict[str, str]:
+        return self.model.facts()
 
     def _at(self, column: int) -> dict[str, Any]:
         risk, probability = self._risk, self._risk.predictive[column]
@@ -187,7 +190,7 @@ class ReliabilityAnswer(Answer):
 
     def _results(self) -> dict[str, Any]:
         found = {
-            "inputs": self._facts(),
+            "inputs": self.facts(),
             "results": list(map(self._at, self._columns)),
             "curve": list(map(self._at, range(self._risk.times.size))),
             "numerical_error": self._risk.error,
@@ -223,7 +226,7 @@ class ReliabilityAnswer(Answer):
             rows.append([name, "none will do" if math.isnan(factor) else needed])
         return Table(f"Target index {self.target_index:g}", ["Question", "Answer"], rows)
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         risk, fitted, rows = self._risk, len(self._risk.draws) > 1, []
         for column in self._columns:
             found = self._at(column)

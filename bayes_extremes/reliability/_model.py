@@ -12,12 +12,16 @@ from scipy import interpolate
 from bayes_extremes import _limits, tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue._life import FatigueLife
-from bayes_extremes.inference._answer import listed
-from bayes_extremes.inference._display import as_html, facts_table
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
-from bayes_extremes.inference._warnings import CodedWarning, announce
+from bayes_extremes.inference.internal import (
+    SECONDS_PER_YEAR,
+    CodedWarning,
+    announce,
+    as_html,
+    facts_table,
+    listed,
+)
 from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import positive, share_of_time
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.reliability._answer import ReliabilityAnswer
@@ -202,12 +206,12 @@ class ReliabilityModel:
             for w in items
         ]
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         resistance, load = self.resistance, self.load
         if isinstance(resistance, StrengthPrediction):
             resistance = f"strength fit, at {resistance._label}"
         if isinstance(load, LoadFit | ProcessFit):
-            load = f"{load.model._kind} fit of {load.model._facts().get('file', 'a record')}"
+            load = f"{load.model.kind} fit of {load.model.facts().get('file', 'a record')}"
         elif self.per is not None:
             load = f"{load}, the largest in each {self.per}"
         facts = {
@@ -244,7 +248,7 @@ class ReliabilityModel:
         return answer
 
     def _repr_html_(self) -> str:
-        return as_html([facts_table("ReliabilityModel", self._facts())])
+        return as_html([facts_table("ReliabilityModel", self.facts())])
 
     def __repr__(self) -> str:
-        return "\n".join(["ReliabilityModel", *(f"  {k}: {v}" for k, v in self._facts().items())])
+        return "\n".join(["ReliabilityModel", *(f"  {k}: {v}" for k, v in self.facts().items())])

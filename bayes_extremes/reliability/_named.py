@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 
 def _lognormal(mean: float, sd: float) -> Any:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from bayes_extremes.ops._compile import Array, kernel
+from bayes_extremes.ops.internal import Array, kernel
 from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability._sides import Load, Resistance, strata
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import interpolate, optimize, special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.inference.internal import SECONDS_PER_YEAR
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability._overload import Overload
 

@@ -9,12 +9,11 @@ import numpy as np
 from scipy import interpolate, special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import spread_evenly
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, Maxima
+from bayes_extremes.inference.internal import SECONDS_PER_YEAR, Maxima, spread_evenly
 from bayes_extremes.loads._extremes import Extremes
 from bayes_extremes.loads._fit import LoadFit, _outlook
 from bayes_extremes.loads._future import Future
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._crossings import ProcessMaxima
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.reliability._named import Distribution
@@ -201,7 +200,7 @@ class Load:
         moving = bool(tail.sequence.trends) and tail.record.covariate is None
 
         def year(years: float, draws: Any) -> Maxima:
-            chosen = {name: values[draws] for name, values in fit._draws.items()}
+            chosen = {name: values[draws] for name, values in fit.posterior_draws.items()}
             now = (outlook[0] + years,) * 2 if moving and outlook else outlook
             future = Future(tail, chosen, now)
             return Extremes.of(tail, chosen, future.count(1.0), future.covariate(0.0))

@@ -20,7 +20,7 @@ def plot_intensity(fit: "LoadFit", ax: Axes | None = None) -> Axes:
     if arrivals is None:
         raise InputError("This fit has no arrival model. Fit a list of events, with arrivals.")
     ax = panel(ax)
-    hours, rates = arrivals.intensity(fit._draws, _POINTS)
+    hours, rates = arrivals.intensity(fit.posterior_draws, _POINTS)
     width = arrivals.width * arrivals.pooling(_POINTS)
     place = time_axis(ax, record.start, float(record.spans[-1, 1]))
     observed = arrivals.observed_rates(_POINTS)

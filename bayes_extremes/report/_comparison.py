@@ -8,10 +8,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from bayes_extremes import tables
-from bayes_extremes.inference._answer import SUMMARY_FORMAT
-from bayes_extremes.inference._display import Table
-from bayes_extremes.inference._estimates import number
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR
+from bayes_extremes.inference.internal import SECONDS_PER_YEAR, SUMMARY_FORMAT, Table, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

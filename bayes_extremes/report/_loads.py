@@ -8,14 +8,19 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import Estimate, spread_evenly
+from bayes_extremes.inference.internal import Estimate, spread_evenly
 from bayes_extremes.loads._answer import Alternative, LoadAnswer
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._fit import LoadFit
 from bayes_extremes.loads._future import Future, block_years
 from bayes_extremes.loads._tail import Tail
-from bayes_extremes.ops._compile import Array, evaluate
-from bayes_extremes.ops._extreme import NO_TABLE, extreme_at_variate, extreme_variate
+from bayes_extremes.ops.internal import (
+    NO_TABLE,
+    Array,
+    evaluate,
+    extreme_at_variate,
+    extreme_variate,
+)
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._arrivals import plot_intensity
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
@@ -100,7 +105,7 @@ def _observed_levels(fit: LoadFit, future: Future) -> tuple[Array, Array]:
 def _return_levels(fit: LoadFit, ax: Axes, outlook: Any, longest: float) -> Axes:
     tail, sign = fit.model._tail, fit.model._record.sign
     some = spread_evenly(fit.draws("xi").size, 1000)
-    draws = {name: values[some] for name, values in fit._draws.items()}
+    draws = {name: values[some] for name, values in fit.posterior_draws.items()}
     future = Future(tail, draws, outlook)
     periods, levels = _observed_levels(fit, future)
     shortest = periods.min() if tail.threshold is not None else 1.05 * block_years(tail)

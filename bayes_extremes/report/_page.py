@@ -11,10 +11,7 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table
-from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._storage import versions, write_files
+from bayes_extremes.inference.internal import Answer, Fit, Table, versions, write_files
 from bayes_extremes.report._posterior import posterior_charts
 from bayes_extremes.report._style import Chart, lay_out
 
@@ -60,19 +57,19 @@ def fill(template: str, **content: Any) -> str:
 
 def render(answer: Answer) -> str:
     """The page's text. The module named after the analysis supplies its charts and method."""
-    subject = importlib.import_module(f"bayes_extremes.report._{answer._kind}")
+    subject = importlib.import_module(f"bayes_extremes.report._{answer.kind}")
     fit = answer.fit
     return fill(
         "report.html",
-        title=answer._title,
+        title=answer.title,
         warnings=answer.warnings,
-        results=answer._tables(),
+        results=answer.tables(),
         charts=subject.charts(answer),
-        parameters=answer._parameter_tables(),
+        parameters=answer.parameter_tables(),
         fit_charts=posterior_charts(fit) if fit else [],
         fit_tables=_fit_tables(fit) if fit else [],
         method=subject.method(answer),
-        facts=answer._facts(),
+        facts=answer.facts(),
     )
 
 

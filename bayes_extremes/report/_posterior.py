@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._priors import POSITIVE, Parameter
+from bayes_extremes.inference.internal import POSITIVE, Fit, Parameter
 from bayes_extremes.report._style import BLUE, GREY, Chart, axis_label, legend, log_x, panels
 
 
 def _inferred(fit: Fit) -> list[Parameter]:
-    return [item for item in fit.model._parameters.values() if item.prior and not item.prior.fixed]
+    return [item for item in fit.model.parameters.values() if item.prior and not item.prior.fixed]
 
 
 def plot_priors(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_extremes.inference._maxima import MaximumPrediction
+from bayes_extremes.inference.internal import MaximumPrediction
 from bayes_extremes.processes._answer import ProcessAnswer
 from bayes_extremes.processes._counting import count_upcrossings
 from bayes_extremes.processes._fit import ProcessFit
@@ -63,7 +63,7 @@ def plot_crossings(fit: ProcessFit, ax: Axes | None = None) -> Axes:
 def _maximum(fit: ProcessFit, prediction: MaximumPrediction, ax: Axes) -> Axes:
     signal = fit.model._signal
     levels = np.linspace(prediction.design_load(0.999), prediction.design_load(1e-4), 60)
-    curves = np.transpose([prediction._maxima.exceedance(level) for level in levels])
+    curves = np.transpose([prediction.per_draw.exceedance(level) for level in levels])
     style.band(ax, levels, curves, BLUE, label="Median and 95 % interval")
     ax.plot(levels, curves.mean(axis=0), color=ORANGE, linestyle="--", label="Predictive")
     ax.set(yscale="log", ylim=(1e-4, 1.5), xlabel=style.axis_label(signal.name, signal.unit))

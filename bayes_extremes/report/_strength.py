@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import stats
 
-from bayes_extremes.inference._estimates import spread_evenly
+from bayes_extremes.inference.internal import spread_evenly
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
 from bayes_extremes.strength._answer import StrengthAnswer

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._display import labelled
+from bayes_extremes.inference.internal import labelled
 
 # Okabe and Ito's colours, which survive colour blindness and grey print.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"

@@ -8,11 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table, labelled
-from bayes_extremes.inference._estimates import number
-from bayes_extremes.inference._fit import compare
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import Answer, CodedWarning, Table, compare, labelled, number
 from bayes_extremes.strength._prediction import StrengthPrediction
 
 if TYPE_CHECKING:
@@ -23,8 +19,8 @@ if TYPE_CHECKING:
 class StrengthAnswer(Answer):
     """From `StrengthFit.answer`."""
 
-    _kind = "strength"
-    _title = "Strength from test data"
+    kind = "strength"
+    title = "Strength from test data"
 
     fit: "StrengthFit"
     _questions: tuple[Mapping[str, Any], ...]
@@ -97,7 +93,7 @@ class StrengthAnswer(Answer):
             ]
         return results
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         options = self.fit.model._options
         unit, member = options["strength_unit"], labelled("Member", options["size_unit"])
         columns = [member, "Characteristic", "95 % interval", "Predictive 5 %", "Predictive median"]

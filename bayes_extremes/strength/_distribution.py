@@ -11,8 +11,7 @@ from scipy import optimize, special
 from scipy.optimize import elementwise
 
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._compile import Array, evaluate
-from bayes_extremes.ops._loading import Loading, profile_table
+from bayes_extremes.ops.internal import Array, Loading, evaluate, profile_table
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 

@@ -9,13 +9,15 @@ import xarray as xr
 
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._diagnostics import anderson_darling
-from bayes_extremes.inference._estimates import spread_evenly
-from bayes_extremes.inference._fit import Fit
-from bayes_extremes.inference._warnings import CodedWarning, announce
+from bayes_extremes.inference.internal import (
+    CodedWarning,
+    Fit,
+    anderson_darling,
+    announce,
+    spread_evenly,
+)
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._loading import Loading
+from bayes_extremes.ops.internal import Array, Loading
 from bayes_extremes.strength._answer import StrengthAnswer
 from bayes_extremes.strength._distribution import Geometry, Strengths
 from bayes_extremes.strength._prediction import StrengthPrediction
@@ -74,7 +76,7 @@ class StrengthFit(Fit):
 
     def _strengths(self, geometry: Geometry, rows: Any, draws: Any) -> Strengths:
         """Within the average batch, for these rows of a geometry and these posterior draws."""
-        model, found = self.model, self._draws
+        model, found = self.model, self.posterior_draws
         if model._law == k.WEIBULL:
             mu, sigma = np.log(found["scale"][draws]), 1 / found["shape"][draws]
             extents = (geometry.size[rows] / model._reference_size, 0.0)
@@ -89,7 +91,7 @@ class StrengthFit(Fit):
         """For rows of the data, each in its own batch."""
         codes, labels = self.model._specimens.batches
         strengths = self._strengths(self.model._geometry, rows, draws)
-        effects = self._draws["batch_effect"][draws, codes[rows]] if labels else 0.0
+        effects = self.posterior_draws["batch_effect"][draws, codes[rows]] if labels else 0.0
         return replace(strengths, mu=strengths.mu + effects)
 
     def _predict(self, question: Mapping[str, Any], draws: Any = slice(None)) -> StrengthPrediction:
@@ -98,10 +100,10 @@ class StrengthFit(Fit):
         geometry = self.model._geometry_of(np.array([length]), np.array([width]), [loading])
         strengths, labels = self._strengths(geometry, 0, draws), self.model._specimens.batches[1]
         if batch is not None:
-            effect = self._draws["batch_effect"][draws, labels.index(batch)]
+            effect = self.posterior_draws["batch_effect"][draws, labels.index(batch)]
             strengths = replace(strengths, mu=strengths.mu + effect)
         elif labels:
-            strengths = replace(strengths, batch_sd=self._draws["batch_sd"][draws])
+            strengths = replace(strengths, batch_sd=self.posterior_draws["batch_sd"][draws])
         size, tested = geometry.effective_size[0], self.model._geometry.effective_size
         ratio = float(size / np.clip(size, tested.min(), tested.max()))
         about = (ratio, self.model._options["strength_unit"], self.warnings)
@@ -171,7 +173,7 @@ class StrengthFit(Fit):
             rests = "gamma, and gamma rests on its prior"
         batches, broken = len(data.batches[1]), int(data.weights[~data.censored].sum())
         longest = max(self.model._geometry.length.max(), self.model._geometry.width.max())
-        gamma = self._draws.get("gamma")
+        gamma = self.posterior_draws.get("gamma")
         across = np.inf if gamma is None else longest * np.quantile(gamma, 0.975)
         candidates = {
             "one-size": one_size

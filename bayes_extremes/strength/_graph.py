@@ -11,11 +11,10 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.distributions._field import WeakestLink
-from bayes_extremes.inference._graph import free_parameter, normal_effects
+from bayes_extremes.distributions.internal import WeakestLink
+from bayes_extremes.inference.internal_graphs import free_parameter, normal_effects
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._field_ops import at_hazard, field_max_quantile
-from bayes_extremes.ops._kernel_op import Tensor
+from bayes_extremes.ops.internal_graphs import Tensor, at_hazard, field_max_quantile
 from bayes_extremes.strength._distribution import hazard_at, normal_nodes
 
 if TYPE_CHECKING:
@@ -24,11 +23,11 @@ if TYPE_CHECKING:
 
 def _field(model: "StrengthModel", graph: Any) -> tuple[Tensor, Tensor, Tensor, Tensor]:
     """sigma, gamma, each batch's mean loss of strength to size, and the typical scatter."""
-    gamma = free_parameter(model._parameters["gamma"])
+    gamma = free_parameter(model.parameters["gamma"])
     extents = (gamma * graph["node_length"], gamma * graph["node_width"])
     levels = field_max_quantile(graph["node_probability"], *extents)
     spread = pt.sum(graph["node_contrast"] * levels)
-    sigma = free_parameter(model._parameters["sigma"], graph["log_scatter"] - pt.log(spread), 0.3)
+    sigma = free_parameter(model.parameters["sigma"], graph["log_scatter"] - pt.log(spread), 0.3)
     return sigma, gamma, sigma * pt.sum(graph["batch_mix"] * levels, axis=1), sigma * spread
 
 
@@ -36,13 +35,13 @@ def _location(model: "StrengthModel", graph: Any, loss: Tensor, scatter: Tensor)
     """Each row's mu, batch effect included."""
     has_batches = "batch_sd" in model.priors
     seen, noise = graph["batch_mean"] + loss, scatter / pt.sqrt(graph["batch_count"])
-    batch_sd = free_parameter(model._parameters["batch_sd"]) if has_batches else 0.0
+    batch_sd = free_parameter(model.parameters["batch_sd"]) if has_batches else 0.0
     precision = 1 / (noise**2 + batch_sd**2)
     centre, scale = (precision * seen).sum() / precision.sum(), precision.sum() ** -0.5
     if model._law == k.WEIBULL:
-        mu = pt.log(free_parameter(model._parameters["scale"], centre, scale))
+        mu = pt.log(free_parameter(model.parameters["scale"], centre, scale))
     else:
-        mu = free_parameter(model._parameters["mu"], centre, scale)
+        mu = free_parameter(model.parameters["mu"], centre, scale)
     if not has_batches:
         return mu
     effects = normal_effects("batch_effect", batch_sd, seen - mu, noise, "batch")
@@ -82,7 +81,7 @@ def add_variables(model: "StrengthModel", graph: Any) -> None:
     if model._law == k.WEIBULL:
         gumbel_sd = np.pi / np.sqrt(6)
         centre = np.log(gumbel_sd) - graph["log_scatter"]
-        sigma = 1 / free_parameter(model._parameters["shape"], centre, 0.3)
+        sigma = 1 / free_parameter(model.parameters["shape"], centre, 0.3)
         loss = sigma * (np.euler_gamma + graph["batch_log_size"])
         mu = _location(model, graph, loss, sigma * gumbel_sd)
         pm.Deterministic("unit_scale", graph["scale"] * graph["reference_size"] ** sigma)

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 if TYPE_CHECKING:
     from bayes_extremes.strength._model import StrengthModel

@@ -10,17 +10,14 @@ import xarray as xr
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference._display import labelled
-from bayes_extremes.inference._model import Model
-from bayes_extremes.inference._priors import POSITIVE, Parameter, Prior, PriorLike
+from bayes_extremes.inference.internal import POSITIVE, Model, Parameter, Prior, PriorLike, labelled
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._loading import Loading
+from bayes_extremes.ops.internal import Array, Loading
 from bayes_extremes.strength._distribution import Geometry
 from bayes_extremes.strength._fit import StrengthFit
 from bayes_extremes.strength._inputs import graph_inputs
 from bayes_extremes.strength._specimens import Specimens, read_specimens
-from bayes_extremes.tables._columns import column_unit
+from bayes_extremes.tables.internal import column_unit
 
 _LAWS = ("field", "weibull")
 
@@ -29,7 +26,7 @@ def _span(values: Array) -> str:
     return f"{values.min():g}" + (f" to {values.max():g}" if np.ptp(values) else "")
 
 
-class StrengthModel(Model[StrengthFit]):
+class StrengthModel(Model[Any, StrengthFit]):
     """Strength against size: mu + batch effect - sigma * the maximum of a Gaussian field.
 
     Each of the following is a column name of ``table`` or an array; with arrays alone the table
@@ -61,7 +58,7 @@ class StrengthModel(Model[StrengthFit]):
         Replacements by name, such as ``{"gamma": "LogNormal(mu=0, sigma=0.5)"}``.
     """
 
-    _kind = "strength"
+    kind = "strength"
     _fit_class = StrengthFit
 
     def __init__(
@@ -114,8 +111,8 @@ class StrengthModel(Model[StrengthFit]):
         for what, name, valid in [("law", law, _LAWS), ("marginal", marginal, k.MARGINALS)]:
             if name not in valid:
                 raise unknown_name(what, name, valid)
-        data, options = self._stored()
-        return self._restore(data, options | {"law": law, "marginal": marginal}, {})
+        data, options = self.stored()
+        return self.restore(data, options | {"law": law, "marginal": marginal}, {})
 
     @property
     def _law(self) -> int:
@@ -201,7 +198,7 @@ class StrengthModel(Model[StrengthFit]):
 
         add_variables(self, graph)
 
-    def _data_summary(self) -> dict[str, Any]:
+    def data_summary(self) -> dict[str, Any]:
         data = self._specimens
         return {
             "specimens": int(data.weights.sum()),
@@ -212,7 +209,7 @@ class StrengthModel(Model[StrengthFit]):
             **self._options,
         }
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         data, options = self._specimens, self._options
         count = f"{int(data.weights.sum())}"
         count += f" in {data.strength.size} groups" if data.count is not None else ""
@@ -234,7 +231,7 @@ class StrengthModel(Model[StrengthFit]):
         }
         return {name: text for name, text in facts.items() if text}
 
-    def _stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
+    def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
         columns = self._specimens.columns()
         return xr.Dataset({name: ("row", item) for name, item in columns.items()}), self._options
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._estimates import read_only
+from bayes_extremes.inference.internal import read_only
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._compile import Array, evaluate
+from bayes_extremes.ops.internal import Array, evaluate
 from bayes_extremes.strength._distribution import hazard_at, normal_nodes
 from bayes_extremes.strength._specimens import positive_number
 

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_extremes.inference._estimates import (
+from bayes_extremes.inference.internal import (
+    CodedWarning,
     Estimate,
     checked_probability,
     for_each,
     number,
     predictive_summary,
 )
-from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.strength._distribution import Strengths
 from bayes_extremes.strength._specimens import positive_number
 

@@ -11,9 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._loading import Loading, require_uniform
-from bayes_extremes.ops._strength import MARGINALS
+from bayes_extremes.ops.internal import MARGINALS, Array, Loading, require_uniform
 
 type Seed = int | np.random.Generator | None
 

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
-from bayes_extremes.ops._loading import Loading
-from bayes_extremes.tables._columns import column_or_array, positive_column
-from bayes_extremes.tables._records import refuse_codes
+from bayes_extremes.ops.internal import Array, Loading
+from bayes_extremes.tables.internal import column_or_array, positive_column, refuse_codes
 
 MIN_SPECIMENS = 5
 

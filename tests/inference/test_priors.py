@@ -28,7 +28,7 @@ def test_a_prior_means_what_it_means_in_pymc(text):
     assert prior.to_scipy().logpdf(0.4) == pytest.approx(expected, rel=1e-6)
     assert prior.support == pytest.approx(prior.to_scipy().support())
     assert Prior.parse(prior.as_dict()) == Prior.parse(str(prior)) == prior
-    assert np.isfinite(prior._numbers()).all()
+    assert np.isfinite(prior.graph_numbers()).all()
 
 
 @pytest.mark.parametrize(
@@ -53,5 +53,5 @@ def test_bad_priors_are_refused(priors, message):
 @pytest.mark.parametrize("text", ["Normal(1, 2)", "LogNormal(1, 2)", "HalfNormal(2)", "Beta(2, 3)"])
 def test_the_quick_quantiles_are_scipys(text):
     prior, shares = Prior.parse(text), np.array([0.01, 0.3, 0.9])
-    assert prior._quantiles(shares) == pytest.approx(prior.to_scipy().ppf(shares))
-    assert prior._cdf(prior.to_scipy().ppf(shares)) == pytest.approx(shares)
+    assert prior.quantiles(shares) == pytest.approx(prior.to_scipy().ppf(shares))
+    assert prior.cdf(prior.to_scipy().ppf(shares)) == pytest.approx(shares)

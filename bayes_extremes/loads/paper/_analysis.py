@@ -8,7 +8,7 @@ import numpy as np
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference._warnings import announce
+from bayes_extremes.inference.internal import announce
 from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
 from bayes_extremes.loads.paper import _steps
 from bayes_extremes.loads.paper._answer import PaperAnswer

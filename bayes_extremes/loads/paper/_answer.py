@@ -4,16 +4,20 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from bayes_extremes.inference._answer import Answer
-from bayes_extremes.inference._display import Table, labelled
-from bayes_extremes.inference._estimates import number, predictive_summary
-from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.internal import (
+    Answer,
+    CodedWarning,
+    Table,
+    labelled,
+    number,
+    predictive_summary,
+)
 from bayes_extremes.loads._checks import horizon_warnings, span_text
 from bayes_extremes.loads._record import HOURS_PER_YEAR, Record, record_facts
 from bayes_extremes.loads.paper._arrivals import Cox, InterarrivalTest
 from bayes_extremes.loads.paper._maximum import Frechet, Gumbel
 from bayes_extremes.loads.paper._steps import Dependence, Marginal, observed_hours
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 type _Rows = list[dict[str, Any]]
 
@@ -35,8 +39,8 @@ class PaperAnswer(Answer):
     For minima they describe the negative of the load.
     """
 
-    _kind = "loads_paper"
-    _title = "Largest loads by Bhattacharya's method"
+    kind = "loads_paper"
+    title = "Largest loads by Bhattacharya's method"
     fit = None
 
     theta: float
@@ -124,7 +128,7 @@ class PaperAnswer(Answer):
             for item in horizon_warnings(self._record, asked[-1])
         ]
 
-    def _facts(self) -> dict[str, str]:
+    def facts(self) -> dict[str, str]:
         return record_facts(self._record) | {"seed": str(self.seed)}
 
     def _level_rows(self) -> _Rows:
@@ -193,7 +197,7 @@ class PaperAnswer(Answer):
             "frechet": self.frechet and asdict(self.frechet),
         }
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         record, sign = self._record, self._record.sign
         word, severe = ("Least", "5 %") if record.minima else ("Largest", "95 %")
         columns = ["Life", "Mean", "Sd", "Median", severe, "Mean if independent"]
@@ -240,7 +244,7 @@ class PaperAnswer(Answer):
         note = "The line is fitted to the negative of the load." * self._record.minima
         return Table("Parameters", ["Parameter", "Value", "Source"], rows, note)
 
-    def _parameter_tables(self) -> list[Table]:
+    def parameter_tables(self) -> list[Table]:
         tests = [
             row
             | {"threshold": "all events" if row["threshold"] is None else row["threshold"]}

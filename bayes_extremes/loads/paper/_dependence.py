@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import signal
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _LONGEST_WINDOW = 5000
 _CHUNK = 2**18

@@ -9,7 +9,7 @@ import numpy as np
 from bayes_extremes.errors import InputError
 from bayes_extremes.loads._record import Record
 from bayes_extremes.loads.paper import _arrivals, _dependence, _maximum
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 
 _FEWEST_VALUES = 100
 _TAIL_SHARE = 0.2  # the paper's lowest threshold and level leave 18 % above them

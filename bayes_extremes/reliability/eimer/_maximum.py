@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops._compile import Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given
 from bayes_extremes.processes._counting import numbers
 from bayes_extremes.reliability._named import as_frozen

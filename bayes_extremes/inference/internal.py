@@ -1,0 +1,74 @@
+"""What `inference` offers the other packages.
+
+This is not public: any release may change it.
+"""
+
+from bayes_extremes.inference._answer import SUMMARY_FORMAT, Answer, listed
+from bayes_extremes.inference._approximation import (
+    chain_steps,
+    curvature,
+    normal_approximation,
+    with_gradient,
+)
+from bayes_extremes.inference._diagnostics import anderson_darling, prior_warnings
+from bayes_extremes.inference._display import Table, as_html, facts_table, labelled
+from bayes_extremes.inference._estimates import (
+    Estimate,
+    checked_probability,
+    for_each,
+    number,
+    predictive_summary,
+    read_only,
+    spread_evenly,
+)
+from bayes_extremes.inference._fit import Fit, compare
+from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, Maxima, MaximumPrediction
+from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
+from bayes_extremes.inference._model import Model
+from bayes_extremes.inference._priors import POSITIVE, UNIT_INTERVAL, Parameter, Prior, PriorLike
+from bayes_extremes.inference._sampling import Settings
+from bayes_extremes.inference._storage import read_fit, versions, write_files
+from bayes_extremes.inference._warnings import AnalysisWarning, CodedWarning, announce
+
+__all__ = [
+    "POSITIVE",
+    "SECONDS_PER_YEAR",
+    "SUMMARY_FORMAT",
+    "UNIT_INTERVAL",
+    "AnalysisWarning",
+    "Answer",
+    "CodedWarning",
+    "Estimate",
+    "Fit",
+    "Maxima",
+    "MaximumPrediction",
+    "Model",
+    "Parameter",
+    "Prior",
+    "PriorLike",
+    "Settings",
+    "Table",
+    "anderson_darling",
+    "announce",
+    "as_html",
+    "chain_steps",
+    "checked_probability",
+    "compare",
+    "curvature",
+    "facts_table",
+    "for_each",
+    "labelled",
+    "listed",
+    "maximum_summary",
+    "maximum_tables",
+    "normal_approximation",
+    "number",
+    "predictive_summary",
+    "prior_warnings",
+    "read_fit",
+    "read_only",
+    "spread_evenly",
+    "versions",
+    "with_gradient",
+    "write_files",
+]

@@ -1,0 +1,50 @@
+"""What `ops` offers the other packages.
+
+This is not public: any release may change it.
+"""
+
+from bayes_extremes.ops._compile import Array, evaluate, kernel
+from bayes_extremes.ops._cox import (
+    COUNT,
+    EXPOSURE,
+    TERMS,
+    cox_log_likelihood,
+    sample_expected_counts,
+)
+from bayes_extremes.ops._extreme import (
+    EXTREME,
+    NO_TABLE,
+    PARETO,
+    extreme_at_variate,
+    extreme_log_probability,
+    extreme_variate,
+)
+from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
+from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
+from bayes_extremes.ops._strength import DENSITY, FAILURE, MARGINALS, SURVIVAL
+
+__all__ = [
+    "COUNT",
+    "DENSITY",
+    "EXPOSURE",
+    "EXTREME",
+    "FAILURE",
+    "MARGINALS",
+    "NO_LIMIT",
+    "NO_TABLE",
+    "PARETO",
+    "SURVIVAL",
+    "TERMS",
+    "Array",
+    "Loading",
+    "cox_log_likelihood",
+    "evaluate",
+    "extreme_at_variate",
+    "extreme_log_probability",
+    "extreme_variate",
+    "fatigue_log_likelihood",
+    "kernel",
+    "profile_table",
+    "require_uniform",
+    "sample_expected_counts",
+]
