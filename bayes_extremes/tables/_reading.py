@@ -11,6 +11,7 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._files import on_disk
 from bayes_extremes.tables._layout import SPACES, Layout
 from bayes_extremes.tables._sources import (
     SAMPLE_ROWS,
@@ -18,9 +19,8 @@ from bayes_extremes.tables._sources import (
     empty_file,
     text_cells,
 )
+from bayes_extremes.tables._stored import parquet_cells, workbook_cells
 from bayes_extremes.tables._units import bare_unit
-from bayes_extremes.tables.files import on_disk
-from bayes_extremes.tables.stored import parquet_cells, workbook_cells
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}

@@ -15,6 +15,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
 from bayes_extremes.tables._dates import iso_stamps
 from bayes_extremes.tables._encoding import find_encoding
+from bayes_extremes.tables._files import check_shape, reading_progress
 from bayes_extremes.tables._layout import (
     SPACES,
     Layout,
@@ -24,7 +25,6 @@ from bayes_extremes.tables._layout import (
     join_units,
     split_rows,
 )
-from bayes_extremes.tables.files import check_shape, reading_progress
 
 SAMPLE_ROWS = 1000
 # Up to this many rows, every cell's spelling is looked at. Beyond, plain columns go straight to

@@ -9,9 +9,9 @@ import python_calamine
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._files import check_shape, reading_progress
 from bayes_extremes.tables._layout import Layout, find_layout
 from bayes_extremes.tables._sources import SAMPLE_ROWS, Cells, empty_file
-from bayes_extremes.tables.files import check_shape, reading_progress
 
 
 def parquet_cells(path: Path) -> Cells:
