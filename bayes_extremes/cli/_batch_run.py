@@ -18,6 +18,7 @@ from typing import Any
 import threadpoolctl
 
 from bayes_extremes.cli._batch_items import STAMP, Item, Plan, Task
+from bayes_extremes.cli._batch_workers import same_installation
 from bayes_extremes.cli._jobs import checked_job
 from bayes_extremes.cli._output import result_files
 from bayes_extremes.errors import InputError
@@ -87,8 +88,15 @@ def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
     with client:
         if not (threads := sum(client.nthreads().values())):
             print("The scheduler has no workers yet. Waiting for one.", file=sys.stderr)
+        check = same_installation()
+        client.run(check)
+
+        def run_checked(task: Task) -> dict[str, bytes]:
+            check()  # this worker may have joined since the batch began
+            return run_task(task)
+
         executor = client.get_executor(pure=False)
-        yield lambda task: executor.submit(run_task, task), max(4 * threads, 32)
+        yield lambda task: executor.submit(run_checked, task), max(4 * threads, 32)
 
 
 def _finished(plan: Plan, item: Item, stamp: str) -> Outcome | None:

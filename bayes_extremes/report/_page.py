@@ -3,6 +3,7 @@
 import base64
 import importlib
 import io
+import threading
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,14 @@ from bayes_extremes.inference.internal import Answer, Fit, Table, versions, writ
 from bayes_extremes.report._posterior import posterior_charts
 from bayes_extremes.report._style import Chart, lay_out
 
+# Matplotlib's settings belong to the whole process, so threads take turns to draw.
+_drawing = threading.Lock()
+
 
 def _image(chart: Chart) -> str:
     """The figure as a data address. Inside an ``img``, SVG can run and fetch nothing."""
     svg = io.BytesIO()
-    with matplotlib.rc_context({"font.size": 9.5, "svg.hashsalt": "bayes-extremes"}):
+    with _drawing, matplotlib.rc_context({"font.size": 9.5, "svg.hashsalt": "bayes-extremes"}):
         figure = Figure()
         axes = lay_out(figure, chart.panels or 1)
         chart.draw(axes if chart.panels else axes[0])
