@@ -57,8 +57,7 @@ class LoadsJob(Job):
     ask: _Ask = _Ask()
 
     def run(self, settings: dict[str, Any]) -> "Answer":
-        from bayes_extremes.loads._fit import checked_questions
-        from bayes_extremes.loads._model import LoadModel
+        from bayes_extremes.loads.internal import LoadModel, checked_questions
 
         if self.options.method == "paper":
             return self._by_the_paper(settings.get("seed"))

@@ -1,11 +1,11 @@
 from . import paper as paper
 from ._answer import LoadAnswer as LoadAnswer
-from ._clusters import intervals_estimate as intervals_estimate
-from ._clusters import kgaps_estimate as kgaps_estimate
 from ._fit import LoadFit as LoadFit
 from ._model import LoadModel as LoadModel
-from ._reading import read_record as read_record
-from ._sample import gev_estimate as gev_estimate
-from ._sample import gpd_estimate as gpd_estimate
 from ._simulate import simulate_arrivals as simulate_arrivals
 from ._simulate import simulate_marks as simulate_marks
+from .record import read_record as read_record
+from .tail import gev_estimate as gev_estimate
+from .tail import gpd_estimate as gpd_estimate
+from .tail import intervals_estimate as intervals_estimate
+from .tail import kgaps_estimate as kgaps_estimate

@@ -19,9 +19,8 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._future import Future
-from bayes_extremes.loads._record import HOURS_PER_YEAR, time_text
-from bayes_extremes.loads._tail import Tail
-from bayes_extremes.loads._threshold import other_run_lengths, other_thresholds
+from bayes_extremes.loads.record import HOURS_PER_YEAR, time_text
+from bayes_extremes.loads.tail import Tail, other_run_lengths, other_thresholds
 
 if TYPE_CHECKING:
     from bayes_extremes.loads._fit import LoadFit

@@ -14,8 +14,8 @@ from bayes_extremes.inference.internal import (
     number,
     spread_evenly,
 )
-from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
-from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
+from bayes_extremes.loads.tail import Tail
 from bayes_extremes.ops.internal import Array
 
 _FEW = 20

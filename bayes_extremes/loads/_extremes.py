@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
 from bayes_extremes.inference.internal import Maxima
-from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads.tail import Tail
 from bayes_extremes.ops.internal import (
     NO_TABLE,
     Array,

@@ -22,8 +22,8 @@ from bayes_extremes.loads._answer import LoadAnswer, Questions
 from bayes_extremes.loads._checks import fit_warnings, horizon_warnings, span_text
 from bayes_extremes.loads._extremes import Extremes
 from bayes_extremes.loads._future import Future, block_years
-from bayes_extremes.loads._record import HOURS_PER_YEAR, hours_at, time_text
-from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads.record import HOURS_PER_YEAR, hours_at, time_text
+from bayes_extremes.loads.tail import Tail
 
 if TYPE_CHECKING:
     from bayes_extremes.loads._model import LoadModel

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from bayes_extremes.loads._extremes import Extremes
-from bayes_extremes.loads._record import HOURS_PER_YEAR
-from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads.record import HOURS_PER_YEAR
+from bayes_extremes.loads.tail import Tail
 from bayes_extremes.ops.internal import Array
 
 

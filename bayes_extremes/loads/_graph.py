@@ -84,6 +84,6 @@ def add_variables(model: "LoadModel", graph: Any) -> None:
     if model._tail.threshold is not None:
         _rates(model, graph)
     if model._arrivals is not None:
-        from bayes_extremes.loads._arrivals_graph import add_arrivals
+        from bayes_extremes.loads.arrivals.graph import add_arrivals
 
         add_arrivals(model.parameters, graph)

@@ -10,14 +10,10 @@ import xarray as xr
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference.internal import Model, Parameter, PriorLike, labelled
-from bayes_extremes.loads._arrivals import Arrivals
 from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.loads._inputs import tail_inputs, tail_parameters
-from bayes_extremes.loads._reading import read_record
-from bayes_extremes.loads._record import Record, from_stored, record_facts, to_stored
-from bayes_extremes.loads._sequence import Sequence
-from bayes_extremes.loads._tail import Tail
-from bayes_extremes.loads._threshold import choose_tail
+from bayes_extremes.loads.arrivals import Arrivals
+from bayes_extremes.loads.record import Record, from_stored, read_record, record_facts, to_stored
+from bayes_extremes.loads.tail import Sequence, Tail, choose_tail, tail_inputs, tail_parameters
 
 _TAILS = {"peaks": True, "all": False}
 _TRENDS = {

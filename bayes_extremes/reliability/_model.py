@@ -20,7 +20,7 @@ from bayes_extremes.inference.internal import (
     facts_table,
     listed,
 )
-from bayes_extremes.loads._fit import LoadFit
+from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import positive, share_of_time
 from bayes_extremes.processes._fit import ProcessFit
@@ -114,7 +114,7 @@ class ReliabilityModel:
     @property
     def _load_unit(self) -> str | None:
         if isinstance(self.load, LoadFit):
-            return self.load.model._record.unit
+            return LoadMaxima.of(self.load).unit
         return self.load.model._signal.unit if isinstance(self.load, ProcessFit) else None
 
     def _resistance(self) -> Resistance:

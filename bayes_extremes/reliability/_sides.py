@@ -10,9 +10,7 @@ from scipy import interpolate, special
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR, Maxima, spread_evenly
-from bayes_extremes.loads._extremes import Extremes
-from bayes_extremes.loads._fit import LoadFit, _outlook
-from bayes_extremes.loads._future import Future
+from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._crossings import ProcessMaxima
 from bayes_extremes.processes._fit import ProcessFit
@@ -186,26 +184,21 @@ class Load:
     @classmethod
     def of_record(cls, fit: LoadFit, factor: float, start: Any, covariate: Any) -> "Load":
         """From a fit of peaks or block maxima. The scatter of Cox arrivals is left out, safely."""
-        tail = fit.model._tail
-        if factor * tail.record.sign < 0:
+        maxima = LoadMaxima.of(fit, start=start, covariate=covariate)
+        if factor * maxima.sign < 0:
             side = (
                 "minima, so it needs a negative"
-                if tail.record.minima
+                if maxima.sign < 0
                 else "maxima, so it needs a positive"
             )
             raise InputError(
                 f"The load fit is of {side} factor. Change its sign, or fit the other side."
             )
-        outlook = _outlook(tail, start, covariate)
-        moving = bool(tail.sequence.trends) and tail.record.covariate is None
 
         def year(years: float, draws: Any) -> Maxima:
-            chosen = {name: values[draws] for name, values in fit.posterior_draws.items()}
-            now = (outlook[0] + years,) * 2 if moving and outlook else outlook
-            future = Future(tail, chosen, now)
-            return Extremes.of(tail, chosen, future.count(1.0), future.covariate(0.0))
+            return maxima.over(1.0, draws, after_years=years)
 
-        return cls._of_maxima(year, fit.draws("xi").size, abs(factor), not moving)
+        return cls._of_maxima(year, maxima.size, abs(factor), maxima.steady)
 
     @classmethod
     def of_process(cls, fit: ProcessFit, factor: float, share: float) -> "Load":

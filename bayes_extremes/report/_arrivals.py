@@ -9,7 +9,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.report._style import BLUE, band, dots, legend, panel, time_axis
 
 if TYPE_CHECKING:
-    from bayes_extremes.loads._fit import LoadFit
+    from bayes_extremes.loads.internal import LoadFit
 
 _POINTS = 400
 

@@ -9,11 +9,15 @@ from scipy import stats
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Estimate, spread_evenly
-from bayes_extremes.loads._answer import Alternative, LoadAnswer
-from bayes_extremes.loads._checks import span_text
-from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.loads._future import Future, block_years
-from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads.internal import (
+    Alternative,
+    Future,
+    LoadAnswer,
+    LoadFit,
+    Tail,
+    block_years,
+    span_text,
+)
 from bayes_extremes.ops.internal import (
     NO_TABLE,
     Array,

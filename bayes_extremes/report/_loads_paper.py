@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from bayes_extremes.loads.paper._answer import PaperAnswer
+from bayes_extremes.loads.internal import PaperAnswer
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, ORANGE, Chart
 

@@ -6,10 +6,10 @@ import pytest
 from scipy import integrate, stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.loads._arrivals import Arrivals
-from bayes_extremes.loads._cox_mode import cox_mode
-from bayes_extremes.loads._record import Record
 from bayes_extremes.loads._simulate import simulate_arrivals, simulate_marks
+from bayes_extremes.loads.arrivals._arrivals import Arrivals
+from bayes_extremes.loads.arrivals._cox_mode import cox_mode
+from bayes_extremes.loads.record._record import Record
 
 BRIDGE = {"mu": 0.53, "sigma": 0.56, "tau_hours": 19.4}
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from bayes_extremes import loads
-from bayes_extremes.loads._clusters import choose_run_length, cluster_peaks, cluster_starts
+from bayes_extremes.loads.tail._clusters import choose_run_length, cluster_peaks, cluster_starts
 
 
 @pytest.fixture

@@ -11,8 +11,8 @@ from scipy import integrate, signal, stats
 
 import bayes_extremes as bx
 from bayes_extremes.loads import paper
-from bayes_extremes.loads._record import Record
 from bayes_extremes.loads._simulate import simulate_arrivals, simulate_marks
+from bayes_extremes.loads.record._record import Record
 
 pytestmark = pytest.mark.filterwarnings("ignore::bayes_extremes.AnalysisWarning")
 

@@ -9,8 +9,14 @@ import pytest
 import xarray as xr
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.loads._reading import read_record
-from bayes_extremes.loads._record import from_stored, hours_at, record_facts, time_text, to_stored
+from bayes_extremes.loads.record._reading import read_record
+from bayes_extremes.loads.record._record import (
+    from_stored,
+    hours_at,
+    record_facts,
+    time_text,
+    to_stored,
+)
 
 
 def noise(size):

@@ -9,11 +9,17 @@ import numpy as np
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import announce
-from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
-from bayes_extremes.loads.paper import _steps
 from bayes_extremes.loads.paper._answer import PaperAnswer
 from bayes_extremes.loads.paper._arrivals import Cox, fit_cox, measure_moments
 from bayes_extremes.loads.paper._maximum import checked_theta, fit_frechet, fit_gumbel
+from bayes_extremes.loads.paper._steps import (
+    base_hours,
+    observed_hours,
+    poisson_tests,
+    study_dependence,
+    study_marginal,
+)
+from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
 
 
 def _years(given: Any, what: str) -> tuple[float, ...]:
@@ -69,7 +75,7 @@ def analyse(
     elif seed < 0:
         raise InputError(f"A seed cannot be negative. Give {-seed}, say.")
 
-    dependence = _steps.study_dependence(record, run_length)
+    dependence = study_dependence(record, run_length)
     if theta is None and dependence is not None and dependence.fit is not None:
         theta = dependence.fit.theta
     elif theta is None and record.kind != "counts":
@@ -79,12 +85,12 @@ def analyse(
         )
     theta = 1.0 if theta is None else checked_theta(theta)
 
-    base, rate = _steps.base_hours(record), record.observations / _steps.observed_hours(record)
+    base, rate = base_hours(record), record.observations / observed_hours(record)
     arrivals = cox if cox is None or isinstance(cox, Cox) else Cox(*cox)
     moments, tests = None, {}
     if record.kind == "events":
         assert record.hours is not None
-        tests = _steps.poisson_tests(record, dependence.thresholds.tolist() if dependence else [])
+        tests = poisson_tests(record, dependence.thresholds.tolist() if dependence else [])
         if arrivals is None:
             moments = measure_moments(record.hours, record.spans, base * np.arange(1, 25) / 24)
             arrivals = fit_cox(*moments)
@@ -95,7 +101,7 @@ def analyse(
     else:
         measure = np.array([arrivals.mean(base) if arrivals else rate * base])
 
-    marginal = _steps.study_marginal(record, levels, measure, theta)
+    marginal = study_marginal(record, levels, measure, theta)
     points = marginal.levels, marginal.maximum
     answer = PaperAnswer(
         theta=theta,

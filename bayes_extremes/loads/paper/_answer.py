@@ -13,10 +13,10 @@ from bayes_extremes.inference.internal import (
     predictive_summary,
 )
 from bayes_extremes.loads._checks import horizon_warnings, span_text
-from bayes_extremes.loads._record import HOURS_PER_YEAR, Record, record_facts
 from bayes_extremes.loads.paper._arrivals import Cox, InterarrivalTest
 from bayes_extremes.loads.paper._maximum import Frechet, Gumbel
 from bayes_extremes.loads.paper._steps import Dependence, Marginal, observed_hours
+from bayes_extremes.loads.record import HOURS_PER_YEAR, Record, record_facts
 from bayes_extremes.ops.internal import Array
 
 type _Rows = list[dict[str, Any]]

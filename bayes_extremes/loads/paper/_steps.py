@@ -7,8 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.loads._record import Record
-from bayes_extremes.loads.paper import _arrivals, _dependence, _maximum
+from bayes_extremes.loads.paper._arrivals import FEWEST_GAPS, InterarrivalTest, interarrival_test
+from bayes_extremes.loads.paper._dependence import (
+    ThetaFit,
+    blocks_estimate,
+    extrapolate_theta,
+    run_length_estimate,
+    runs_estimate,
+    scale_of_fluctuation,
+    settled_window,
+)
+from bayes_extremes.loads.paper._maximum import beta_parameters, maximum_cdf, point_cdf
+from bayes_extremes.loads.record import Record
 from bayes_extremes.ops.internal import Array
 
 _FEWEST_VALUES = 100
@@ -26,12 +36,12 @@ class Dependence:
     runs: Array
     blocks: Array
     block: int
-    fit: _dependence.ThetaFit | None
+    fit: ThetaFit | None
 
     @property
     def window(self) -> int:
         """Where the scale of fluctuation is read."""
-        return _dependence.settled_window(self.scales)
+        return settled_window(self.scales)
 
     @property
     def scale(self) -> float:
@@ -70,25 +80,23 @@ def study_dependence(record: Record, run_length: int | None) -> Dependence | Non
         return None
     series = np.insert(values, record.breaks[1:-1].astype(int), np.nan)
     if run_length is None:
-        run_length = _dependence.run_length_estimate(series)
+        run_length = run_length_estimate(series)
     most = min(_TAIL_SHARE, max(0.5 / max(run_length, 1), 100 / values.size))
     shares = np.geomspace(most, max(most / 15, 7 / values.size), 16)
     thresholds = np.unique(np.quantile(values, 1 - shares, method="lower"))
     thresholds = thresholds[thresholds < values.max()]
     if not thresholds.size:
         return None
-    q = 1 - _maximum.point_cdf([np.sum(values <= u) for u in thresholds], values.size)
+    q = 1 - point_cdf([np.sum(values <= u) for u in thresholds], values.size)
     block = 5 * (run_length + 1)
-    runs = np.array([_dependence.runs_estimate(series, u, run_length) for u in thresholds])
-    blocks = np.array([_dependence.blocks_estimate(series, u, block) for u in thresholds])
-    fit = _dependence.extrapolate_theta(q, runs) if q.size >= 4 else None
-    scales = _dependence.scale_of_fluctuation(series)
+    runs = np.array([runs_estimate(series, u, run_length) for u in thresholds])
+    blocks = np.array([blocks_estimate(series, u, block) for u in thresholds])
+    fit = extrapolate_theta(q, runs) if q.size >= 4 else None
+    scales = scale_of_fluctuation(series)
     return Dependence(scales, run_length, thresholds, q, runs, blocks, block, fit)
 
 
-def poisson_tests(
-    record: Record, thresholds: Sequence[float]
-) -> dict[float, _arrivals.InterarrivalTest]:
+def poisson_tests(record: Record, thresholds: Sequence[float]) -> dict[float, InterarrivalTest]:
     """At each threshold that leaves enough waits. A wait across an outage is not counted."""
     assert record.hours is not None
     found = {}
@@ -96,8 +104,8 @@ def poisson_tests(
         times = record.hours[record.values > threshold]
         span = np.searchsorted(record.spans[:, 0], times, side="right")
         gaps = np.diff(times)[np.diff(span) == 0]
-        if gaps.size >= _arrivals.FEWEST_GAPS:
-            found[threshold] = _arrivals.interarrival_test(gaps)
+        if gaps.size >= FEWEST_GAPS:
+            found[threshold] = interarrival_test(gaps)
     return found
 
 
@@ -136,11 +144,11 @@ def study_marginal(
             "Levels outside the record say nothing of the tail. Give levels that have loads on "
             "both sides, and at most one beyond the severest load."
         )
-    a, b = _maximum.beta_parameters(counts, total)
-    maximum = _maximum.maximum_cdf(a, b, measure)
+    a, b = beta_parameters(counts, total)
+    maximum = maximum_cdf(a, b, measure)
     if maximum[0] == 0:
         raise InputError(f"Every period passes {record.sign * levels[0]:g}. Give severer levels.")
-    wider = _maximum.beta_parameters(counts, total, theta)
-    inside = _maximum.maximum_cdf(*wider, measure, theta, theta_inside=True)
-    point, cov = _maximum.point_cdf(counts, total), np.sqrt(b / a / (a + b + 1))
+    wider = beta_parameters(counts, total, theta)
+    inside = maximum_cdf(*wider, measure, theta, theta_inside=True)
+    point, cov = point_cdf(counts, total), np.sqrt(b / a / (a + b + 1))
     return Marginal(levels, point, a / (a + b), cov, maximum, maximum**theta, inside)

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from bayes_extremes.loads._bins import bin_width, clock_tick, count_in_bins
-from bayes_extremes.loads._cox_mode import cox_mode
+from bayes_extremes.loads.arrivals._bins import bin_width, clock_tick, count_in_bins
+from bayes_extremes.loads.arrivals._cox_mode import cox_mode
 from bayes_extremes.ops.internal import Array, cox_log_likelihood, evaluate
 
 # A silence is reported if fewer than this many as long are expected in the whole record.

@@ -12,7 +12,7 @@ from bayes_extremes.inference.internal import (
     curvature,
     normal_approximation,
 )
-from bayes_extremes.loads._bins import Bins
+from bayes_extremes.loads.arrivals._bins import Bins
 from bayes_extremes.ops.internal import COUNT, EXPOSURE, TERMS, Array, cox_log_likelihood
 
 _MU_SD, _SIGMA_SD, _CYCLE_SD = 2.0, 1.0, 1.0

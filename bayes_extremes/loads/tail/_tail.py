@@ -8,10 +8,17 @@ from typing import Any
 import numpy as np
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.loads import _clusters as clusters
-from bayes_extremes.loads._record import Record
-from bayes_extremes.loads._sample import Sample, sandwich
-from bayes_extremes.loads._sequence import Sequence
+from bayes_extremes.loads.record import Record
+from bayes_extremes.loads.tail._clusters import (
+    Gaps,
+    cluster_peaks,
+    cluster_starts,
+    count_gaps,
+    inner_gaps,
+    theta_from_intervals,
+)
+from bayes_extremes.loads.tail._sample import Sample, sandwich
+from bayes_extremes.loads.tail._sequence import Sequence
 from bayes_extremes.ops.internal import EXTREME, PARETO, Array
 
 MIN_EXCEEDANCES = 10
@@ -67,14 +74,12 @@ class Tail:
     @cached_property
     def starts(self) -> Any:
         """The exceedances that begin a cluster."""
-        return clusters.cluster_starts(
-            self.sequence.places(self.above, self.run_length), self.run_length
-        )
+        return cluster_starts(self.sequence.places(self.above, self.run_length), self.run_length)
 
     @cached_property
     def peak_rows(self) -> Any:
         """The row of each cluster's largest value."""
-        return self.above[clusters.cluster_peaks(self.sequence.values[self.above], self.starts)]
+        return self.above[cluster_peaks(self.sequence.values[self.above], self.starts)]
 
     @cached_property
     def clustering(self) -> "Tail":
@@ -96,16 +101,16 @@ class Tail:
         return self.sequence.breaks(self.run_length) if scraps else breaks
 
     @cached_property
-    def gaps(self) -> clusters.Gaps:
+    def gaps(self) -> Gaps:
         """The likelihood of theta."""
         above = self.clustering.above
-        return clusters.count_gaps(above, self._gap_breaks, self.run_length)
+        return count_gaps(above, self._gap_breaks, self.run_length)
 
     @property
     def intervals_theta(self) -> float:
         """Theta by the intervals estimator, as a check."""
-        gaps = clusters.inner_gaps(self.clustering.above, self.sequence.breaks(self.run_length))
-        return clusters.theta_from_intervals(gaps)
+        gaps = inner_gaps(self.clustering.above, self.sequence.breaks(self.run_length))
+        return theta_from_intervals(gaps)
 
     @property
     def rows(self) -> Any:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.loads import _calendar
-from bayes_extremes.loads._record import HOURS_PER_YEAR, length_text
+from bayes_extremes.loads.record._calendar import month_edges, observed_season
+from bayes_extremes.loads.record._record import HOURS_PER_YEAR, length_text
 from bayes_extremes.ops.internal import Array
 
 MONTH = HOURS_PER_YEAR / 12
@@ -61,7 +61,7 @@ def is_series(hours: Array, start: pd.Timestamp | None) -> bool:
         return True
     if share >= 0.9 and start is not None:
         spans = np.column_stack([np.append(0, hours[long + 1]), hours[np.append(long, -1)] + step])
-        season = _calendar.observed_season(start, spans)
+        season = observed_season(start, spans)
         if season and np.diff(spans).sum() > 0.5 * season[1] * hours[-1] / HOURS_PER_YEAR:
             return True
     gaps /= step
@@ -88,7 +88,7 @@ def find_grid(
             "Correct --step, or leave it out."
         )
     if start is not None and step >= MONTH and step % MONTH == 0:
-        edges = _calendar.month_edges(start, hours[-1])
+        edges = month_edges(start, hours[-1])
         month = np.searchsorted(edges, hours + 1, side="right") - 1  # An hour for summer time.
         return Grid((month - month[0]) // round(step / MONTH), step, float(edges[month[0]]))
     if share < 0.5 or usual < 0.9 * step:
@@ -142,7 +142,7 @@ def annual_grid(hours: Array, start: pd.Timestamp | None) -> Grid | None:
         return None
     choices = [np.arange(-1, hours[-1] / HOURS_PER_YEAR + 2) * HOURS_PER_YEAR - 1e-6]
     if start is not None:
-        months = _calendar.month_edges(start, hours[-1])
+        months = month_edges(start, hours[-1])
         choices = [months[first::12] for first in (0, 9, *range(1, 12))]
     for edges in choices + [choices[0] + 24 * day for day in range(1, 365)]:
         years = np.searchsorted(edges, hours, side="right") - 1

@@ -7,10 +7,21 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning
-from bayes_extremes.loads import _calendar
-from bayes_extremes.loads._calendar import Months
-from bayes_extremes.loads._record import HOURS_PER_YEAR, Record, clock_at, length_text
-from bayes_extremes.loads._spacing import MONTH, Grid
+from bayes_extremes.loads.record._calendar import (
+    Months,
+    event_season,
+    hours_between,
+    inside,
+    merged,
+    month_edges,
+    month_name,
+    observed_season,
+    off_season,
+    season_hours,
+    without,
+)
+from bayes_extremes.loads.record._record import HOURS_PER_YEAR, Record, clock_at, length_text
+from bayes_extremes.loads.record._spacing import MONTH, Grid
 from bayes_extremes.ops.internal import Array
 
 _SECOND = 1 / 3600
@@ -48,11 +59,11 @@ def _observed(rows: Rows, season: Months | None, outages: Array, notes: list[str
     """Which rows count."""
     keep = np.ones(rows.values.size, dtype=bool)
     if len(outages):
-        _drop(keep, _calendar.inside(rows.hours, outages), "row", " within outages", notes)
+        _drop(keep, inside(rows.hours, outages), "row", " within outages", notes)
     if season:
         assert rows.start is not None
-        off = _calendar.off_season(rows.start, rows.hours[-1], season)
-        _drop(keep, _calendar.inside(rows.hours + 1e-7, off), "row", " outside the season", notes)
+        off = off_season(rows.start, rows.hours[-1], season)
+        _drop(keep, inside(rows.hours + 1e-7, off), "row", " outside the season", notes)
     _drop(keep, np.isnan(rows.values), "missing value", ", not counted as observed", notes)
     if np.count_nonzero(keep) < 2:
         raise InputError(
@@ -73,13 +84,13 @@ def _most_severe(values: Array, places: np.ndarray) -> np.ndarray:
 def _seasonal(months: Months, hours: float, remedy: str) -> CodedWarning:
     return CodedWarning(
         "seasonal-record",
-        f"The record covers only {', '.join(map(_calendar.month_name, months))}, so a year means "
+        f"The record covers only {', '.join(map(month_name, months))}, so a year means "
         f"one such season of {length_text(hours)}, and loads in the rest of the year are not "
         f"allowed for. Give --season to confirm this{remedy}.",
     )
 
 
-def series(
+def series_record(
     rows: Rows,
     grid: Grid,
     season: Months | None,
@@ -118,8 +129,8 @@ def series(
     elif step >= HOURS_PER_YEAR:
         pass
     elif season:
-        year = len(season) * MONTH if step >= MONTH else _calendar.season_hours(season)
-    elif start is not None and (found := _calendar.observed_season(start, spans)):
+        year = len(season) * MONTH if step >= MONTH else season_hours(season)
+    elif start is not None and (found := observed_season(start, spans)):
         year = round(found[1] / step) * step if step >= MONTH else found[1]
         warnings.append(
             _seasonal(found[0], year, ", or --season jan-dec if it stands for all year")
@@ -146,7 +157,7 @@ def _unread(rows: Rows) -> Array:
     return np.column_stack([hours[before] + hours[lost], hours[lost] + hours[after]]) / 2
 
 
-def events(
+def events_record(
     rows: Rows,
     season: Months | None,
     outages: Array,
@@ -168,15 +179,15 @@ def events(
     outages[named, 0] = nearest[named] + 1e-3 * _SECOND
     keep, gaps = _observed(rows, season, outages, notes), outages
     if not season and rows.start is not None and not len(outages):
-        season = _calendar.event_season(rows.start, rows.hours)
+        season = event_season(rows.start, rows.hours)
         if season:
             remedy = ", or --season jan-dec if it was observed all year"
-            warnings.append(_seasonal(season, _calendar.season_hours(season), remedy))
+            warnings.append(_seasonal(season, season_hours(season), remedy))
     end = max(duration or 0.0, last + 1e-3 * _SECOND)
     if season:
         assert rows.start is not None
-        gaps = np.vstack([gaps, _calendar.off_season(rows.start, end, season) - 1e-7])
-    spans = _calendar.without(end, _calendar.merged(np.vstack([gaps, _unread(rows)])))
+        gaps = np.vstack([gaps, off_season(rows.start, end, season) - 1e-7])
+    spans = without(end, merged(np.vstack([gaps, _unread(rows)])))
     if duration is None:
         # n events bound only n - 1 gaps.
         spans[-1, 1] += np.diff(spans).sum() / (np.count_nonzero(keep) - 1)
@@ -199,7 +210,7 @@ def events(
         trigger=trigger,
         covariate=rows.covariate,
         start=rows.start,
-        hours_per_year=_calendar.season_hours(season) if season else HOURS_PER_YEAR,
+        hours_per_year=season_hours(season) if season else HOURS_PER_YEAR,
         warnings=tuple(warnings),
     )
 
@@ -220,12 +231,12 @@ def annual_maxima(record: Record, month: int, min_coverage: float, notes: list[s
         edges = np.arange(end // HOURS_PER_YEAR + 2) * HOURS_PER_YEAR
         blocks = "years from the first value, as there are no dates"
     else:
-        edges = _calendar.month_edges(record.start, end)[month - 1 :: 12]
-        blocks = "calendar years" if month == 1 else f"years from 1 {_calendar.month_name(month)}"
+        edges = month_edges(record.start, end)[month - 1 :: 12]
+        blocks = "calendar years" if month == 1 else f"years from 1 {month_name(month)}"
     # Even steps stray from the calendar by a few days when they stand for months.
     slack = MONTH / 2 if (record.step_hours or 0) >= MONTH else 1e-7
     block = np.searchsorted(edges, record.hours + slack, side="right") - 1
-    coverage = _calendar.hours_between(record.spans, edges) / record.hours_per_year
+    coverage = hours_between(record.spans, edges) / record.hours_per_year
     # A year of 365 days is whole.
     enough = (coverage >= min_coverage * 0.99) if min_coverage > 0.99 else coverage >= min_coverage
     enough &= coverage > 0.005

@@ -10,10 +10,16 @@ import numpy as np
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference.internal import CodedWarning, Parameter, chain_steps
-from bayes_extremes.loads._bins import Bins, bin_width, clock_tick, count_in_bins, cycle_terms
-from bayes_extremes.loads._cox_mode import cox_mode, cox_parameters
-from bayes_extremes.loads._record import Record
-from bayes_extremes.loads._silence import find_silences
+from bayes_extremes.loads.arrivals._bins import (
+    Bins,
+    bin_width,
+    clock_tick,
+    count_in_bins,
+    cycle_terms,
+)
+from bayes_extremes.loads.arrivals._cox_mode import cox_mode, cox_parameters
+from bayes_extremes.loads.arrivals._silence import find_silences
+from bayes_extremes.loads.record import Record
 from bayes_extremes.ops.internal import COUNT, EXPOSURE, Array, sample_expected_counts
 
 type Draws = Mapping[str, Array]

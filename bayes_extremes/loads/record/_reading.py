@@ -13,17 +13,25 @@ import pandas as pd
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference.internal import CodedWarning
-from bayes_extremes.loads import _calendar, _exposure, _spacing
-from bayes_extremes.loads._counts import read_classes
-from bayes_extremes.loads._exposure import Rows, counted
-from bayes_extremes.loads._record import (
+from bayes_extremes.loads.record._calendar import merged, parse_month, parse_season, season_hours
+from bayes_extremes.loads.record._counts import read_classes
+from bayes_extremes.loads.record._exposure import (
+    Rows,
+    annual_maxima,
+    as_maxima,
+    counted,
+    events_record,
+    series_record,
+)
+from bayes_extremes.loads.record._record import (
     HOURS_PER_YEAR,
     Record,
     hours_since,
     length_text,
     moment,
 )
-from bayes_extremes.loads._values import find_resolution
+from bayes_extremes.loads.record._spacing import timed_grid, untimed_grid
+from bayes_extremes.loads.record._values import find_resolution
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import (
     column_name,
@@ -111,7 +119,7 @@ def read_record(
     trigger = None if trigger is None else sign * _number(trigger, "--trigger")
     per_year = None if per_year is None else _number(per_year, "--per-year", 1e-9)
     step, duration = _hours(step, "step"), _hours(duration, "duration")
-    months = None if season is None else _calendar.parse_season(season)
+    months = None if season is None else parse_season(season)
     outages = [outages] if isinstance(outages, str) else list(outages or ())
     label = column_name(frame, value)
     about: dict[str, Any] = {
@@ -126,7 +134,7 @@ def read_record(
         _refuse_unused("counts", unused | {"kind": None if kind in ("counts", "events") else kind})
         levels = sign * column_or_array(frame, value, tables.numbers, "value")
         record = _counts(frame, levels, count, cumulative, trigger, duration, sign, notes)
-        year = _calendar.season_hours(months) if months else HOURS_PER_YEAR
+        year = season_hours(months) if months else HOURS_PER_YEAR
         return replace(record, **about, hours_per_year=year, notes=tuple(notes))
     _refuse_unused("a record without --count", {"cumulative": cumulative or None})
 
@@ -147,7 +155,7 @@ def read_record(
         _refuse_unused("a record without --time", {"time-unit": time_unit, "time-zone": time_zone})
         if duration and not (step or per_year):
             step, duration = duration / values.size, None
-        grid = _spacing.untimed_grid(frame, step, 1.0 if assumed else per_year)
+        grid = untimed_grid(frame, step, 1.0 if assumed else per_year)
         clock = tables.Times(np.empty(0), None)
         rows = Rows(values, grid.places * grid.step, covariate, None)
     else:
@@ -166,12 +174,12 @@ def read_record(
     found = "series"
     if grid is None:
         hint = "events" if trigger is not None or duration else None
-        grid = _spacing.timed_grid(rows.hours, rows.start, kind, hint, step, per_year, notes)
+        grid = timed_grid(rows.hours, rows.start, kind, hint, step, per_year, notes)
     if grid is None:
         found = "events"
         _refuse_unused("events", {"step": step, "per-year": per_year})
         rows = _without_copies(rows, frame, order, notes)
-        record = _exposure.events(rows, months, gaps, duration, trigger, notes)
+        record = events_record(rows, months, gaps, duration, trigger, notes)
     else:
         annual = abs(grid.step / HOURS_PER_YEAR - 1) < 0.003
         declared = kind == "maxima" and bool(step or per_year) and grid.step >= 28 * 24
@@ -180,7 +188,7 @@ def read_record(
         _refuse_unused(
             f"regular times (--kind {found})", {"trigger": trigger, "duration": duration}
         )
-        record = _exposure.series(rows, grid, months, gaps, per_year, notes)
+        record = series_record(rows, grid, months, gaps, per_year, notes)
     del rows, grid, clock
     if np.ptp(record.values) == 0:
         raise InputError(
@@ -191,12 +199,12 @@ def read_record(
     record = _with_rounding(record, resolution, sign, notes)
     month = _block_month(blocks)
     if found == "maxima":
-        record = _exposure.as_maxima(record)
+        record = as_maxima(record)
         if blocks is not None:
             notes.append("The values are maxima already, so no blocks were cut.")
     elif blocks is not None or kind == "maxima":
         share = _number(min_coverage, "--min-coverage", 0.0, 1.0)
-        record = _exposure.annual_maxima(record, month, share, notes)
+        record = annual_maxima(record, month, share, notes)
     warnings = record.warnings + (_ASSUMED_ANNUAL,) * assumed
     return replace(record, **about, notes=tuple(notes), warnings=warnings)
 
@@ -271,7 +279,7 @@ def _outages(given: list[Any], clock: tables.Times, last: float, notes: list[str
         if high <= 0 or low > last:
             notes.append(f"The outage {ends[0]} to {ends[1]} lies outside the times of the rows.")
         spans.append((low - 1e-7, high - 1e-7))
-    gaps = _calendar.merged(np.array(spans))
+    gaps = merged(np.array(spans))
     if spans:
         total = length_text(float(np.diff(gaps).sum()))
         notes.append(f"Did not count {counted(len(spans), 'outage')} of {total} in all.")
@@ -279,7 +287,7 @@ def _outages(given: list[Any], clock: tables.Times, last: float, notes: list[str
 
 
 def _block_month(blocks: str | None) -> int:
-    month = _BLOCKS.get(str(blocks or "calendar").lower()) or _calendar.parse_month(blocks)
+    month = _BLOCKS.get(str(blocks or "calendar").lower()) or parse_month(blocks)
     if month is None:
         raise InputError(
             f"Unknown blocks {blocks!r}. Give --blocks calendar, water (from October), or the "

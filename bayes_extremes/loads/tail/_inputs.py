@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from bayes_extremes.inference.internal import POSITIVE, UNIT_INTERVAL, Parameter, Prior, chain_steps
-from bayes_extremes.loads._sample import XI_PRIOR_SD
-from bayes_extremes.loads._tail import Tail
+from bayes_extremes.loads.tail._sample import XI_PRIOR_SD
+from bayes_extremes.loads.tail._tail import Tail
 
 
 def tail_parameters(tail: Tail, per: str) -> list[Parameter]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import anderson_darling
-from bayes_extremes.loads._clusters import choose_run_length
-from bayes_extremes.loads._record import Record
-from bayes_extremes.loads._sequence import Sequence
-from bayes_extremes.loads._tail import Tail, usual_share
+from bayes_extremes.loads.record import Record
+from bayes_extremes.loads.tail._clusters import choose_run_length
+from bayes_extremes.loads.tail._sequence import Sequence
+from bayes_extremes.loads.tail._tail import Tail, usual_share
 
 _ENOUGH = 30
 _STEP = 0.7

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from bayes_extremes.loads._record import HOURS_PER_YEAR, Record
+from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
 from bayes_extremes.ops.internal import Array
 
 _CLASSES = 32

@@ -1,0 +1,69 @@
+"""The maximum's distribution per posterior draw: all that a reliability model needs of a fit."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bayes_extremes.inference.internal import Maxima
+from bayes_extremes.loads._extremes import Extremes
+from bayes_extremes.loads._fit import LoadFit, _outlook
+from bayes_extremes.loads._future import Future
+
+
+@dataclass(frozen=True, eq=False)
+class LoadMaxima:
+    """The distribution of the largest load in a period, under each posterior draw of a load fit.
+
+    It says nothing of how the tail is modelled. Loads are multiplied by `sign`, so that large is
+    always severe. The scatter of Cox arrivals is left out, which errs on the safe side.
+    """
+
+    _fit: LoadFit
+    _outlook: tuple[float, float] | None
+
+    @classmethod
+    def of(cls, fit: LoadFit, *, start: object = None, covariate: ArrayLike | None = None) -> Self:
+        """Take ``start`` and ``covariate`` as `LoadFit.maximum` does, or raise `InputError`."""
+        return cls(fit, _outlook(fit.model._tail, start, covariate))
+
+    @property
+    def sign(self) -> float:
+        """1 for a fit of maxima, and -1 for a fit of minima."""
+        return self._fit.model._record.sign
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the load, if the record names one."""
+        return self._fit.model._record.unit
+
+    @property
+    def size(self) -> int:
+        """The number of posterior draws."""
+        return self._fit.draws("xi").size
+
+    @property
+    def steady(self) -> bool:
+        """Whether every year is alike, so that ``after_years`` changes nothing."""
+        tail = self._fit.model._tail
+        return not tail.sequence.trends or tail.record.covariate is not None
+
+    def over(self, years: float, draws: NDArray[np.intp], *, after_years: float = 0.0) -> Maxima:
+        """The maximum's distribution over a period, for each of the chosen draws.
+
+        Parameters
+        ----------
+        years
+            The length of the period, in years.
+        draws
+            Positions of posterior draws, each less than `size`.
+        after_years
+            The time since the start, in years. Its conditions hold throughout the period.
+        """
+        tail, outlook = self._fit.model._tail, self._outlook
+        if outlook and not self.steady:
+            outlook = (outlook[0] + after_years,) * 2
+        chosen = {name: values[draws] for name, values in self._fit.posterior_draws.items()}
+        future = Future(tail, chosen, outlook)
+        return Extremes.of(tail, chosen, future.count(years), future.covariate(0.0))

@@ -1,0 +1,26 @@
+"""Reading a load record: its kind, its times and the time that was really observed.
+
+This is not public: any release may change it.
+"""
+
+from bayes_extremes.loads.record._reading import read_record
+from bayes_extremes.loads.record._record import (
+    HOURS_PER_YEAR,
+    Record,
+    from_stored,
+    hours_at,
+    record_facts,
+    time_text,
+    to_stored,
+)
+
+__all__ = [
+    "HOURS_PER_YEAR",
+    "Record",
+    "from_stored",
+    "hours_at",
+    "read_record",
+    "record_facts",
+    "time_text",
+    "to_stored",
+]
