@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from scipy import fft, signal, stats
 
 from bayes_extremes import processes as p
-from bayes_extremes.processes import _first_passage as passage
+from bayes_extremes.processes.gaussian import _first_passage as passage
 
 SEED = 1
 GRAVITY = 9.81

@@ -23,7 +23,7 @@ class ProcessJob(Job):
 
     def run(self, settings: dict[str, Any]) -> "Answer":
         from bayes_extremes.inference.internal import listed
-        from bayes_extremes.processes._model import ProcessModel
+        from bayes_extremes.processes.internal import ProcessModel
         from bayes_extremes.tables import duration
 
         for period in [*listed(self.ask.life or ()), *listed(self.ask.return_period or ())]:

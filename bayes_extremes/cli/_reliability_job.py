@@ -150,7 +150,7 @@ class _Fatigue(Section):
             raise InputError("[fatigue.load] needs a process fit or its model file. Name one.")
         options = self.model_dump(exclude={"curve", "load"})
         options |= self.load.model_dump(include={"factor", "active_share"})
-        curve, signal = self.curve.built(settings), fit.model._signal
+        curve, signal = self.curve.built(settings), fit.model.data.signal
         if self.load.method != "rainflow":
             return fatigue.fatigue_life(curve, fit, method=self.load.method, **options)
         cycles = fatigue.rainflow(signal.with_gaps())

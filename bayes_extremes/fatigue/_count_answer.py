@@ -10,8 +10,7 @@ import pandas as pd
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._rainflow import Residue, rainflow
 from bayes_extremes.inference.internal import Answer, CodedWarning, Table, labelled, listed, number
-from bayes_extremes.processes._arguments import positive
-from bayes_extremes.processes._signal import Signal, read_signal
+from bayes_extremes.processes.internal import Signal, positive, read_signal
 
 _BINS = 10
 

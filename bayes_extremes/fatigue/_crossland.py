@@ -9,9 +9,14 @@ from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, positive, seconds
-from bayes_extremes.processes._counting import numbers
-from bayes_extremes.processes._spectrum import _UNITS, rising_frequencies
+from bayes_extremes.processes.internal import (
+    FREQUENCY_UNITS,
+    as_given,
+    numbers,
+    positive,
+    rising_frequencies,
+    seconds,
+)
 
 # Von Mises stress is the length of this matrix times (sx, sy, txy).
 _MISES = np.array([[0.5, 0.5, 0], [0.75**0.5, -(0.75**0.5), 0], [0, 0, 3**0.5]])
@@ -131,7 +136,7 @@ def crossland(
             f"({omega.size}, modes, modes) with modes of shape (points, 3, modes)."
         )
     steps = np.diff(omega, prepend=omega[0]) + np.diff(omega, append=omega[-1])
-    weights = steps / (2 * _UNITS[unit]) * omega ** np.arange(3)[:, None]
+    weights = steps / (2 * FREQUENCY_UNITS[unit]) * omega ** np.arange(3)[:, None]
     shape = spectra.shape[:-3] if shapes is None else shapes.shape[:-2]
     items = (
         spectra.reshape(-1, *spectra.shape[-3:]) if shapes is None else shapes.reshape(-1, 3, size)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, positive
+from bayes_extremes.processes.internal import as_given, positive
 
 
 def as_range(amplitude: ArrayLike | None, range: ArrayLike | None) -> Array:

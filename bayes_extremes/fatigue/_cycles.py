@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import positive
+from bayes_extremes.processes.internal import positive
 
 _MATRICES = ("range-mean", "from-to")
 

@@ -13,7 +13,7 @@ from bayes_extremes.fatigue._curve import SNCurve, goodman
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._spectral import rising_levels
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, positive
+from bayes_extremes.processes.internal import as_given, positive
 
 COLUMNS = (slice(None), None)
 _BIN = 0.004  # of log range: the damage is then right to 0.02 % at a slope of 16

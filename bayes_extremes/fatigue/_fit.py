@@ -21,8 +21,7 @@ from bayes_extremes.inference.internal import (
     spread_evenly,
 )
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import positive
-from bayes_extremes.processes._first_passage import solve_level
+from bayes_extremes.processes.internal import positive, solve_level
 
 if TYPE_CHECKING:
     from bayes_extremes.fatigue._model import SNModel

@@ -21,7 +21,7 @@ from bayes_extremes.inference.internal import (
     number,
 )
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import positive, seconds, share_of_time
+from bayes_extremes.processes.internal import positive, seconds, share_of_time
 
 
 @dataclass(frozen=True, eq=False, repr=False)

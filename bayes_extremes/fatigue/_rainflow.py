@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.ops.internal import Array, kernel
-from bayes_extremes.processes._counting import samples
+from bayes_extremes.processes.internal import samples
 
 type Residue = Literal["half", "repeat", "full", "discard"]
 RESIDUES = ("half", "repeat", "full", "discard")

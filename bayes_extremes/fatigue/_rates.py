@@ -16,11 +16,13 @@ from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._damage import COLUMNS, damaging_cycles, grouped_damage, stress_per_load
 from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import seconds
-from bayes_extremes.processes._fit import ProcessFit
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._quadratic import QuadraticProcess
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes.internal import (
+    GaussianProcess,
+    ProcessFit,
+    QuadraticProcess,
+    Spectrum,
+    seconds,
+)
 
 type Stress = Callable[[Any], Any]
 _BLOCKS = 20
@@ -96,7 +98,7 @@ def _of_gaussian(
 ) -> DamageRate:
     spectrum, shape = getattr(load, "spectrum", load), (1.0, 1.0)
     if method != "narrow-band":
-        if not math.isfinite(spectrum._moment(4)):
+        if not math.isfinite(spectrum.details.moment(4)):
             raise InputError(
                 "This spectrum has infinitely many small peaks. Cut it with omega_max, or use "
                 'method="narrow-band", which is an upper bound.'
@@ -111,15 +113,12 @@ def _of_fit(
     curve: SNCurve, fit: ProcessFit, stress: Stress, *, method: str = _spectral.METHODS[0]
 ) -> DamageRate:
     """A transformation keeps the order of peaks, so it maps the Gaussian process's cycles."""
-    own, other = fit._crossings.std.size, np.size(curve.slope)
+    own, other = fit.details.crossings.std.size, np.size(curve.slope)
     size = max(own, other)
     rows, curve = np.arange(size) * own // size, curve._take(np.arange(size) * other // size)
     rows = np.random.default_rng(0).permutation(rows)  # the two fits may share a seed
-    crossings, omega = fit._crossings.take(rows[:, None]), fit._grid["omega"].ravel()
-    powers = fit._grid["omega_step"].ravel() * omega ** np.array([[0], [1], [2], [4]])
-    m0, m1, m2, m4 = np.hstack(
-        [powers @ fit._densities(part).reshape(part.size, -1).T for part in np.array_split(rows, 8)]
-    )[:, :, None]
+    crossings = fit.details.crossings.take(rows[:, None])
+    m0, m1, m2, m4 = fit.details.spectral_moments(rows, (0, 1, 2, 4))[:, :, None]
     cycles = _spectral.gaussian_cycles(
         method, 1 / crossings.mean_period, m1 / np.sqrt(m0 * m2), m2 / np.sqrt(m0 * m4)
     )

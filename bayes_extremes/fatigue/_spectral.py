@@ -12,12 +12,10 @@ from scipy import special
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._counting import numbers
-from bayes_extremes.processes._first_passage import bisect
-from bayes_extremes.processes._spectrum import _gauss
+from bayes_extremes.processes.internal import bisect, gauss_rule, numbers
 
 METHODS = ("tovo-benasciutti", "dirlik", "narrow-band")
-_STEPS, _WEIGHTS = (item.ravel() for item in _gauss(np.linspace(0, 1, 33) ** 2))
+_STEPS, _WEIGHTS = (item.ravel() for item in gauss_rule(np.linspace(0, 1, 33) ** 2))
 
 
 @dataclass(frozen=True)

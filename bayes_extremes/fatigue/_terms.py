@@ -6,7 +6,7 @@ from typing import Any
 
 from bayes_extremes.fatigue._curve import log_median
 from bayes_extremes.ops.internal import NO_LIMIT, Array
-from bayes_extremes.processes._first_passage import bisect
+from bayes_extremes.processes.internal import bisect
 
 # A sharp corner gives the likelihood a kink at every tested stress.
 BLEND = 0.02

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from bayes_extremes import tables
 from bayes_extremes.inference.internal import (
     Answer,
     CodedWarning,
+    Fit,
     MaximumPrediction,
     Table,
     labelled,
@@ -15,10 +16,16 @@ from bayes_extremes.inference.internal import (
     maximum_tables,
     number,
 )
-from bayes_extremes.processes._first_passage import DEFAULT
+from bayes_extremes.processes._data import ProcessData
+from bayes_extremes.processes._posterior import ProcessPosterior
 
-if TYPE_CHECKING:
-    from bayes_extremes.processes._fit import ProcessFit
+
+@dataclass(frozen=True, eq=False)
+class ProcessDetails:
+    """The posterior behind an answer, and the maximum in each life that was asked for."""
+
+    posterior: ProcessPosterior
+    maxima: list[MaximumPrediction]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,43 +35,49 @@ class ProcessAnswer(Answer):
     kind = "process"
     title = "Maxima of a continuous load"
 
-    fit: "ProcessFit"
+    fit: Fit[ProcessData]
+    _posterior: ProcessPosterior
     _periods: tuple[float, ...]
     _lives: tuple[float, ...]
     _loads: tuple[float, ...]
     _probabilities: tuple[float, ...]
 
     @cached_property
-    def _maxima(self) -> list[MaximumPrediction]:
-        return [self.fit._maximum(life, DEFAULT) for life in self._lives]
+    def details(self) -> ProcessDetails:
+        """What the report draws. Any release may change it."""
+        maxima = [self._posterior.maximum(life) for life in self._lives]
+        return ProcessDetails(self._posterior, maxima)
 
     def _own_warnings(self) -> list[CodedWarning]:
-        return self.fit._horizon_warnings(max((*self._periods, *self._lives), default=0.0))
+        return self._posterior.horizon_warnings(max((*self._periods, *self._lives), default=0.0))
 
     def _results(self) -> dict[str, Any]:
         return {
             "return_levels": [
-                {"period_seconds": period, "level": self.fit._return_level(period)}
+                {"period_seconds": period, "level": self._posterior.return_level(period)}
                 for period in self._periods
             ],
             "maxima": [
                 {
-                    "life_seconds": item.life_seconds,
-                    **maximum_summary(item, self._loads, self._probabilities),
+                    "life_seconds": maximum.life_seconds,
+                    **maximum_summary(maximum, self._loads, self._probabilities),
                 }
-                for item in self._maxima
+                for maximum in self.details.maxima
             ],
         }
 
     def tables(self) -> list[Table]:
-        unit = self.fit.model._signal.unit
-        found = maximum_tables(
-            [[item] for item in self._maxima], self._loads, self._probabilities, unit
+        unit = self.fit.model.data.signal.unit
+        life_tables = maximum_tables(
+            [[maximum] for maximum in self.details.maxima], self._loads, self._probabilities, unit
         )
         levels = {
-            tables.duration_text(item): self.fit._return_level(item) for item in self._periods
+            tables.duration_text(period): self._posterior.return_level(period)
+            for period in self._periods
         }
         rows = [[name, number(level.median), level.interval] for name, level in levels.items()]
         columns = ["Return period", "Level", "95 % interval"]
         note = "The level is upcrossed once in each such period on average."
-        return found + [Table(labelled("Return levels", unit), columns, rows, note)] * bool(rows)
+        return life_tables + [Table(labelled("Return levels", unit), columns, rows, note)] * bool(
+            rows
+        )

@@ -22,8 +22,7 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import positive, share_of_time
-from bayes_extremes.processes._fit import ProcessFit
+from bayes_extremes.processes.internal import ProcessFit, positive, share_of_time
 from bayes_extremes.reliability._answer import ReliabilityAnswer
 from bayes_extremes.reliability._named import Distribution, as_distribution
 from bayes_extremes.reliability._overload import Overload
@@ -115,7 +114,7 @@ class ReliabilityModel:
     def _load_unit(self) -> str | None:
         if isinstance(self.load, LoadFit):
             return LoadMaxima.of(self.load).unit
-        return self.load.model._signal.unit if isinstance(self.load, ProcessFit) else None
+        return self.load.model.data.signal.unit if isinstance(self.load, ProcessFit) else None
 
     def _resistance(self) -> Resistance:
         if isinstance(self.resistance, StrengthFit):

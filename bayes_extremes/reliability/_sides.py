@@ -12,8 +12,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR, Maxima, spread_evenly
 from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._crossings import ProcessMaxima
-from bayes_extremes.processes._fit import ProcessFit
+from bayes_extremes.processes.internal import ProcessFit, ProcessMaxima
 from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability.eimer._maximum import MaximumLoad
 from bayes_extremes.strength._prediction import StrengthPrediction
@@ -205,6 +204,6 @@ class Load:
         """From a process that acts for this share of the time."""
 
         def year(years: float, draws: Any) -> Maxima:
-            return ProcessMaxima(fit._crossings.take(draws), share * SECONDS_PER_YEAR)
+            return ProcessMaxima(fit.details.crossings.take(draws), share * SECONDS_PER_YEAR)
 
         return cls._of_maxima(year, fit.draws("std").size, factor, True)

@@ -1,15 +1,17 @@
 """Figures and method text of a process analysis."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_extremes.inference.internal import MaximumPrediction
-from bayes_extremes.processes._answer import ProcessAnswer
-from bayes_extremes.processes._counting import count_upcrossings
-from bayes_extremes.processes._fit import ProcessFit
-from bayes_extremes.processes._signal import Signal
+from bayes_extremes.processes.internal import (
+    Duration,
+    ProcessAnswer,
+    ProcessFit,
+    ProcessPosterior,
+    Signal,
+    count_upcrossings,
+)
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
 
@@ -31,11 +33,11 @@ def draw_signal(signal: Signal, ax: Axes) -> None:
     ax.vlines(x, *ends, color=GREY, linewidth=0.5, rasterized=True)
 
 
-def plot_spectrum(fit: ProcessFit, ax: Axes | None = None) -> Axes:
+def _spectrum(posterior: ProcessPosterior, ax: Axes | None) -> Axes:
     """The spectrum with its 95 % band, over the periodogram."""
-    ax, bands, unit = style.panel(ax), fit.model._bands, fit.model._signal.unit
+    ax, bands, unit = style.panel(ax), posterior.data.periodogram, posterior.data.signal.unit
     style.dots(ax, bands.omega, bands.density, label="Periodogram, in bands")
-    densities = fit._densities(fit._some(400))[:, 0]
+    densities = posterior.densities(posterior.spread_rows(400))[:, 0]
     style.band(ax, bands.cells, densities, BLUE, label="Median and 95 % interval")
     top = bands.density.max()
     ax.set(yscale="log", ylim=(max(bands.density.min() / 3, 1e-6 * top), 3 * top))
@@ -46,12 +48,18 @@ def plot_spectrum(fit: ProcessFit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_crossings(fit: ProcessFit, ax: Axes | None = None) -> Axes:
+def plot_spectrum(fit: ProcessFit, ax: Axes | None = None) -> Axes:
+    """The spectrum with its 95 % band, over the periodogram."""
+    return _spectrum(fit.details, ax)
+
+
+def _crossings(posterior: ProcessPosterior, ax: Axes | None) -> Axes:
     """Upcrossings counted in the record, against those predicted."""
-    ax, signal = style.panel(ax), fit.model._signal
+    ax, signal = style.panel(ax), posterior.data.signal
     low, high = signal.values.min(), signal.values.max()
     levels = np.linspace(low - 0.1 * (high - low), high + 0.1 * (high - low), 81)
-    style.band(ax, levels, signal.duration * fit.upcrossing_rates(levels), BLUE, label="Predicted")
+    rates = posterior.crossings.rate(levels[:, None]).T
+    style.band(ax, levels, signal.duration * rates, BLUE, label="Predicted")
     counted = count_upcrossings(signal.with_gaps(), levels)
     style.dots(ax, levels[counted > 0], counted[counted > 0], color="black", label="Counted")
     ax.set(yscale="log", ylim=(0.1, 3 * max(counted.max(), 1)), ylabel="Upcrossings in the record")
@@ -60,45 +68,50 @@ def plot_crossings(fit: ProcessFit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _maximum(fit: ProcessFit, prediction: MaximumPrediction, ax: Axes) -> Axes:
-    signal = fit.model._signal
+def plot_crossings(fit: ProcessFit, ax: Axes | None = None) -> Axes:
+    """Upcrossings counted in the record, against those predicted."""
+    return _crossings(fit.details, ax)
+
+
+def _maximum(signal: Signal, prediction: MaximumPrediction, ax: Axes) -> Axes:
     levels = np.linspace(prediction.design_load(0.999), prediction.design_load(1e-4), 60)
     curves = np.transpose([prediction.per_draw.exceedance(level) for level in levels])
     style.band(ax, levels, curves, BLUE, label="Median and 95 % interval")
     ax.plot(levels, curves.mean(axis=0), color=ORANGE, linestyle="--", label="Predictive")
     ax.set(yscale="log", ylim=(1e-4, 1.5), xlabel=style.axis_label(signal.name, signal.unit))
-    ax.set_ylabel(f"Probability of being passed in {prediction._life_text}")
+    ax.set_ylabel(f"Probability of being passed in {prediction.life_text}")
     style.legend(ax)
     return ax
 
 
-def plot_maximum(fit: ProcessFit, ax: Axes | None = None, *, life: Any = "3h") -> Axes:
+def plot_maximum(fit: ProcessFit, ax: Axes | None = None, *, life: Duration = "3h") -> Axes:
     """The probability that a level is passed during the life."""
-    return _maximum(fit, fit.maximum(life), style.panel(ax))
+    return _maximum(fit.model.data.signal, fit.maximum(life), style.panel(ax))
 
 
 def charts(answer: ProcessAnswer) -> list[Chart]:
     """The figures of the report."""
-    fit = answer.fit
+    posterior, maxima = answer.details.posterior, answer.details.maxima
+    signal = posterior.data.signal
     spectrum = "The points include leakage, aliasing and noise; the curve is the process's own."
     crossings = "Counts above the curve at high levels mean that the maxima are too low."
-    found = [
-        Chart("Spectrum", spectrum, lambda ax: plot_spectrum(fit, ax)),
-        Chart("Crossings, counted and predicted", crossings, lambda ax: plot_crossings(fit, ax)),
+    figures = [
+        Chart("Spectrum", spectrum, lambda ax: _spectrum(posterior, ax)),
+        Chart("Crossings, counted and predicted", crossings, lambda ax: _crossings(posterior, ax)),
     ]
-    if answer._maxima:
-        longest = max(answer._maxima, key=lambda item: item.life_seconds)
+    if maxima:
+        longest = max(maxima, key=lambda maximum: maximum.life_seconds)
         caption = "The predictive curve includes the uncertainty of the spectrum."
-        found.append(
-            Chart("The maximum", caption, lambda ax: _maximum(fit, longest, style.panel(ax)))
+        figures.append(
+            Chart("The maximum", caption, lambda ax: _maximum(signal, longest, style.panel(ax)))
         )
     caption = "The model takes the level and scatter as steady."
-    return [*found, Chart("The record", caption, lambda ax: draw_signal(fit.model._signal, ax))]
+    return [*figures, Chart("The record", caption, lambda ax: draw_signal(signal, ax))]
 
 
 def method(answer: ProcessAnswer) -> list[str]:
     """How the numbers were found."""
-    hermite = answer.fit.model._transform == "hermite"
+    hermite = answer.fit.model.data.transform == "hermite"
     return [
         "The load is a stationary Gaussian process"
         + ", passed through a cubic that matches the record's skewness and kurtosis" * hermite

@@ -7,17 +7,16 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes import GaussianProcess, Spectrum
-from bayes_extremes.processes._counting import (
+from bayes_extremes.processes import (
+    GaussianProcess,
+    Spectrum,
     count_oscillations,
     count_upcrossings,
-    oscillation_intensity,
-)
-from bayes_extremes.processes._crests import (
     crest_exceedance,
     crest_height,
     measure_crests,
     oscillation_bound,
+    oscillation_intensity,
     simulate_crests,
 )
 

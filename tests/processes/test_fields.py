@@ -9,9 +9,7 @@ from scipy import integrate, ndimage, optimize, stats
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import AnalysisWarning
-from bayes_extremes.processes._directional import DirectionalSpectrum
-from bayes_extremes.processes._fields import GaussianField
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes import DirectionalSpectrum, GaussianField, Spectrum
 
 WAVES = Spectrum.jonswap(7, 11, omega_max=1.5)
 SEA = DirectionalSpectrum(WAVES, spreading=8, direction=0.6, depth=30)

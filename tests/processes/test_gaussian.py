@@ -7,12 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes._first_passage import METHODS
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._long_term import LongTermProcess
-from bayes_extremes.processes._quadratic_responses import stokes_waves
-from bayes_extremes.processes._quadratic_squares import envelope
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes import GaussianProcess, Spectrum, envelope, stokes_waves
+from bayes_extremes.processes.gaussian._first_passage import METHODS
+from bayes_extremes.processes.gaussian._long_term import LongTermProcess
 
 BROAD, NARROW = (GaussianProcess(Spectrum.oscillator(damping)) for damping in (0.4, 0.01))
 SEA = GaussianProcess(Spectrum.jonswap(7, 11, 2.385, omega_max=3))

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes import GaussianProcess, Spectrum
-from bayes_extremes.processes._marks import (
+from bayes_extremes.processes import GaussianProcess, Spectrum, slamming_rate, slamming_stress_rate
+from bayes_extremes.processes.gaussian._marks import (
     local_maximum_exceedance,
     local_maximum_rate,
     response_covariance,
@@ -16,7 +16,6 @@ from bayes_extremes.processes._marks import (
     slepian_path,
     upcrossing_slope,
 )
-from bayes_extremes.processes._slamming import slamming_rate, slamming_stress_rate
 
 SEA = Spectrum.jonswap(7, 11, 2.385, omega_max=3)
 STEP, DURATION, DELAY = 0.1, 4e5, 25

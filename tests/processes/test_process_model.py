@@ -11,9 +11,9 @@ from scipy import signal, special
 
 import bayes_extremes as bx
 from bayes_extremes.processes import GaussianProcess, Spectrum
-from bayes_extremes.processes._hermite import Hermite
-from bayes_extremes.processes._periodogram import Periodogram
-from bayes_extremes.processes._signal import read_signal
+from bayes_extremes.processes.gaussian._hermite import Hermite
+from bayes_extremes.processes.spectra._periodogram import Periodogram
+from bayes_extremes.processes.spectra._signal import read_signal
 
 SEA = Spectrum.jonswap(hs=7, tp=11, gamma=2.385, omega_max=3)
 

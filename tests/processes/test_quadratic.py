@@ -6,16 +6,18 @@ from scipy import fft, integrate, optimize, signal, stats
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import AnalysisWarning
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._quadratic import METHODS, QuadraticProcess
-from bayes_extremes.processes._quadratic_responses import (
-    sea_kernel,
+from bayes_extremes.processes import (
+    GaussianProcess,
+    Spectrum,
+    envelope,
     second_order_sea,
     stokes_waves,
+    sum_of_squares,
+    von_mises_squared,
     wind_loaded_oscillator,
 )
-from bayes_extremes.processes._quadratic_squares import envelope, sum_of_squares, von_mises_squared
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes.quadratic._process import METHODS, QuadraticProcess
+from bayes_extremes.processes.quadratic._responses import sea_kernel
 
 G = 9.81
 SEA = Spectrum.jonswap(7, 11, 2.385, 3)

@@ -6,7 +6,7 @@ from scipy import integrate, special
 
 from bayes_extremes import AnalysisWarning
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes import Spectrum
 
 SEA = Spectrum.jonswap(7, 11, 2.385, omega_max=3)
 

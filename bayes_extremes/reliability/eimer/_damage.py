@@ -10,8 +10,7 @@ from scipy import integrate
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import positive, seconds
-from bayes_extremes.processes._counting import samples
+from bayes_extremes.processes.internal import positive, samples, seconds
 
 type Strength = Callable[[Any], Any] | None
 

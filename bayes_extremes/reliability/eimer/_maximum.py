@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given
-from bayes_extremes.processes._counting import numbers
+from bayes_extremes.processes.internal import as_given, numbers
 from bayes_extremes.reliability._named import as_frozen
 
 

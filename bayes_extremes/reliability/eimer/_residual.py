@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import integrate, special
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes._arguments import as_given, positive
-from bayes_extremes.processes._counting import numbers
+from bayes_extremes.processes.internal import as_given, numbers, positive
 from bayes_extremes.reliability._named import as_frozen, at_scores
 
 type Curve = Callable[[ArrayLike], Any]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from numbers import Real
 from typing import Any
 
@@ -14,8 +14,12 @@ from scipy import special, stats
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, positive
-from bayes_extremes.processes._contours import ROUNDING, Gradient
-from bayes_extremes.processes._directional import DirectionalSpectrum, checked_orders
+from bayes_extremes.processes.fields._contours import ROUNDING, Gradient
+from bayes_extremes.processes.fields._directional import (
+    DirectionalSpectrum,
+    checked_orders,
+    finite_moment,
+)
 
 # Derivatives, by their orders in x, y and t.
 _Derivatives = Sequence[tuple[int, int, int]]
@@ -94,7 +98,7 @@ class GaussianField:
         """The surface of a linear sea."""
         if not isinstance(sea, DirectionalSpectrum):
             raise InputError("A field needs directions. Give a DirectionalSpectrum.")
-        return cls(f"from_spectrum({sea!r}, mean={mean})", mean, cache(sea._finite))
+        return cls(f"from_spectrum({sea!r}, mean={mean})", mean, cache(partial(finite_moment, sea)))
 
     @classmethod
     def isotropic(cls, gamma: float, *, std: float = 1.0, mean: float = 0.0) -> "GaussianField":

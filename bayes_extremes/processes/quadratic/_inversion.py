@@ -13,7 +13,7 @@ import numpy as np
 from scipy import linalg
 
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._quadratic_form import Form
+from bayes_extremes.processes.quadratic._form import Form
 
 _LOG_STEP = 0.4
 _RUNGS = np.arange(-9, 14)  # tau, in steps from one over the slope's standard deviation

@@ -10,17 +10,15 @@ from scipy.special import ndtr
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import for_each
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given
-from bayes_extremes.processes._counting import numbers
-from bayes_extremes.processes._crests import gaussian
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._marks import (
+from bayes_extremes.processes._arguments import as_given, finite, numbers
+from bayes_extremes.processes.gaussian import (
+    GaussianProcess,
+    as_gaussian,
     checked_covariance,
-    finite,
     slepian_marks,
     upcrossing_slope,
 )
-from bayes_extremes.processes._spectrum import Spectrum, _gauss
+from bayes_extremes.processes.spectra import Spectrum, gauss_rule
 
 _FASTEST = 39.0  # a Rayleigh density is zero in floating point beyond this
 _CLOSING_IN = np.outer([-1, 1], 0.5 ** np.arange(4, 40)).ravel()
@@ -39,7 +37,7 @@ def slamming_rate(
 
     ``motion`` is the bow's height relative to the waves, Z; ``speed`` is the lectures' -c.
     """
-    entries = gaussian(motion).upcrossing_rate(numbers(draft, "Drafts"))
+    entries = as_gaussian(motion).upcrossing_rate(numbers(draft, "Drafts"))
     return as_given(entries * upcrossing_slope(motion).sf(_speeds(speed)))
 
 
@@ -73,7 +71,7 @@ def slamming_stress_rate(
         """Integrate over the Rayleigh speed; panels close in on where the stress is reached."""
         excess = [quadratic, -model.per_slope[1] * slope_std, model.base[1] - stress]
         near = np.roots(excess).real[:, None] + _CLOSING_IN
-        r, weights = _gauss(np.union1d(grid, near[(near > grid[0]) & (near < grid[-1])]))
+        r, weights = gauss_rule(np.union1d(grid, near[(near > grid[0]) & (near < grid[-1])]))
         reached = ndtr(sign * np.polyval(excess, r) / spread)
         return float(np.sum(weights * r * np.exp(-(r**2) / 2) * reached))
 

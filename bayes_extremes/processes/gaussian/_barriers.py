@@ -7,15 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr, ndtr, ndtri
-from scipy.stats import qmc
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import seconds
-from bayes_extremes.processes._crests import gaussian
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._marks import finite
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes._arguments import finite, seconds
+from bayes_extremes.processes.gaussian._process import GaussianProcess, as_gaussian, standard_score
+from bayes_extremes.processes.spectra import Spectrum
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 _MOST_PIECES = 4_000_000
@@ -50,7 +47,7 @@ def _function_hazard(process: GaussianProcess, barrier: Any, length: float) -> f
         levels = finite(levels, "The barrier's levels")
         if levels.shape not in ((), times.shape):
             raise InputError("The barrier must return one level for each time. Correct it.")
-        score = np.broadcast_to(process._score(levels), times.shape)
+        score = np.broadcast_to(standard_score(process, levels), times.shape)
         fine = _hazard(score, times, mean_period)
         hazard = max(fine + (fine - coarse) / 3, 0.0)  # chords err by the square of their length
         if abs(hazard - last) <= 1e-3 * hazard or (hazard > 40 and last > 40):
@@ -75,7 +72,7 @@ def barrier_exceedance(
     lines. Samples span the period evenly, or stand at ``times`` (seconds), where a repeated time
     is a step. Clumps of crossings are not allowed for, so a narrow band gives too high a value.
     """
-    given = gaussian(process)
+    given = as_gaussian(process)
     if (period is None) == (times is None) or np.ndim(period):
         raise InputError("Give either one period or the times of the barrier's samples.")
     if callable(barrier):
@@ -89,7 +86,7 @@ def barrier_exceedance(
         raise InputError("A sampled barrier needs two or more levels, each with one time.")
     if (np.diff(at) < 0).any():
         raise InputError("The barrier's times go backwards. Sort them.")
-    return -math.expm1(-_hazard(given._score(levels), at, given.spectrum.mean_period))
+    return -math.expm1(-_hazard(standard_score(given, levels), at, given.spectrum.mean_period))
 
 
 def _orthant(limits: Array, covariance: Array, points: Array) -> Array:
@@ -153,13 +150,15 @@ def joint_exceedance(
     limit on -X, so ``covariance`` may be singular. ``cross_covariance[i, j]``, of X_i with the
     derivative of X_j, is zero in Ditlevsen's equation; give it for processes out of phase.
     """
+    from scipy import stats  # slow to import, and no fit needs it
+
     joint, std = _correlation(covariance, derivative_covariance, cross_covariance)
     count = len(std) // 2
     limit, centre = finite(levels, "Levels"), finite(mean, "Means")
     if {limit.shape, centre.shape} - {(), (count,)} or np.ndim(period):
         raise InputError(f"Give one period, and a level and a mean for each of {count} processes.")
     z, length = (limit - centre) / std[:count], seconds(period)
-    points = qmc.Sobol(count + 1, scramble=False).random(_POINTS) + 0.5 / _POINTS
+    points = stats.qmc.Sobol(count + 1, scramble=False).random(_POINTS) + 0.5 / _POINTS
     first, points = points[:, 0], points[:, 1:]
     start = rate = 0.0
     for i in range(count):

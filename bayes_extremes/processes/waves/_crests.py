@@ -12,10 +12,10 @@ from scipy.optimize import brentq
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import checked_probability, for_each
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, seconds
-from bayes_extremes.processes._counting import excursions, intervals, numbers, samples
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes._arguments import as_given, intervals, numbers, samples, seconds
+from bayes_extremes.processes.gaussian import GaussianProcess, as_gaussian
+from bayes_extremes.processes.spectra import Spectrum
+from bayes_extremes.processes.waves._counting import excursions
 
 _LEVELS = 9
 _BATCHES = 32
@@ -25,16 +25,6 @@ _MISSED = 0.002
 
 class _Crossing(Protocol):
     def upcrossing_rate(self, level: Any, /) -> Any: ...
-
-
-def gaussian(process: GaussianProcess | Spectrum) -> GaussianProcess:
-    """The process itself, or the one of mean zero with this spectrum."""
-    if not isinstance(process, GaussianProcess | Spectrum):
-        raise InputError(
-            f"This holds for Gaussian processes only, not for a {type(process).__name__}. "
-            "Give a GaussianProcess or a Spectrum."
-        )
-    return GaussianProcess(process) if isinstance(process, Spectrum) else process
 
 
 def _crossing(process: _Crossing | Spectrum) -> _Crossing:
@@ -183,7 +173,7 @@ def simulate_crests(
 
     A mean period gets 64 to 512 samples: the fewest that miss under 0.2 % of the waves.
     """
-    spectrum = gaussian(process).spectrum
+    spectrum = as_gaussian(process).spectrum
     if not isinstance(waves, Integral) or waves < 1000:
         raise InputError(f"waves is {waves!r}. Give a whole number of at least 1000.")
     step, missed = _fine_step(spectrum)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from bayes_extremes.inference.internal import Maxima
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes import _first_passage as passage
-from bayes_extremes.processes._hermite import Hermite
+from bayes_extremes.processes.gaussian import _first_passage as passage
+from bayes_extremes.processes.gaussian._first_passage import DEFAULT_METHOD
+from bayes_extremes.processes.gaussian._hermite import Hermite
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ class ProcessMaxima(Maxima):
 
     crossings: Crossings
     seconds: float
-    method: str = passage.DEFAULT
+    method: str = DEFAULT_METHOD
 
     @property
     def _period(self) -> tuple[Array, Array, str]:

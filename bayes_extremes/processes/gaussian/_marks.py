@@ -8,16 +8,13 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 from scipy.special import ndtr
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given
-from bayes_extremes.processes._counting import numbers
-from bayes_extremes.processes._crests import gaussian
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._spectrum import Spectrum, _gauss
+from bayes_extremes.processes._arguments import as_given, finite, numbers
+from bayes_extremes.processes.gaussian._process import GaussianProcess, as_gaussian, standard_score
+from bayes_extremes.processes.spectra import Spectrum, gauss_rule
 
 type Direction = Literal["up", "down", "both"]
 
@@ -25,32 +22,29 @@ _SIGNS = {"up": (1.0,), "down": (-1.0,), "both": (1.0, -1.0)}
 _ROUNDING = 1e-8
 
 
-def finite(values: Any, what: str) -> Array:
-    """An array of finite floats."""
-    if np.isinf(array := numbers(values, what)).any():
-        raise InputError(f"{what} must be finite. Correct them.")
-    return array
-
-
 def upcrossing_slope(process: GaussianProcess | Spectrum) -> Any:
     """The distribution of the slope at upcrossings of any level, as a SciPy distribution.
 
     It is Rayleigh (Rychlik's Lemma 1). The slope at downcrossings is its mirror image.
     """
-    return stats.rayleigh(scale=math.sqrt(gaussian(process).spectrum._finite(2)[0]))
+    from scipy import stats  # slow to import, and no fit needs it
+
+    return stats.rayleigh(
+        scale=math.sqrt(as_gaussian(process).spectrum.details.finite_moments(2)[0])
+    )
 
 
 def local_maximum_exceedance(process: GaussianProcess | Spectrum, level: ArrayLike) -> Any:
     """The share of local maxima that lie above the level (equations 4.14 and 4.16)."""
-    given = gaussian(process)
-    score, b = given._score(numbers(level, "Levels")), given.spectrum.irregularity
+    given = as_gaussian(process)
+    score, b = standard_score(given, numbers(level, "Levels")), given.spectrum.irregularity
     a = max(math.sqrt(1 - b**2), 1e-100)
     return as_given(ndtr(-score / a) + b * np.exp(-(score**2) / 2) * ndtr(score * b / a))
 
 
 def local_maximum_rate(process: GaussianProcess | Spectrum, above: ArrayLike = -math.inf) -> Any:
     """Local maxima per second, or only those above a level."""
-    spectrum = gaussian(process).spectrum
+    spectrum = as_gaussian(process).spectrum
     return local_maximum_exceedance(process, above) / (spectrum.irregularity * spectrum.mean_period)
 
 
@@ -166,7 +160,7 @@ def slepian_path(
     direction: Direction = "up",
 ) -> SlepianModel:
     """The process itself, ``lags`` seconds after it crosses the level; a negative lag is before."""
-    given, times = gaussian(process), finite(lags, "Lags")
+    given, times = as_gaussian(process), finite(lags, "Lags")
     if times.ndim > 1 or not times.size:
         raise InputError("Give the lags as one list of seconds.")
     spectrum, times = given.spectrum, np.r_[0.0, 0.0, times]
@@ -175,7 +169,7 @@ def slepian_path(
     distinct, place = np.unique(apart.ravel(), return_inverse=True)
     joint = spectrum.covariance(distinct * spectrum.mean_period)[place].reshape(apart.shape)
     joint[1] = joint[:, 1] = -spectrum.covariance(times, 1)
-    joint[1, 1] = spectrum._finite(2)[0]
+    joint[1, 1] = spectrum.details.finite_moments(2)[0]
     return _condition(joint, np.full(times.size, given.mean), level, direction, slice(2, None))
 
 
@@ -188,11 +182,11 @@ def response_covariance(
     ``1j * omega``. Conjugate gains that follow the other convention.
     """
     responses = [spectrum.through(transfer) for transfer in (crossing, *marks)]
-    responses[0]._finite(2)
+    responses[0].details.finite_moments(2)
     for response in responses:
-        response._finite(0)
-    edges = np.unique(np.concatenate([response._edges for response in responses]))
-    omega, weights = (part.ravel() for part in _gauss(edges))
+        response.details.finite_moments(0)
+    edges = np.unique(np.concatenate([response.details.edges for response in responses]))
+    omega, weights = (part.ravel() for part in gauss_rule(edges))
     transfers = (crossing, lambda w: 1j * w * crossing(w), *marks)
     gains = np.array([np.broadcast_to(transfer(omega), omega.shape) for transfer in transfers])
     joint = ((gains * weights * spectrum.density(omega)) @ gains.conj().T).real

@@ -15,11 +15,11 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
 
 METHODS = ("vanmarcke", "ditlevsen", "poisson", "rice-bound", "gumbel", "envelope")
-DEFAULT = METHODS[0]
+DEFAULT_METHOD = METHODS[0]
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
-def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:
+def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT_METHOD) -> Array:
     """Log P(the maximum is at most z)."""
     if method not in METHODS:
         raise unknown_name("method", method, METHODS)
@@ -66,7 +66,7 @@ def solve_level(log_cdf: Callable[[Array], Array], exceedance: Any, low: Any, hi
     return bisect(lambda level: log_cdf(level) < target, low, high)
 
 
-def level(exceedance: Any, waves: Any, bandwidth: Any, method: str = DEFAULT) -> Array:
+def level(exceedance: Any, waves: Any, bandwidth: Any, method: str = DEFAULT_METHOD) -> Array:
     """The z that the maximum exceeds with this probability."""
     return solve_level(lambda z: log_cdf(z, waves, bandwidth, method), exceedance, -10.0, 60.0)
 

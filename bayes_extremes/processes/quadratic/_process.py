@@ -14,8 +14,8 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference.internal import checked_probability, for_each
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, seconds
-from bayes_extremes.processes._quadratic_form import FULL_REACH, Form
-from bayes_extremes.processes._quadratic_inversion import Inversion
+from bayes_extremes.processes.quadratic._form import FULL_REACH, Form
+from bayes_extremes.processes.quadratic._inversion import Inversion
 
 METHODS = ("saddle-point", "integration")
 DEFAULT = METHODS[0]
@@ -180,14 +180,12 @@ class QuadraticProcess(_Crossings):
                 "A stationary process has s12[i, j] = -s12[j, i], and zeros on that diagonal. "
                 "Correct s12, which is Cov(Z_i, dZ_j/dt)."
             )
-        s12 = (self.s12 - self.s12.T) / 2
-        residual, lowest = nearest_residual(s12, self.s22)
+        form, lowest = standard_form(self)
         if lowest < -ROUNDING * scale:
             raise InputError(
                 f"The covariance is impossible: s22 - s12.T @ s12 has the eigenvalue {lowest:.4g}, "
                 "and none may be negative. Check that both use the same unit of time."
             )
-        form = Form(self.mean, self.beta, self.gamma, s12, residual)
         if (
             not form.slope_variance(np.zeros(1))[0]
             > 1e-14 * form.std**2 * self.s22.diagonal().min()
@@ -228,14 +226,21 @@ class RootProcess(_Crossings):
     squared: QuadraticProcess
 
     def __post_init__(self) -> None:
-        form = self.squared._form
+        form = standard_form(self.squared)[0]
         if form.ends[0] < -ROUNDING * abs(form.mean):
             raise InputError("This process can be negative, so it has no root. Use it as it is.")
         object.__setattr__(self, "_form", form)
-        object.__setattr__(self, "_inversion", self.squared._inversion)
+        object.__setattr__(self, "_inversion", Inversion(form))
 
     def _inward(self, level: Array) -> Array:
         return np.where(level <= 0, -np.inf, level**2)
 
     def _outward(self, level: Any) -> Any:
         return np.sqrt(np.maximum(level, 0.0))
+
+
+def standard_form(process: QuadraticProcess) -> tuple[Form, float]:
+    """Return the coefficients freed of rounding, and the lowest eigenvalue that V had before."""
+    s12 = (process.s12 - process.s12.T) / 2
+    residual, lowest = nearest_residual(s12, process.s22)
+    return Form(process.mean, process.beta, process.gamma, s12, residual), lowest

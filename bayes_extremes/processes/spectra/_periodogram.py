@@ -11,7 +11,7 @@ from scipy import fft, ndimage
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._signal import Signal
+from bayes_extremes.processes.spectra._signal import Signal
 
 SHORTEST = 32
 _BANDS = 120

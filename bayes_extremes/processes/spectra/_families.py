@@ -21,8 +21,8 @@ from bayes_extremes.inference.internal import (
     with_gradient,
 )
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes import _shapes
-from bayes_extremes.processes._periodogram import Periodogram
+from bayes_extremes.processes.spectra import _shapes
+from bayes_extremes.processes.spectra._periodogram import Periodogram
 
 FAMILIES = ("flexible", "jonswap", "pierson-moskowitz", "oscillator")
 _FOLDS = 5

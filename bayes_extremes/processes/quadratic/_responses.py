@@ -10,10 +10,10 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, announce
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import positive
-from bayes_extremes.processes._directional import GRAVITY, wave_number
-from bayes_extremes.processes._quadratic import QuadraticProcess
-from bayes_extremes.processes._quadratic_squares import hilbert_pair
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes.quadratic._process import QuadraticProcess, standard_form
+from bayes_extremes.processes.quadratic._squares import hilbert_pair
+from bayes_extremes.processes.spectra import Spectrum
+from bayes_extremes.processes.waves import GRAVITY, wave_number
 
 _PARTS = 6  # of a band, over which the oscillator's gain is averaged
 
@@ -26,18 +26,18 @@ def _count(bands: Any) -> int:
 
 def _shares(spectrum: Spectrum, importance: Array, power: float) -> Array:
     """Each cell's share of the bands, when their density follows a power of ``importance``."""
-    width = np.diff(spectrum._cells)
+    width = np.diff(spectrum.details.cells)
     shares = width * (importance / width) ** power
     return shares / shares.sum()
 
 
 def _bands(spectrum: Spectrum, shares: Array, count: int) -> tuple[Array, Array]:
     """The root-mean-square frequency and the variance of bands of equal share."""
-    cells, total = spectrum._cells, np.append(0.0, np.cumsum(shares))
+    cells, total = spectrum.details.cells, np.append(0.0, np.cumsum(shares))
     edges = np.interp(np.linspace(1e-9, 1 - 1e-9, count + 1) * total[-1], total, cells)
     fine = np.union1d(edges, cells[(cells > edges[0]) & (cells < edges[-1])])
     starts = np.searchsorted(fine, edges[:-1])
-    m0, m2 = (np.add.reduceat(spectrum._panel_moments(fine, k), starts) for k in (0, 2))
+    m0, m2 = (np.add.reduceat(spectrum.details.panel_moments(fine, k), starts) for k in (0, 2))
     return np.sqrt(np.divide(m2, m0, out=edges[1:] ** 2, where=m0 > 0)), m0
 
 
@@ -97,23 +97,23 @@ def second_order_sea(
     depth = None if depth in (None, math.inf) else positive(depth, "depth")
     low = 0.0 if omega_min is None else positive(omega_min, "omega_min")
     high = math.inf if omega_max is None else positive(omega_max, "omega_max")
-    m0, m2 = spectrum._finite(0, 2)
-    if high == math.inf and spectrum._moment(6) == math.inf:
+    m0, m2 = spectrum.details.finite_moments(0, 2)
+    if high == math.inf and spectrum.details.moment(6) == math.inf:
         raise InputError(
             f"Moment 6 of {spectrum!r} diverges, so its second-order sea has no crossing rate. "
             f"Give omega_max, such as {5 * spectrum.peak_omega:.2g} rad/s (five times the peak)."
         )
-    if depth is not None and not low and spectrum._moment(-4) == math.inf:
+    if depth is not None and not low and spectrum.details.moment(-4) == math.inf:
         raise InputError(
             f"{spectrum!r} has energy down to zero frequency, where bound waves in finite depth "
             "grow without limit. Give omega_min, such as half the peak frequency."
         )
     inner = spectrum
     if low or high < math.inf:
-        if not np.diff(spectrum._below([low, high]))[0] > 0:
+        if not np.diff(spectrum.details.variance_below([low, high]))[0] > 0:
             raise InputError("No waves lie between omega_min and omega_max. Widen them.")
         inner = spectrum.through(lambda w: (w >= low) & (w <= high))
-    energy, cells = inner._panel_moments(inner._cells, 0), inner._cells
+    energy, cells = inner.details.panel_moments(inner.details.cells, 0), inner.details.cells
     slope = energy * cells[1:] ** 4
     shares = _shares(inner, energy / energy.sum() + slope / slope.sum(), 1 / 3)
     omega, variance = _bands(inner, shares, count)
@@ -123,7 +123,7 @@ def second_order_sea(
         omega, variance = np.append(omega, math.sqrt(rest2 / rest0)), np.append(variance, rest0)
         sums, differences = np.pad(sums, (0, 1)), np.pad(differences, (0, 1))
     sea = _volterra(0.0, omega, variance, np.ones_like(omega), sums, differences)
-    added = max(sea.std**2 / m0, sea._form.slope_variance(np.zeros(1))[0] / m2) - 1
+    added = max(sea.std**2 / m0, standard_form(sea)[0].slope_variance(np.zeros(1))[0] / m2) - 1
     if added > 0.25:
         message = (
             f"The bound waves add {added:.0%} to the variance of the surface or of its velocity, "
@@ -158,9 +158,9 @@ def wind_loaded_oscillator(
 
     mean = force / natural**2 * (gusts.std**2 + (speed**2 if static else 0.0))
     # Cells that resolve the resonance, as well as the gusts.
-    grid = np.union1d(gusts._edges, gusts.through(gain)._edges)
-    gusts = Spectrum(gusts.name, gusts.omega_max, gusts._function, grid)
-    cells, energy = gusts._cells, gusts._panel_moments(gusts._cells, 0)
+    grid = np.union1d(gusts.details.edges, gusts.through(gain).details.edges)
+    gusts = Spectrum(gusts.name, gusts.omega_max, gusts.details.function, grid)
+    cells, energy = gusts.details.cells, gusts.details.panel_moments(gusts.details.cells, 0)
     middle = (cells[1:] + cells[:-1]) / 2
     response = energy * np.abs(gain(middle)) ** 2 * (natural**2 + middle**2)
     beats = energy**2 / np.diff(cells)

@@ -7,41 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array, kernel
-from bayes_extremes.processes._arguments import as_given, seconds
-
-
-def numbers(values: Any, what: str) -> Array:
-    """An array of floats without NaN."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        array = np.array(np.nan)
-    if np.isnan(array).any():
-        raise InputError(f"{what} must be numbers, with none missing. Correct them.")
-    return array
-
-
-def intervals(lower: ArrayLike, upper: ArrayLike) -> tuple[Array, Array]:
-    """The ends of intervals, broadcast together."""
-    low, high = np.broadcast_arrays(numbers(lower, "Levels"), numbers(upper, "Levels"))
-    if (low > high).any() or np.isinf(high - low).any():
-        raise InputError("An interval needs finite ends, the lower one first. Correct the levels.")
-    return low, high
-
-
-def samples(signal: ArrayLike) -> Array:
-    """One series of floats, with masked values as gaps."""
-    try:
-        values = np.ma.asarray(signal, dtype=float).filled(np.nan)
-    except (TypeError, ValueError):
-        raise InputError("A signal must hold numbers. Mark a missing sample with NaN.") from None
-    if values.ndim != 1:
-        raise InputError(f"The signal has shape {values.shape}. Give one series of samples.")
-    if (wrong := np.isinf(values)).any():
-        raise InputError(
-            f"Sample {wrong.argmax() + 1} is infinite. Correct it, or mark it as a gap with NaN."
-        )
-    return np.ascontiguousarray(values)
+from bayes_extremes.processes._arguments import as_given, intervals, numbers, samples, seconds
 
 
 @kernel

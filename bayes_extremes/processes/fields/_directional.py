@@ -13,9 +13,9 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, announce
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import as_given, positive
-from bayes_extremes.processes._spectrum import _MOST_SAMPLES, Spectrum
+from bayes_extremes.processes.spectra import MOST_SAMPLES, Spectrum
+from bayes_extremes.processes.waves import wave_number
 
-GRAVITY = 9.81
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _BLOCK = 512
 
@@ -40,19 +40,6 @@ def _axis(values: ArrayLike, name: str) -> Array:
     if points.dtype.kind not in "iuf" or points.ndim > 1 or not np.isfinite(points).all():
         raise InputError(f"{name} must be a finite number or a list of them: one axis of the grid.")
     return points.astype(float)
-
-
-def wave_number(omega: ArrayLike, depth: float, gravity: float = GRAVITY) -> Any:
-    """Solve omega^2 = g k tanh(k depth)."""
-    deep = np.asarray(omega, dtype=float) ** 2 / gravity
-    if depth == math.inf:
-        return deep
-    target = np.clip(deep * depth, 1e-300, 40.0)  # past 40, tanh is 1
-    root = target / np.sqrt(np.tanh(target))
-    for _ in range(5):  # Newton's method, from a start within 5 %
-        tanh = np.tanh(root)
-        root = root - (root * tanh - target) / (tanh + root * (1 - tanh**2))
-    return deep / np.tanh(root)
 
 
 @dataclass(frozen=True)
@@ -94,36 +81,11 @@ class DirectionalSpectrum:
         spread = shape**self.spreading / (2 * special.beta(self.spreading + 0.5, 0.5))
         return as_given(self.spectrum.density(omega) * spread)
 
-    def _angular_moment(self, x: int, y: int) -> float:
-        """The mean of cos^x sin^y. Gauss-Gegenbauer's rule in sin(angle / 2) is exact for it."""
-        s, n = min(self.spreading, 1e100), np.arange(2, x + y + 2)
-        steps = np.r_[1 / (2 + 2 * s), n * (n + 2 * s - 1) / (4 * (n + s) * (n + s - 1))]
-        nodes, vectors = linalg.eigh_tridiagonal(np.zeros(steps.size + 1), np.sqrt(steps))
-        angle = self.direction + 2 * np.arcsin(nodes)
-        return float(vectors[0] ** 2 @ (np.cos(angle) ** x * np.sin(angle) ** y))
-
-    def _moment(self, x: int, y: int, t: int) -> float:
-        weighted = self.spectrum.through(lambda omega: self.wave_number(omega) ** ((x + y) / 2))
-        radial = weighted._moment(t)
-        return radial if radial == math.inf else radial * self._angular_moment(x, y)
-
-    def _divergence(self, x: int, y: int, t: int) -> str:
-        order = 2 * (x + y) + t  # short waves are in deep water, where k grows as omega^2
-        return (
-            f"The sea's moment {(x, y, t)} in x, y and t needs moment {order} in frequency. "
-            + self.spectrum._divergence(order)
-        )
-
-    def _finite(self, x: int, y: int, t: int) -> float:
-        if (value := self._moment(x, y, t)) == math.inf:
-            raise InputError(self._divergence(x, y, t))
-        return value
-
     def moment(self, x: int, y: int, t: int = 0) -> float:
         """The integral of kx^x ky^y omega^t S. One that diverges is infinite, with a warning."""
         orders = checked_orders((x, y, t))
-        if (value := self._moment(*orders)) == math.inf:
-            announce([CodedWarning("divergent-moment", self._divergence(*orders))])
+        if (value := _moment(self, *orders)) == math.inf:
+            announce([CodedWarning("divergent-moment", _divergence(self, *orders))])
         return value
 
     def _waves(self, count: int, seed: Any) -> tuple[Array, Array, Array, Array]:
@@ -133,7 +95,7 @@ class DirectionalSpectrum:
         curvatures get more of them than their energy would earn.
         """
         rng = np.random.default_rng(seed)
-        cells, below = self.spectrum._cells, self.spectrum._cumulative
+        cells, below = self.spectrum.details.cells, self.spectrum.details.cumulative_variance
         share = np.append(0.0, np.cumsum(np.sqrt(np.diff(below) * np.diff(cells))))
         edges = np.interp(np.linspace(0, share[-1], count + 1), share, below)
         energy = np.diff(edges)
@@ -157,7 +119,7 @@ class DirectionalSpectrum:
         xs, ys, ts = _axis(x, "x"), _axis(y, "y"), _axis(t, "t")
         if not isinstance(waves, Integral) or waves < 100:
             raise InputError(f"waves is {waves!r}. A Gaussian sea needs a whole 100 or more.")
-        if ts.size * ys.size * xs.size > _MOST_SAMPLES:
+        if ts.size * ys.size * xs.size > MOST_SAMPLES:
             raise InputError("That is over 200 million samples. Simulate it in parts, by one seed.")
         omega, angle, amplitude, phase = self._waves(waves, seed)
         k = self.wave_number(omega)
@@ -174,3 +136,32 @@ class DirectionalSpectrum:
                     np.cos(across) @ cosine - np.sin(across) @ sine
                 )
         return surface.reshape(ts.shape + ys.shape + xs.shape)
+
+
+def _angular_moment(sea: DirectionalSpectrum, x: int, y: int) -> float:
+    """The mean of cos^x sin^y. Gauss-Gegenbauer's rule in sin(angle / 2) is exact for it."""
+    s, n = min(sea.spreading, 1e100), np.arange(2, x + y + 2)
+    steps = np.r_[1 / (2 + 2 * s), n * (n + 2 * s - 1) / (4 * (n + s) * (n + s - 1))]
+    nodes, vectors = linalg.eigh_tridiagonal(np.zeros(steps.size + 1), np.sqrt(steps))
+    angle = sea.direction + 2 * np.arcsin(nodes)
+    return float(vectors[0] ** 2 @ (np.cos(angle) ** x * np.sin(angle) ** y))
+
+
+def _moment(sea: DirectionalSpectrum, x: int, y: int, t: int) -> float:
+    weighted = sea.spectrum.through(lambda omega: sea.wave_number(omega) ** ((x + y) / 2))
+    radial = weighted.details.moment(t)
+    return radial if radial == math.inf else radial * _angular_moment(sea, x, y)
+
+
+def _divergence(sea: DirectionalSpectrum, x: int, y: int, t: int) -> str:
+    order = 2 * (x + y) + t  # short waves are in deep water, where k grows as omega^2
+    return (
+        f"The sea's moment {(x, y, t)} in x, y and t needs moment {order} in frequency. "
+        + sea.spectrum.details.divergence_message(order)
+    )
+
+
+def finite_moment(sea: DirectionalSpectrum, x: int, y: int, t: int) -> float:
+    if (value := _moment(sea, x, y, t)) == math.inf:
+        raise InputError(_divergence(sea, x, y, t))
+    return value

@@ -14,11 +14,10 @@ from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import checked_probability, for_each
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes import _first_passage as passage
-from bayes_extremes.processes._arguments import as_given, seconds
-from bayes_extremes.processes._counting import numbers
-from bayes_extremes.processes._gaussian import GaussianProcess
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes._arguments import as_given, numbers, seconds
+from bayes_extremes.processes.gaussian import _first_passage as passage
+from bayes_extremes.processes.gaussian._process import GaussianProcess
+from bayes_extremes.processes.spectra import Spectrum
 from bayes_extremes.tables.internal import SECONDS, column_or_array, column_unit
 
 _INSTANT = 1e-30

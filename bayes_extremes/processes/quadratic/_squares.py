@@ -10,14 +10,14 @@ from scipy import linalg, special
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._quadratic import (
+from bayes_extremes.processes.quadratic._process import (
     ROUNDING,
     QuadraticProcess,
     RootProcess,
     finite_array,
     nearest_residual,
 )
-from bayes_extremes.processes._spectrum import Spectrum
+from bayes_extremes.processes.spectra import Spectrum
 
 _NEGLIGIBLE = 1e-11
 _VON_MISES = linalg.block_diag(1.5 * np.eye(3) - 0.5, 3 * np.eye(3))
@@ -26,7 +26,7 @@ _STRESSES = {3: [0, 1, 3], 6: list(range(6))}
 
 def hilbert_pair(spectrum: Spectrum) -> dict[str, Any]:
     """s12 and s22 of a standardised process and its Hilbert transform (Remark 3)."""
-    m0, m1, m2 = spectrum._finite(0, 1, 2)
+    m0, m1, m2 = spectrum.details.finite_moments(0, 1, 2)
     return {"s12": np.array([[0, m1], [-m1, 0]]) / m0, "s22": np.eye(2) * m2 / m0}
 
 
