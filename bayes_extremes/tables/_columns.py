@@ -4,14 +4,16 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables import _spelling
 from bayes_extremes.tables._units import split_unit
+
+type Column = str | ArrayLike  # the name of a column, or one value per row in its place
 
 _YES_NO = {
     **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
@@ -31,7 +33,26 @@ def _joined(name: object) -> str:
 
 
 def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
-    """The column called ``name``: exactly; ignoring case, spaces and underscores; or by number."""
+    """Find the column that a user means.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table, usually from `read_table`.
+    name : str or int
+        The column's exact name; its name ignoring case, spaces and underscores; or its number,
+        counted from 1. They are tried in that order.
+
+    Returns
+    -------
+    Hashable
+        The column's label in ``table``.
+
+    Raises
+    ------
+    InputError
+        If no column matches, or several do.
+    """
     columns = list(table.columns)
     matches = [column for column in columns if column == name]
     matches = matches or [column for column in columns if _folded(column) == _folded(name)]
@@ -47,14 +68,27 @@ def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
 
 
 def row_name(table: pd.DataFrame, position: int) -> str:
-    """How a message names the row at a zero-based position: "row 6 (line 7 of beams.csv)"."""
+    """Name a row as the error messages do.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table, usually from `read_table`.
+    position : int
+        The position of the row, counted from 0.
+
+    Returns
+    -------
+    str
+        Such as "row 6 (line 7 of beams.csv)".
+    """
     source = table.attrs.get("source")
     if source and table.index.name == "line":
         return f"row {position + 1} (line {table.index[position]} of {source})"
     return f"row {position + 1}"
 
 
-def _refuse(table: pd.DataFrame, name: Hashable, mask: np.ndarray, problem: str) -> None:
+def refuse_rows(table: pd.DataFrame, name: Hashable, mask: np.ndarray, problem: str) -> None:
     """Raise for the first marked row, if any; ``{}`` in ``problem`` stands for its cell."""
     if mask.any():
         first, count = int(mask.argmax()), int(mask.sum())
@@ -68,8 +102,30 @@ def _refuse(table: pd.DataFrame, name: Hashable, mask: np.ndarray, problem: str)
 _NO_VALUE = "the value is missing. Fill it in or remove the row."
 
 
-def numbers(table: pd.DataFrame, name: Hashable, *, allow_missing: bool = False) -> np.ndarray:
-    """A column as finite float64 values; with ``allow_missing``, NaN where a value is missing."""
+def numbers(
+    table: pd.DataFrame, name: Hashable, *, allow_missing: bool = False
+) -> NDArray[np.float64]:
+    """Read a column as finite numbers.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table, usually from `read_table`.
+    name : str or int
+        The column, as `find_column` takes it.
+    allow_missing : bool, default False
+        Give NaN for a missing value instead of refusing it.
+
+    Returns
+    -------
+    numpy.ndarray
+        One float per row, in the column's own unit.
+
+    Raises
+    ------
+    InputError
+        If a cell is not a finite number. The message names its row.
+    """
     name = find_column(table, name)
     column = table[name]
     if column.dtype.kind in "fiu":
@@ -82,10 +138,10 @@ def numbers(table: pd.DataFrame, name: Hashable, *, allow_missing: bool = False)
         problem = "{} is not a number. Correct it or remove the row."
         if wrong.any() and _spelling.is_number(str(column.iloc[wrong.argmax()]).strip()):
             problem = f"{{}} does not use the decimal mark {mark!r}. Correct it or give --decimal."
-        _refuse(table, name, wrong, problem)
-    _refuse(table, name, np.isinf(values), "{} is not finite. Correct it or remove the row.")
+        refuse_rows(table, name, wrong, problem)
+    refuse_rows(table, name, np.isinf(values), "{} is not finite. Correct it or remove the row.")
     if not allow_missing:
-        _refuse(table, name, np.isnan(values), _NO_VALUE)
+        refuse_rows(table, name, np.isnan(values), _NO_VALUE)
     return values
 
 
@@ -95,26 +151,63 @@ def _distinct_texts(table: pd.DataFrame, name: Hashable) -> tuple[np.ndarray, li
     texts = [re.sub(r"^(\d+)\.0$", r"\1", _spelling.cell_text(cell)) for cell in distinct]
     # "None" is a fair label, of a treatment for instance.
     missing = [_spelling.is_missing(text) and text.casefold() != "none" for text in texts]
-    _refuse(table, name, np.array([*missing, True])[codes], _NO_VALUE)
+    refuse_rows(table, name, np.array([*missing, True])[codes], _NO_VALUE)
     errors = np.array([bool(re.fullmatch(r"#[A-Z/0]+[!?]", text)) for text in texts], dtype=bool)
-    _refuse(table, name, errors[codes], "{} is a spreadsheet's error. Correct it.")
+    refuse_rows(table, name, errors[codes], "{} is a spreadsheet's error. Correct it.")
     return codes, texts
 
 
-def labels(table: pd.DataFrame, name: Hashable) -> np.ndarray:
-    """A column as trimmed strings. Labels that differ only by case take the first spelling."""
+def labels(table: pd.DataFrame, name: Hashable) -> NDArray[np.str_]:
+    """Read a column as labels, such as the names of batches.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table, usually from `read_table`.
+    name : str or int
+        The column, as `find_column` takes it.
+
+    Returns
+    -------
+    numpy.ndarray
+        One trimmed string per row. Labels that differ only by case take the first spelling.
+
+    Raises
+    ------
+    InputError
+        If a cell is empty or holds a spreadsheet's error.
+    """
     codes, texts = _distinct_texts(table, find_column(table, name))
     first: dict[str, str] = {}
     return np.array([first.setdefault(_folded(text), text) for text in texts], dtype=str)[codes]
 
 
-def flags(table: pd.DataFrame, name: Hashable) -> np.ndarray:
-    """A column as booleans, True where the specimen survived its test (is censored)."""
+def flags(table: pd.DataFrame, name: Hashable) -> NDArray[np.bool_]:
+    """Read a column that says which specimens survived their test (are censored).
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table, usually from `read_table`.
+    name : str or int
+        The column, as `find_column` takes it.
+
+    Returns
+    -------
+    numpy.ndarray
+        True where the cell is 1, yes, survived, runout or the like.
+
+    Raises
+    ------
+    InputError
+        If a cell is unclear, or if the column has a name such as "failed", under which 1 would
+        mean the opposite.
+    """
     name = find_column(table, name)
     codes, texts = _distinct_texts(table, name)
     words = [re.sub(r"(?<=[a-z])[\s_-]+", "", text.casefold()) for text in texts]
     meanings = _YES_NO | _OUTCOMES
-    _refuse(
+    refuse_rows(
         table,
         name,
         np.array([word not in meanings for word in words], dtype=bool)[codes],
@@ -122,7 +215,7 @@ def flags(table: pd.DataFrame, name: Hashable) -> np.ndarray:
         "and 0, no or failed if it broke.",
     )
     if _OUTCOMES.get(_folded(name).removeprefix("is_").rstrip("?")) is False:
-        _refuse(
+        refuse_rows(
             table,
             name,
             np.array([word in _YES_NO for word in words], dtype=bool)[codes],
@@ -132,10 +225,13 @@ def flags(table: pd.DataFrame, name: Hashable) -> np.ndarray:
     return np.array([meanings[word] for word in words], dtype=bool)[codes]
 
 
-def column_or_array(table: pd.DataFrame, spec: Any, read: Callable[..., Any], role: str) -> Any:
+def column_or_array[T](
+    table: pd.DataFrame, spec: Column, read: Callable[[pd.DataFrame, str], T], role: str
+) -> T:
     """Read a column given by name, or an array given in its place."""
     if isinstance(spec, str):
         return read(table, spec.removeprefix("#") if spec not in table.columns else spec)
+    values: np.ndarray | pd.api.extensions.ExtensionArray
     if isinstance(spec, pd.Series | pd.Index):
         values = spec.array
     else:  # Objects keep the types of a mixed list, but would cost a long array too much memory.
@@ -148,7 +244,7 @@ def column_or_array(table: pd.DataFrame, spec: Any, read: Callable[..., Any], ro
     return read(pd.DataFrame({role: values}, copy=False).infer_objects(), role)
 
 
-def positive_column(table: pd.DataFrame, spec: Any, role: str) -> np.ndarray:
+def positive_column(table: pd.DataFrame, spec: Column, role: str) -> NDArray[np.float64]:
     """A column or array of sizes, stresses or lives."""
     values = column_or_array(table, spec, numbers, role)
     if (values <= 0).any():
@@ -160,7 +256,7 @@ def positive_column(table: pd.DataFrame, spec: Any, role: str) -> np.ndarray:
     return values
 
 
-def column_name(table: pd.DataFrame, spec: Any) -> str | None:
+def column_name(table: pd.DataFrame, spec: object) -> str | None:
     """The name of a column or of an array given in its place, if it has one."""
     name = getattr(spec, "name", None)
     if isinstance(spec, str):
@@ -169,7 +265,7 @@ def column_name(table: pd.DataFrame, spec: Any) -> str | None:
     return name if isinstance(name, str) else None
 
 
-def column_unit(table: pd.DataFrame, spec: Any) -> str | None:
+def column_unit(table: pd.DataFrame, spec: object) -> str | None:
     """The unit of a column or of an array given in its place, if it is known."""
     name = column_name(table, spec)
     return None if name is None else split_unit(name, table)[1]

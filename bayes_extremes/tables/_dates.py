@@ -4,13 +4,12 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.tables._columns import _refuse
+from bayes_extremes.tables._columns import refuse_rows
 
 SECOND = 1_000_000
 DAY = 86400 * SECOND
@@ -92,10 +91,10 @@ def _clock(text: str, dated: bool) -> tuple[float, float]:
 def _day_comes_first(
     texts: list[str], name: Hashable, given: bool | None, notes: list[str]
 ) -> bool:
-    found = [match for match in map(_YEAR_LAST.fullmatch, texts) if match]
-    if any(len(match[3]) == 2 for match in found):
+    matches = [match for match in map(_YEAR_LAST.fullmatch, texts) if match]
+    if any(len(match[3]) == 2 for match in matches):
         notes.append("Read two-digit years as 1969 to 2068.")
-    unequal = [match for match in found if int(match[1]) != int(match[2])]
+    unequal = [match for match in matches if int(match[1]) != int(match[2])]
     if given is not None or not unequal:
         return bool(given)
     proof = next((match for match in unequal if max(int(match[1]), int(match[2])) > 12), None)
@@ -111,11 +110,11 @@ def _day_comes_first(
 
 def _day(text: str, day_first: bool) -> float:
     """Days since 1970, or NaN."""
-    parts: Any
+    parts: tuple[str, str | int, str | int]
     if match := _YEAR_FIRST.fullmatch(text):
         parts = match[1], match[2] or match[4], match[3] or match[5] or 1
     elif match := _YEAR_LAST.fullmatch(text):
-        parts = match.group(3, 2, 1) if day_first else match.group(3, 1, 2)
+        parts = (match[3], match[2], match[1]) if day_first else (match[3], match[1], match[2])
     elif match := re.fullmatch(r"(\d\d?)[-/.](\d{4})", text):
         parts = match[2], match[1], 1
     else:
@@ -152,10 +151,10 @@ def read_texts(
     written = [text.strip(" ,") for text in dates]
     order = _day_comes_first(written, name, day_first, notes)
     days = np.array([_day(t, order) if dated else np.nan if t else 0.0 for t in written])
-    _refuse(table, name, np.isnan(days)[which] | np.isnan(clock), _NOT_A_TIME)
+    refuse_rows(table, name, np.isnan(days)[which] | np.isnan(clock), _NOT_A_TIME)
     face = (days.astype(np.int64) * DAY)[which]
     face += clock.astype(np.int64)
     if (bare := np.isnan(offset)).all():
         return Readings(face, dated=dated)
-    _refuse(table, name, bare, "{} has no offset from UTC, but other rows have. Add it.")
+    refuse_rows(table, name, bare, "{} has no offset from UTC, but other rows have. Add it.")
     return Readings(face, offset.astype(np.int64), dated)

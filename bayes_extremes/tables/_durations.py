@@ -9,6 +9,8 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 
+type Duration = str | timedelta | np.timedelta64  # text carries its unit, as in "75y"
+
 DAY = 86400.0
 YEAR = 365.25 * DAY
 _SPELLINGS = {
@@ -29,9 +31,31 @@ _PART = re.compile(rf"({_NUMBER})[\s-]*([a-zµμ]+)\s*")
 
 
 def duration(text: object, *, what: str = "duration") -> float:
-    """Seconds in "0.25s", "10min", "1h 30min", "75 years" or a timedelta. A year is 365.25 days.
+    """Convert a length of time to seconds.
 
-    ``what`` names the quantity in messages.
+    Parameters
+    ----------
+    text : str or timedelta
+        A number with its unit, such as "0.25s", "10min", "1h 30min" or "75 years". A year is
+        365.25 days, and a month is a twelfth of that.
+    what : str, default "duration"
+        What error messages call the quantity.
+
+    Returns
+    -------
+    float
+        The length in seconds.
+
+    Raises
+    ------
+    InputError
+        If the unit is missing or unclear, or the length is not positive.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> bx.tables.duration("1h 30min")
+    5400.0
     """
     if isinstance(text, timedelta | np.timedelta64):
         try:
@@ -68,7 +92,18 @@ def _written(text: str, what: str) -> float:
 
 
 def duration_text(seconds: float) -> str:
-    """A length of time for people: "0.25 s", "15 hours", "11 days", "75 years"."""
+    """Write a length of time for people to read.
+
+    Parameters
+    ----------
+    seconds : float
+        The length in seconds.
+
+    Returns
+    -------
+    str
+        Three digits in the largest unit that fits, such as "0.25 s", "15 hours" or "75 years".
+    """
     for size, unit in ((YEAR, "year"), (DAY, "day"), (3600.0, "hour"), (60.0, "minute")):
         if seconds >= size * 0.9995:
             count = seconds / size

@@ -33,17 +33,17 @@ def on_disk(path: Path) -> Iterator[Path]:
                 raise InputError(f"There is no file {str(path)!r}. Check its name and folder.")
             if not piped and not (path.is_file() or path.is_fifo()):
                 raise InputError(f"{str(path)!r} is a folder or a device. Name a saved file.")
-            found = path
+            readable = path
             if piped or path.is_fifo():
                 stream = sys.stdin.buffer if piped else stack.enter_context(path.open("rb"))
                 folder = stack.enter_context(tempfile.TemporaryDirectory())
-                found = Path(folder) / ("standard input" if piped else path.name)
-                with found.open("wb") as copy:
+                readable = Path(folder) / ("standard input" if piped else path.name)
+                with readable.open("wb") as copy:
                     while block := stream.read(_BLOCK):
                         copy.write(block)
-                        _check_size(copy.tell(), found.name)
-            _check_size(found.stat().st_size, found.name)
-            yield found
+                        _check_size(copy.tell(), readable.name)
+            _check_size(readable.stat().st_size, readable.name)
+            yield readable
     except OSError as error:
         raise InputError(
             f"Cannot read {str(path)!r}: {error.strerror}. Check its permissions, and close any "

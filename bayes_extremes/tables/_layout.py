@@ -5,10 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables._spelling import is_missing, is_number
+
+if TYPE_CHECKING:
+    from _csv import Reader
 from bayes_extremes.tables._units import is_unit
 
 SPACES = " "
@@ -30,7 +33,7 @@ class Layout:
     start: int
 
 
-def split_rows(lines: Iterable[str], delimiter: str) -> Any:
+def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
     """A CSV reader that splits lines as pandas does."""
     if delimiter == SPACES:
         lines = (line.replace("\t", " ").strip(" \r\n") for line in lines)

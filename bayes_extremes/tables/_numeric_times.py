@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.tables._columns import _refuse, numbers
+from bayes_extremes.tables._columns import numbers, refuse_rows
 from bayes_extremes.tables._dates import DAY, SECOND, Readings
 from bayes_extremes.tables._durations import SECONDS, YEAR, duration, duration_text
 
@@ -87,7 +87,7 @@ def read_numbers(
     if (words & _SERIAL and (time_unit or low > 10_000)) or (
         called_date and 1e4 < low < high < 8e4
     ):
-        _refuse(table, name, (values < 61) | (values > 2e6), "{} is not a spreadsheet's date.")
+        refuse_rows(table, name, (values < 61) | (values > 2e6), "{} is not a spreadsheet's date.")
         notes.append("Read times as spreadsheet serials: days since 30 December 1899.")
         return Readings(np.round((values - _SERIAL_OF_1970) * 86_400_000).astype(np.int64) * 1000)
     if (size == YEAR and 500 <= low <= high < 9999) or (called_date and 1600 <= low <= high < 2200):

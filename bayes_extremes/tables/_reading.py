@@ -37,13 +37,38 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read a text table, a workbook or a Parquet file as it was saved; ``"-"`` is standard input.
+    """Read a text table, a workbook or a Parquet file as it was saved.
 
-    ``sheet`` (a name, or a number from 1), ``decimal`` (``"."`` or ``","``) and ``encoding`` are
-    needed only where the file leaves them open. The index is each row's line in the file. Columns
-    of numbers are float64, unless that would damage labels such as 01 or 1.10; `numbers` reads
-    either kind. ``attrs["notes"]`` lists what was skipped or assumed, and ``attrs["source"]`` is
-    the file's name.
+    Parameters
+    ----------
+    source : str or pathlib.Path
+        The file, or ``"-"`` for standard input.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by number from 1.
+    decimal : {".", ","}, optional
+        The decimal mark, where the numbers leave it open.
+    encoding : str, optional
+        The text encoding, such as "cp1252", where the file leaves it open.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table, indexed by each row's line in the file. Columns of numbers are float64, unless
+        that would damage labels such as 01 or 1.10; `numbers` reads either kind.
+        ``attrs["notes"]`` lists what was skipped or assumed, and ``attrs["source"]`` is the
+        file's name.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, empty, ragged or too large, or could be read in two ways.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> table = bx.read_table("bayes_extremes/data/carbon_fibres.csv")
+    >>> len(table), table.attrs["source"]
+    (255, 'carbon_fibres.csv')
     """
     if decimal is not None and decimal not in _DECIMALS:
         raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
@@ -61,7 +86,23 @@ def read_table(
 
 
 def as_table(data: object) -> pd.DataFrame:
-    """A DataFrame from a DataFrame, Series, mapping of arrays or path; ``data`` is not changed."""
+    """Make a DataFrame of whatever table the user holds.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame, pandas.Series, mapping or path
+        A table, a mapping from names to columns, or a file for `read_table`. It is not changed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table.
+
+    Raises
+    ------
+    InputError
+        If ``data`` is of another type, or its columns differ in length.
+    """
     if isinstance(data, str | os.PathLike):
         return read_table(Path(data))
     if isinstance(data, pd.Series):
@@ -97,21 +138,21 @@ def _read_cells(
     return parquet_cells(path) if mark == b"PAR1" else text_cells(path, decimal, encoding, notes)
 
 
-def _count(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _note_layout(layout: Layout, notes: list[str]) -> None:
     above = layout.start if layout.header is None else layout.header
     if above:
-        notes.append(f"Skipped {_count(above, 'line')} above the table.")
+        notes.append(f"Skipped {counted(above, 'line')} above the table.")
     if layout.header is None:
         notes.append("Found no header; the columns are named by number, from 1.")
         return
     if layout.units:
         notes.append("Read the row below the header as units.")
     if rules := layout.start - layout.header - 1 - bool(layout.units):
-        notes.append(f"Skipped {_count(rules, 'line')} between the header and the data.")
+        notes.append(f"Skipped {counted(rules, 'line')} between the header and the data.")
 
 
 def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
@@ -136,15 +177,15 @@ def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
         if cells.delimiter == SPACES:
             remedy = "Write NA in empty cells, and quote any cell that holds a space."
         raise InputError(
-            f"Line {frame.index[first]} of {source} has {_count(int(cells.fields[first]), 'cell')}"
-            f", but the table has {_count(width, 'column')}. {remedy}"
+            f"Line {frame.index[first]} of {source} has {counted(int(cells.fields[first]), 'cell')}"
+            f", but the table has {counted(width, 'column')}. {remedy}"
         )
     if empty.any():
-        notes.append(f"Skipped {_count(int(empty.sum()), 'empty row')}.")
+        notes.append(f"Skipped {counted(int(empty.sum()), 'empty row')}.")
     if remarks.any():
         notes.append(
-            f"Skipped {_count(int(remarks.sum()), 'comment or summary row')}, "
-            f"the first on line {frame.index[remarks.argmax()]}."
+            f"Skipped {counted(int(remarks.sum()), 'comment or summary row')}, "
+            f"the first on line {frame.index[int(remarks.argmax())]}."
         )
     keep = ~(empty | remarks)
     if not keep.any():
@@ -204,6 +245,7 @@ def _convert_numbers(
         for name, column in frame.items()
         if column.dtype.kind not in "fMm" and _mostly_numbers(column)
     }
+    marks: dict[Hashable, str]
     if decimal:
         marks = dict.fromkeys(frame.columns, decimal)
     else:

@@ -2,18 +2,24 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from functools import partial
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
-from bayes_extremes.tables._columns import column_or_array, find_column, numbers
+from bayes_extremes.tables._columns import Column, column_or_array, find_column, numbers
 from bayes_extremes.tables._durations import YEAR
-from bayes_extremes.tables._reading import _count, as_table
+from bayes_extremes.tables._reading import as_table, counted
 from bayes_extremes.tables._times import Times, times
+
+# A file, a table, named columns, or the values themselves.
+type TableLike = str | os.PathLike[str] | pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
+type MissingCodes = str | float | Iterable[str | float] | None  # text may list several, by commas
 
 _CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
 
@@ -44,7 +50,9 @@ def refuse_codes(values: np.ndarray, name: str, remedy: str = "Give --missing={}
             )
 
 
-def record_table(table: Any, value: Any, time: Any) -> tuple[pd.DataFrame, Any, Any]:
+def record_table(
+    table: TableLike | None, value: Column | None, time: Column | None
+) -> tuple[pd.DataFrame, Column, Column | None]:
     """The table, and what stands for the value and the time in it."""
     if table is None:
         if value is None or isinstance(value, str):
@@ -53,7 +61,7 @@ def record_table(table: Any, value: Any, time: Any) -> tuple[pd.DataFrame, Any, 
     if not isinstance(table, str | os.PathLike | Mapping | pd.DataFrame | pd.Series):
         if np.ndim(table) != 1:
             raise InputError("The values must be one flat array. Give that, or a table.")
-        table = pd.Series(table)
+        table = pd.Series(cast("list[float]", table))
     frame = as_table(table)
     if frame.empty:
         raise InputError("The record has no rows. Give one that holds values.")
@@ -70,8 +78,8 @@ def record_table(table: Any, value: Any, time: Any) -> tuple[pd.DataFrame, Any, 
 
 
 def readings(
-    frame: pd.DataFrame, spec: Any, role: str, missing: Any, notes: list[str]
-) -> np.ndarray:
+    frame: pd.DataFrame, spec: Column, role: str, missing: MissingCodes, notes: list[str]
+) -> NDArray[np.float64]:
     """A column with NaN for blanks and for the declared codes."""
     if isinstance(missing, str):
         missing = missing.split(",")
@@ -80,7 +88,7 @@ def readings(
              and isinstance(c, str)]  # fmt: skip
     numeric = [float(code) for code in codes if str(code).strip() not in words]
 
-    def read(table: pd.DataFrame, name: Any) -> np.ndarray:
+    def read(table: pd.DataFrame, name: Hashable) -> NDArray[np.float64]:
         name = find_column(table, name)
         coded = table[name].isin(words).to_numpy(copy=True)
         if coded.any():
@@ -91,22 +99,29 @@ def readings(
             coded |= np.abs(values - code) <= 1e-7 * abs(code)
         if coded.any():
             values[coded] = np.nan
-            notes.append(f"Read {_count(int(coded.sum()), 'code')} for the {role} as missing.")
+            notes.append(f"Read {counted(int(coded.sum()), 'code')} for the {role} as missing.")
         refuse_codes(values, f"Column {name!r}")
         return values
 
     return column_or_array(frame, spec, read, role)
 
 
-def row_times(frame: pd.DataFrame, spec: Any, **options: Any) -> Times:
+def row_times(
+    frame: pd.DataFrame,
+    spec: Column,
+    *,
+    day_first: bool | None = None,
+    time_unit: str | None = None,
+    time_zone: str | None = None,
+) -> Times:
     """The time of each row, from columns or from an array."""
-    several = isinstance(spec, list | tuple) and len(spec) <= 6
-    if isinstance(spec, str) or (several and len(spec) != len(frame)):
-        found = times(frame, spec, **options)
+    read = partial(times, day_first=day_first, time_unit=time_unit, time_zone=time_zone)
+    if isinstance(spec, str) or (isinstance(spec, list | tuple) and len(frame) != len(spec) <= 6):
+        clock = read(frame, spec)  # the names of one column or several
     else:
         name = getattr(spec, "name", None)
         role = name if isinstance(name, str) else "time"
-        found = column_or_array(frame, spec, lambda *column: times(*column, **options), role)
-    years, remedy = found.seconds.max() / YEAR, "Check the times and their --time-unit."
+        clock = column_or_array(frame, spec, read, role)
+    years, remedy = clock.seconds.max() / YEAR, "Check the times and their --time-unit."
     _limits.at_most(years, _limits.SPAN_YEARS, "The times span {} years", remedy)
-    return found
+    return clock

@@ -200,6 +200,8 @@ def _chunks(
     mark: str,
 ) -> Iterator[pd.DataFrame]:
     missing = [case(word) for word in _spelling.MISSING for case in (str.lower, str.upper)]
+    # pandas takes column numbers as keys here, though its stubs allow only names.
+    blanks: dict = {i: [*missing, "NaN"] if i in plain else [""] for i in range(width)}
     with path.open(encoding=encoding) as file:
         for _ in range(skip):
             file.readline()
@@ -211,7 +213,7 @@ def _chunks(
             names=range(width),
             index_col=False,
             dtype={index: "float64" if index in plain else "str" for index in range(width)},
-            na_values={i: [*missing, "NaN"] if i in plain else [""] for i in range(width)},
+            na_values=blanks,
             keep_default_na=False,
             skip_blank_lines=False,
             skipinitialspace=True,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
-from bayes_extremes.tables._columns import _refuse, find_column, numbers
+from bayes_extremes.tables._columns import find_column, numbers, refuse_rows
 from bayes_extremes.tables._dates import DAY, SECOND, Readings, read_texts
 from bayes_extremes.tables._numeric_times import calendar_face, read_numbers, words_of
 
@@ -19,13 +19,15 @@ from bayes_extremes.tables._numeric_times import calendar_face, read_numbers, wo
 class Times:
     """The times of a table's rows, in the rows' order.
 
-    seconds
-        Time elapsed since the earliest row.
-    start
+    Attributes
+    ----------
+    seconds : numpy.ndarray
+        Seconds elapsed since the earliest row.
+    start : pandas.Timestamp or None
         What the local clock showed at the earliest row; None if the times are not dates.
-    notes
+    notes : tuple of str
         What was assumed or converted.
-    zone
+    zone : datetime.tzinfo or None
         The zone of that clock, if known.
     """
 
@@ -45,17 +47,35 @@ def times(
 ) -> Times:
     """Read the time of every row.
 
-    ``names`` is a column, or several as a list or as "date,hour". ``day_first`` settles dates such
-    as 01/02/2024. ``time_unit`` says what plain numbers count: "s", "15h", "year", "unix" or
-    "excel". ``time_zone``, such as "Europe/Berlin", is the zone of a clock that follows daylight
-    saving.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The table, usually from `read_table`.
+    names : str or sequence of str
+        The column of times, or several from the largest unit down, as a list or as "date,hour".
+    day_first : bool, optional
+        Whether 01/02/2024 is in February. It is needed only where the dates leave that open.
+    time_unit : str, optional
+        What plain numbers count: "s", "15h", "year", "unix" or "excel".
+    time_zone : str, optional
+        The zone of a clock that follows daylight saving, such as "Europe/Berlin".
+
+    Returns
+    -------
+    Times
+        The times on one uniform axis, in seconds.
+
+    Raises
+    ------
+    InputError
+        If a time is missing, cannot be read, or could be read in two ways.
     """
     columns = _columns(table, names)
     if table.empty:
         raise InputError("The table has no rows. Give one that holds the record.")
     for name in columns:
         problem = "the time is missing. Fill it in or remove the row."
-        _refuse(table, name, table[name].isna().to_numpy(), problem)
+        refuse_rows(table, name, table[name].isna().to_numpy(), problem)
     notes: list[str] = []
     zone = _zone(time_zone)
     read = _one_column(table, columns[0], day_first, time_unit, notes)
@@ -63,7 +83,7 @@ def times(
         read = _with_parts(table, columns, read, notes)
     if isinstance(read, Readings) and not read.dated:
         problem = "{} follows a much later time. Name the date too, as in --time date,time."
-        _refuse(table, columns[0], np.append(False, np.diff(read.face) < -DAY // 2), problem)
+        refuse_rows(table, columns[0], np.append(False, np.diff(read.face) < -DAY // 2), problem)
         read = (read.face - read.face.min()) / SECOND
     if not isinstance(read, Readings):
         if zone is not None:
@@ -123,7 +143,7 @@ def _part(table: pd.DataFrame, name: Hashable, role: str, low: int, high: int) -
     values = numbers(table, name)
     wrong = (values < low) | (values > high) | ((values % 1 != 0) & (role in ("month", "day")))
     order = "Give --time its columns from the largest unit to the smallest, or correct the row."
-    _refuse(table, name, wrong, f"{{}} cannot be the {role}. {order}")
+    refuse_rows(table, name, wrong, f"{{}} cannot be the {role}. {order}")
     return values
 
 
@@ -146,7 +166,7 @@ def _with_parts(
             if rest:
                 face += (_part(table, rest[0], "day", 1, 31).astype(np.int64) - 1) * DAY
                 late = face >= calendar_face(year, month + 1)
-                _refuse(table, rest.pop(0), late, "that month has no day {}. Correct it.")
+                refuse_rows(table, rest.pop(0), late, "that month has no day {}. Correct it.")
     if len(rest) > 3 or (rest and (face % DAY).any()):
         raise InputError(f"The time is complete without {rest[-1]!r}. Leave it out of --time.")
     for name, role, size in zip(rest, ("hour", "minute", "second"), (3600, 60, 1), strict=False):
@@ -185,7 +205,7 @@ def _zone_offsets(
             zone, ambiguous=np.full(faces.size, summer), nonexistent="NaT"
         )
         problem = f"the clocks of {zone} skip {{}}. If this clock did not, leave out --time-zone."
-        _refuse(table, name, local.isna(), problem)
+        refuse_rows(table, name, np.asarray(local.isna()), problem)
         return faces - _face(local.tz_convert(UTC))
 
     offset, later = offsets(face, True), offsets(face, False)
@@ -203,8 +223,8 @@ def _uniform(read: Readings, zone: tzinfo | None, notes: list[str]) -> Times:
     first = int(moment.argmin())
     start = pd.Timestamp(np.datetime64(int(read.face[first]), "us"))
     if read.offset is not None:
-        own = timezone(pd.Timedelta(microseconds=int(read.offset[first])))
-        local = start.tz_localize(own).tz_convert(zone := zone or own)
+        fixed_zone = timezone(pd.Timedelta(microseconds=int(read.offset[first])))
+        local = start.tz_localize(fixed_zone).tz_convert(zone := zone or fixed_zone)
         start = local.tz_localize(None)
         if changed := int((read.offset != read.offset[first]).sum()):
             notes.append(

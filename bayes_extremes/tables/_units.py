@@ -40,10 +40,30 @@ def _usual_case(unit: str) -> str:
 
 
 def split_unit(column_name: Hashable, table: pd.DataFrame | None = None) -> tuple[str, str | None]:
-    """Split a column name into quantity and unit: ``"rupture_psi"`` gives ``("rupture", "psi")``.
+    """Split a column's name into its quantity and its unit.
 
     Anything in square brackets is a unit. A suffix, or text in round brackets, is one only if it
-    is a known unit or a ratio. The units row of ``table``, if its file had one, comes first.
+    is a known unit or a ratio.
+
+    Parameters
+    ----------
+    column_name : str
+        The name, such as "rupture_psi" or "Load [kN]".
+    table : pandas.DataFrame, optional
+        The column's table. If its file had a row of units, that row takes precedence.
+
+    Returns
+    -------
+    quantity : str
+        The name without its unit.
+    unit : str or None
+        The unit, if there is one.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> bx.tables.split_unit("rupture_psi")
+    ('rupture', 'psi')
     """
     name = str(column_name).strip()
     quantity, unit = _split(name)

@@ -4,19 +4,31 @@ This is not public: any release may change it.
 """
 
 from bayes_extremes.tables._columns import (
+    Column,
     column_name,
     column_or_array,
     column_unit,
     positive_column,
 )
 from bayes_extremes.tables._dates import MONTHS, month_number
-from bayes_extremes.tables._durations import SECONDS
+from bayes_extremes.tables._durations import SECONDS, Duration
 from bayes_extremes.tables._files import on_disk
-from bayes_extremes.tables._records import readings, record_table, refuse_codes, row_times
+from bayes_extremes.tables._records import (
+    MissingCodes,
+    TableLike,
+    readings,
+    record_table,
+    refuse_codes,
+    row_times,
+)
 
 __all__ = [
     "MONTHS",
     "SECONDS",
+    "Column",
+    "Duration",
+    "MissingCodes",
+    "TableLike",
     "column_name",
     "column_or_array",
     "column_unit",
