@@ -1,15 +1,15 @@
 """The results of a load analysis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from bayes_extremes.inference.internal import (
     Answer,
     CodedWarning,
     Estimate,
+    Fit,
     MaximumPrediction,
     Table,
     labelled,
@@ -18,158 +18,106 @@ from bayes_extremes.inference.internal import (
     number,
 )
 from bayes_extremes.loads._checks import span_text
+from bayes_extremes.loads._data import LoadData
+from bayes_extremes.loads._details import LoadDetails
 from bayes_extremes.loads._future import Future
+from bayes_extremes.loads._prediction import period_warnings, predict_level, predict_maximum
+from bayes_extremes.loads._questions import Questions
 from bayes_extremes.loads.record import HOURS_PER_YEAR, time_text
-from bayes_extremes.loads.tail import Tail, other_run_lengths, other_thresholds
-
-if TYPE_CHECKING:
-    from bayes_extremes.loads._fit import LoadFit
-
-
-@dataclass(frozen=True)
-class Questions:
-    """What is asked of a load fit, checked; periods and lives in years."""
-
-    periods: tuple[float, ...]
-    lives: tuple[float, ...]
-    loads: tuple[float, ...]
-    probabilities: tuple[float, ...]
-    outlook: tuple[float, float] | None
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """A quick fit at another threshold or run length, and the longest period's level under it."""
-
-    tail: Tail
-    xi: Estimate
-    modified_scale: Estimate
-    level: Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LoadAnswer(Answer):
-    """From `LoadFit.answer`."""
+    """The results of a load analysis, from `LoadFit.answer`.
+
+    Print it, take its `summary`, or pass it to `write_report`.
+
+    Attributes
+    ----------
+    fit
+        The `LoadFit` behind it.
+    """
 
     kind = "loads"
     title = "Design loads from a record"
 
-    fit: "LoadFit"
+    fit: Fit[LoadData]
     _asked: Questions
 
-    def _both(self, method: Any, years: float) -> tuple[Any, Any]:
-        """With clustering, and under independence where the record can show a difference."""
-        found = method(self.fit._future(self._asked.outlook), years)
+    @cached_property
+    def details(self) -> LoadDetails:
+        """What the report draws, besides the tables.
+
+        Returns
+        -------
+        object
+            The report's working data. They are not public: any release may change them.
+        """
+        return LoadDetails(self.fit.model.data, self.fit.posterior_draws, self._asked)
+
+    def _both[T](self, predict: Callable[[Future, float], T], years: float) -> tuple[T, T | None]:
+        """Predict with clustering and, where the record can show a difference, without."""
+        clustered = predict(self.details.future(), years)
         if "theta" not in self.fit.model.priors or self.fit.draws("theta").min() == 1:
-            return found, None
-        return found, method(self.fit._future(self._asked.outlook, independent=True), years)
+            return clustered, None
+        return clustered, predict(self.details.future(independent=True), years)
 
     @cached_property
     def _levels(self) -> list[tuple[Estimate, Estimate | None]]:
-        return [self._both(self.fit._return_level, years) for years in self._asked.periods]
+        return [self._both(predict_level, years) for years in self._asked.periods]
 
     @cached_property
     def _maxima(self) -> list[tuple[MaximumPrediction, MaximumPrediction | None]]:
-        return [self._both(self.fit._maximum, years) for years in self._asked.lives]
-
-    @property
-    def _longest(self) -> float:
-        return max((*self._asked.periods, *self._asked.lives), default=100.0)
-
-    def _alternative(self, tail: Tail) -> Alternative:
-        draws, own = tail.approximate_draws(), self.fit.posterior_draws
-        if not tail.ordered:
-            draws["theta"] = np.full(draws["xi"].size, own["theta"].mean())
-        future = Future(tail, draws, self._asked.outlook)
-        modified = draws["scale"] - draws["xi"] * (tail.origin - self.fit.model._tail.origin)
-        level = self.fit._return_level(future, self._longest)
-        return Alternative(
-            tail, Estimate.from_draws(draws["xi"]), Estimate.from_draws(modified), level
-        )
-
-    @cached_property
-    def _by_threshold(self) -> list[Alternative]:
-        return list(map(self._alternative, other_thresholds(self.fit.model._tail)))
-
-    @cached_property
-    def _by_run_length(self) -> list[Alternative]:
-        return list(map(self._alternative, other_run_lengths(self.fit.model._tail)))
-
-    def _moves_too_far(self, own: Estimate, medians: list[float]) -> bool:
-        """Whether the range exceeds the interval: as a difference, or as a ratio of excesses.
-
-        A heavy tail's interval is so lopsided that no fall could exceed its width.
-        """
-        tail = self.fit.model._tail
-        origin = min((item.tail.origin for item in self._by_threshold), default=tail.origin)
-        ends, moved = (tail.record.sign * np.array(x) for x in ([own.lower, own.upper], medians))
-        scales = [(ends, moved)]
-        if min(ends.min(), moved.min()) > origin:
-            scales.append((np.log(ends - origin), np.log(moved - origin)))
-        return any(np.ptp(found) > np.ptp(interval) for interval, found in scales)
-
-    def _sensitivity_warnings(self) -> list[CodedWarning]:
-        found = []
-        for what, others in [
-            ("threshold", self._by_threshold),
-            ("run length", self._by_run_length),
-        ]:
-            own = next((item.level for item in others if item.tail is self.fit.model._tail), None)
-            medians = [item.level.median for item in others]
-            if own is not None and self._moves_too_far(own, medians):
-                message = (
-                    f"The level for {span_text(self._longest)} moves from {number(min(medians))} "
-                    f"to {number(max(medians))} with the {what}, more than its interval. The "
-                    "interval is too narrow: look at the sensitivity figure in the report."
-                )
-                found.append(CodedWarning("sensitive", message))
-        return found
+        predict = partial(predict_maximum, arrivals=self.fit.model.data.arrivals)
+        return [self._both(predict, years) for years in self._asked.lives]
 
     @cached_property
     def _question_warnings(self) -> list[CodedWarning]:
-        future = self.fit._future(self._asked.outlook)
-        dated = [
-            (y, w) for y in self._asked.periods for w in self.fit._period_warnings(future, y, None)
-        ]
+        future = self.details.future()
+        dated = [(y, w) for y in self._asked.periods for w in period_warnings(future, y)]
         dated += [(item.life_years, w) for item, _ in self._maxima for w in item.warnings]
         # One of each kind is enough: that of the longest period it applies to.
         latest = {warning.code: warning for _, warning in sorted(dated, key=lambda pair: pair[0])}
-        return [*latest.values(), *self._sensitivity_warnings()]
+        return [*latest.values(), *self.details.sensitivity_warnings()]
 
     def _own_warnings(self) -> list[CodedWarning]:
         return self._question_warnings
 
     def _results(self) -> dict[str, Any]:
-        asked, sign = self._asked, self.fit.model._record.sign
+        asked, sign = self._asked, self.fit.model.data.record.sign
 
         about = partial(maximum_summary, loads=asked.loads, probabilities=asked.probabilities)
         return {
             "return_levels": [
-                {"period_years": years, "level": level, "independent": {"level": other or level}}
-                for years, (level, other) in zip(asked.periods, self._levels, strict=True)
+                {
+                    "period_years": years,
+                    "level": level,
+                    "independent": {"level": independent or level},
+                }
+                for years, (level, independent) in zip(asked.periods, self._levels, strict=True)
             ],
             "maxima": [
                 {
                     "life_years": item.life_years,
-                    **own,
-                    "independent": about(other) if other else own,
+                    **clustered,
+                    "independent": about(independent) if independent else clustered,
                 }
-                for item, other in self._maxima
-                for own in [about(item)]
+                for item, independent in self._maxima
+                for clustered in [about(item)]
             ],
             "sensitivity": [
                 {
                     "threshold": sign * (item.tail.threshold or 0.0),
                     "run_length": item.tail.run_length,
-                    "period_years": self._longest,
+                    "period_years": self.details.longest,
                     "level": item.level,
                 }
-                for item in self._by_threshold + self._by_run_length
+                for item in self.details.by_threshold + self.details.by_run_length
             ],
         }
 
     def _conditions(self) -> str:
-        tail, outlook = self.fit.model._tail, self._asked.outlook
+        tail, outlook = self.fit.model.data.tail, self._asked.outlook
         if not tail.sequence.trends:
             return ""
         if outlook is None:
@@ -182,7 +130,7 @@ class LoadAnswer(Answer):
         )
 
     def _level_table(self) -> Table:
-        record = self.fit.model._record
+        record = self.fit.model.data.record
         rows = [
             [
                 span_text(years),
@@ -195,12 +143,22 @@ class LoadAnswer(Answer):
         columns = ["Return period", "Level", "95 % interval", "If independent"][: len(rows[0])]
         what = "block's extreme" if record.kind == "maxima" else "cluster"
         note = f"On average one {what} passes the level in each such period.{self._conditions()}"
-        if "threshold" in self.fit.model._options["chosen"] and self.fit.model._tail.ordered:
+        if "threshold" in self.fit.model.data.chosen and self.fit.model.data.tail.ordered:
             note += " The interval leaves out the choice of threshold, so it is a little narrow."
         return Table(labelled("Return levels", record.unit), columns, rows, note)
 
     def tables(self) -> list[Table]:
-        asked, unit = self._asked, self.fit.model._record.unit
-        lives = [[item, other] if other else [item] for item, other in self._maxima]
-        found = maximum_tables(lives, asked.loads, asked.probabilities, unit, self._conditions())
-        return ([self._level_table()] if self._levels else []) + found
+        """Lay out the results.
+
+        Returns
+        -------
+        list of Table
+            The return levels and the largest load of each life, in the load's unit.
+        """
+        asked, unit = self._asked, self.fit.model.data.record.unit
+        lives = [
+            [clustered, independent] if independent else [clustered]
+            for clustered, independent in self._maxima
+        ]
+        maxima = maximum_tables(lives, asked.loads, asked.probabilities, unit, self._conditions())
+        return ([self._level_table()] if self._levels else []) + maxima

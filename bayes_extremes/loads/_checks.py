@@ -1,7 +1,6 @@
 """Warnings about a load fit, and about what is asked of it."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 from scipy import special
@@ -14,19 +13,19 @@ from bayes_extremes.inference.internal import (
     number,
     spread_evenly,
 )
+from bayes_extremes.loads._types import Draws
 from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
 from bayes_extremes.loads.tail import Tail
-from bayes_extremes.ops.internal import Array
 
 _FEW = 20
 _FAR = 10
 _MISFIT = 2.0
 
 
-def _fits_poorly(tail: Tail, draws: Mapping[str, Array]) -> bool:
+def _fits_poorly(tail: Tail, draws: Draws) -> bool:
     sample = tail.sample
     if tail.record.counts is not None:
-        logs = sample.scores(sample.off_line(sample.mode[0]))[0]
+        logs = sample.scores(sample.constrained(sample.mode[0]))[0]
         deviance = 2 * (sample.weight @ np.log(sample.weight / sample.weight.sum()) - logs.sum())
         return bool(special.chdtrc(max(tail.rows.size - 2, 1), deviance) < 0.001)
     some = spread_evenly(draws["xi"].size, int(np.clip(1e6 // sample.values.size, 3, 40)))
@@ -52,23 +51,23 @@ def _theta_disagrees(tail: Tail, theta: Estimate) -> bool:
     return check < min(theta.lower, theta.median / 2) or check > max(theta.upper, 2 * theta.median)
 
 
-def fit_warnings(tail: Tail, draws: Mapping[str, Array]) -> list[CodedWarning]:
-    """What the record itself gives cause to say."""
-    found = list(tail.record.warnings)
+def fit_warnings(tail: Tail, draws: Draws) -> list[CodedWarning]:
+    """Warnings about the record, and about how well the model fits it."""
+    warnings = list(tail.record.warnings)
     independent = tail.clustering.starts.size if tail.ordered else tail.exceedances
     if independent < _FEW:
         message = f"With {independent} independent extremes, the tail rests largely on its prior."
-        found.append(CodedWarning("few-extremes", message))
+        warnings.append(CodedWarning("few-extremes", message))
     if _fits_poorly(tail, draws):
         message = "The fitted tail does not describe the data well. Look at the QQ plot"
         message += ", and try a more extreme threshold." if tail.threshold is not None else "."
-        found.append(CodedWarning("poor-fit", message))
+        warnings.append(CodedWarning("poor-fit", message))
     if _drifts(tail):
         message = (
             "The extremes change through the record, but the model takes them as steady. Look at "
             "the record, and try --trend location."
         )
-        found.append(CodedWarning("unmodelled-trend", message))
+        warnings.append(CodedWarning("unmodelled-trend", message))
     if "theta" in draws and draws["theta"].std() > 0:
         theta = Estimate.from_draws(draws["theta"])
         if _theta_disagrees(tail, theta):
@@ -77,14 +76,14 @@ def fit_warnings(tail: Tail, draws: Mapping[str, Array]) -> list[CodedWarning]:
                 f"intervals estimator gives {number(tail.intervals_theta, 2)}. Storms or seasons "
                 "may outlast the run length: see how the load moves with it."
             )
-            found.append(CodedWarning("theta-unsure", message))
+            warnings.append(CodedWarning("theta-unsure", message))
     if tail.record.counts is not None:
         message = (
             "Counts per level show no clusters and no changes of rate, so the events are taken as "
             "independent, and the intervals are too narrow if they are not."
         )
-        found.append(CodedWarning("no-sequence", message))
-    return found
+        warnings.append(CodedWarning("no-sequence", message))
+    return warnings
 
 
 def span_text(years: float) -> str:
@@ -95,25 +94,26 @@ def span_text(years: float) -> str:
 def horizon_warnings(
     record: Record, years: float, xi_allows_mean: bool = True
 ) -> list[CodedWarning]:
-    """What a period of this length gives cause to say."""
-    found, seen = [], record.exposure_years
-    if years > _FAR * seen:
+    """Warnings about extrapolating the record to a period of so many years."""
+    warnings, observed = [], record.exposure_years
+    if years > _FAR * observed:
         message = (
-            f"{span_text(years)} is {years / seen:,.0f} times the {span_text(seen)} observed. "
+            f"{span_text(years)} is {years / observed:,.0f} times the "
+            f"{span_text(observed)} observed. "
         )
         message += (
             "This record cannot fix that load: the answer rests on the assumed tail, and on "
             "nothing changing. Monitor for longer."
-            if years > _FAR**2 * seen
+            if years > _FAR**2 * observed
             else "The interval assumes that the tail holds that far, and that nothing changes."
         )
-        found.append(CodedWarning("extrapolation", message))
-    if seen < 0.9 and years >= 1:
-        message = f"The record covers {span_text(seen)}, so it has not seen every season."
-        found.append(CodedWarning("short-record", message))
+        warnings.append(CodedWarning("extrapolation", message))
+    if observed < 0.9 and years >= 1:
+        message = f"The record covers {span_text(observed)}, so it has not seen every season."
+        warnings.append(CodedWarning("short-record", message))
     if not xi_allows_mean:
         message = (
             "xi may reach 1, where the largest load has no mean. None is given: use the quantiles."
         )
-        found.append(CodedWarning("no-mean", message))
-    return found
+        warnings.append(CodedWarning("no-mean", message))
+    return warnings

@@ -1,14 +1,13 @@
 """The distribution of the largest load in a period, one per posterior draw, as arrays."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
 from bayes_extremes.inference.internal import Maxima
+from bayes_extremes.loads._types import Draws, Indices
 from bayes_extremes.loads.tail import Tail
 from bayes_extremes.ops.internal import (
     NO_TABLE,
@@ -59,7 +58,7 @@ class Extremes(Maxima):
     def of(
         cls,
         tail: Tail,
-        draws: Mapping[str, Array],
+        draws: Draws,
         count: ArrayLike,
         covariate: tuple[Array, Array] | None = None,
         variance: ArrayLike = 0.0,
@@ -74,7 +73,7 @@ class Extremes(Maxima):
         )
         return cls(count, location, scale, xi, parts, np.maximum(variance, 1e-100), _body(tail))
 
-    def _share_above(self, level: ArrayLike, draws: Any = slice(None)) -> Array:
+    def _share_above(self, level: ArrayLike, draws: Indices | slice = slice(None)) -> Array:
         location, x = self.location[:, draws], np.asarray(level, dtype=float)
         t = evaluate(extreme_variate, NO_TABLE, x, location, self.scale[:, draws], self.xi[draws])
         if self.body is not None and (below := x < location).any():
@@ -101,8 +100,8 @@ class Extremes(Maxima):
             return np.log(np.maximum(self._share_above(x, draws), 1e-300)) + t[draws]
 
         index = np.arange(t.size)
-        found = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-8})
-        return np.where(found.success, found.x, low)
+        root = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-8})
+        return np.where(root.success, root.x, low)
 
     def levels(self, exceedance: ArrayLike) -> Array:
         """The level that is exceeded with this probability."""

@@ -1,195 +1,266 @@
 """`LoadFit`: return levels and the maximum's distribution from a fitted load model."""
 
-import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Self
 
-import numpy as np
+from numpy.typing import ArrayLike
 
-from bayes_extremes import _limits, tables
-from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import (
-    SECONDS_PER_YEAR,
     CodedWarning,
     Estimate,
     Fit,
     MaximumPrediction,
     announce,
-    checked_probability,
-    listed,
 )
-from bayes_extremes.loads._answer import LoadAnswer, Questions
-from bayes_extremes.loads._checks import fit_warnings, horizon_warnings, span_text
-from bayes_extremes.loads._extremes import Extremes
-from bayes_extremes.loads._future import Future, block_years
-from bayes_extremes.loads.record import HOURS_PER_YEAR, hours_at, time_text
-from bayes_extremes.loads.tail import Tail
-
-if TYPE_CHECKING:
-    from bayes_extremes.loads._model import LoadModel
-
-_MOST_YEARS = 1e9
-
-
-def _years(duration: Any, what: str) -> float:
-    years = tables.duration(duration, what=what) / SECONDS_PER_YEAR
-    if years > _MOST_YEARS:
-        raise InputError(f"A {what} of {duration} is past all meaning. Check its unit.")
-    return years
-
-
-def _return_period(tail: Tail, duration: Any) -> float:
-    years = _years(duration, "return period")
-    if tail.threshold is None and years <= block_years(tail):
-        raise InputError(
-            f"With block maxima, a return period must be longer than a block, "
-            f"{span_text(block_years(tail))}. Give a longer one, or ask for that --life."
-        )
-    return years
+from bayes_extremes.loads._answer import LoadAnswer
+from bayes_extremes.loads._checks import fit_warnings
+from bayes_extremes.loads._data import LoadData
+from bayes_extremes.loads._future import Future
+from bayes_extremes.loads._pointwise import (
+    check_pointwise,
+    in_classes,
+    log_likelihoods,
+    predicted_excesses,
+    with_each_excess,
+)
+from bayes_extremes.loads._prediction import period_warnings, predict_level, predict_maximum
+from bayes_extremes.loads._questions import (
+    checked_outlook,
+    checked_period,
+    checked_questions,
+    checked_years,
+)
+from bayes_extremes.loads._types import Durations, TimeLike
+from bayes_extremes.loads.record import time_text
+from bayes_extremes.tables.internal import Duration
 
 
-def _outlook(tail: Tail, start: Any, covariate: Any) -> tuple[float, float] | None:
-    """The centred covariate at the start and at the end of a life; None for the record's climate.
+class LoadFit(Fit[LoadData]):
+    """The posterior of a `LoadModel`, from its ``fit`` or from `open_fit`.
 
-    For a trend in time both are those of the start, and the life is added later.
-    """
-    record, sequence = tail.record, tail.sequence
-    if covariate is not None and record.covariate is None:
-        raise InputError("The model has no covariate. Leave its value out, or fit with one.")
-    if start is not None and (not sequence.trends or record.covariate is not None):
-        raise InputError("A start matters only with a trend in time. Leave it out, or add --trend.")
-    if record.covariate is None:
-        hours = record.spans[-1, 1] if start is None else hours_at(record, start)
-        return (hours / HOURS_PER_YEAR - sequence.reference,) * 2
-    if covariate is None:
-        return None
-    ends = np.ravel(np.asarray(covariate, dtype=float)) - sequence.reference
-    if ends.size not in (1, 2) or not np.isfinite(ends).all():
-        raise InputError("Give the covariate as one number, or two for the life's start and end.")
-    return float(ends[0]), float(ends[-1])
+    Durations carry a unit, as in ``"75y"`` or ``"1d"``, and loads are in the record's unit. For a
+    model of minima, "exceed" means "fall below".
 
-
-def checked_questions(model: "LoadModel", **asked: Any) -> Questions:
-    """Check the arguments of `LoadFit.answer`. It needs no fit, so it can fail early."""
-    tail, periods, lives = model._tail, asked.get("return_period"), asked.get("life")
-    loads = [float(item) for item in listed(asked.get("load", ()))]
-    probabilities = [checked_probability(float(p)) for p in listed(asked.get("probability", ()))]
-    if not all(map(math.isfinite, loads)):
-        raise InputError("A load must be a finite number. Correct it.")
-    if periods is None:
-        periods = ["10y", "50y", "100y"] if lives is None else []
-    if lives is None:
-        lives = ["50y"] if loads or probabilities or asked.get("return_period") is None else []
-    periods, lives = listed(periods), listed(lives)
-    _limits.few_questions(periods, lives, loads, probabilities)
-    return Questions(
-        tuple(_return_period(tail, item) for item in periods),
-        tuple(_years(item, "life") for item in lives),
-        tuple(loads),
-        tuple(probabilities),
-        _outlook(tail, asked.get("start"), asked.get("covariate")),
-    )
-
-
-class LoadFit(Fit):
-    """The posterior of a `LoadModel`.
-
-    Durations carry a unit: ``"75y"``, ``"1d"``. With a trend in time, ``start`` says when the
-    period begins, by default at the end of the record. With a covariate, ``covariate`` is its
-    value, or its values at the start and end of a life; by default it varies as in the record.
-    ``independent=True`` sets theta to 1, to show what clustering changes.
+    Attributes
+    ----------
+    model
+        The `LoadModel` that was fitted.
+    idata
+        The draws and the data, as the ``DataTree`` that ArviZ takes.
+    diagnostics
+        How well the chains converged.
     """
 
-    model: "LoadModel"
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "idata", with_each_excess(self.model.data.tail, self.idata))
+        super().__post_init__()
 
-    def _future(self, outlook: tuple[float, float] | None, independent: bool = False) -> Future:
-        return Future(self.model._tail, self.posterior_draws, outlook, independent)
-
-    def _period_warnings(
-        self, future: Future, years: float, extremes: Extremes | None
-    ) -> list[CodedWarning]:
-        tail = self.model._tail
-        found = horizon_warnings(tail.record, years, extremes is None or extremes.has_mean)
-        count = np.median(future.count(years) if extremes is None else extremes.count)
-        # Five peaks put the 1 % quantile of a life's maximum above the threshold.
-        if tail.threshold is not None and count < (1 if extremes is None else 5):
-            message = (
-                f"In {span_text(years)} the load may well stay short of the threshold. Values "
-                "there come from the observed shares of the record, and are rough."
-            )
-            found.append(CodedWarning("below-threshold", message))
-        if tail.threshold is None and count < 0.99:
-            message = (
-                f"{span_text(years)} is shorter than a block, so its maximum is a rough guess."
-            )
-            found.append(CodedWarning("below-threshold", message))
-        if nodes := future.covariate(0.0 if extremes is None else years):
-            low, high = tail.sequence.climate[[0, -1]]
-            if max(nodes[0].max() - high, low - nodes[0].min()) > 0.25 * (high - low):
-                message = "The trend is carried on in a straight line well past the record."
-                found.append(CodedWarning("trend-extrapolated", message))
-        return found
-
-    def _return_level(self, future: Future, years: float) -> Estimate:
-        return Estimate.from_draws(self.model._record.sign * future.return_levels(years))
+    def _future(
+        self, start: TimeLike | None, covariate: ArrayLike | None, independent: bool
+    ) -> Future:
+        tail = self.model.data.tail
+        outlook = checked_outlook(tail, start, covariate)
+        return Future(tail, self.posterior_draws, outlook, independent)
 
     def return_level(
-        self, period: Any, *, start: Any = None, covariate: Any = None, independent: bool = False
+        self,
+        period: Duration,
+        *,
+        start: TimeLike | None = None,
+        covariate: ArrayLike | None = None,
+        independent: bool = False,
     ) -> Estimate:
-        """The load that one cluster passes per ``period`` on average, with its interval.
+        """The load that one cluster exceeds per ``period`` on average.
 
-        For block maxima it is the load that one block's maximum passes per ``period`` on average.
+        For block maxima it is the load that one block's maximum exceeds per ``period`` on average.
         With a trend it is that of the conditions at the start.
+
+        Parameters
+        ----------
+        period
+            The return period, such as ``"100y"``.
+        start
+            With a trend in time, the date or year at which the period begins; by default the end of
+            the record. For a record without dates, the time since its start.
+        covariate
+            With a covariate, its value, or its values at the start and end of a life. By default it
+            varies as in the record.
+        independent
+            Set theta to 1, to show what clustering changes.
+
+        Returns
+        -------
+        Estimate
+            The level in the load's unit, with its 95 % interval.
+
+        Raises
+        ------
+        InputError
+            If a duration has no unit, or ``start`` or ``covariate`` does not apply to the model, or
+            the period is no longer than a block of maxima.
         """
-        tail = self.model._tail
-        future = self._future(_outlook(tail, start, covariate), independent)
-        years = _return_period(tail, period)
-        announce(self._period_warnings(future, years, None))
-        return self._return_level(future, years)
-
-    def _extremes(self, future: Future, years: float) -> Extremes:
-        arrivals, hours = self.model._arrivals, years * HOURS_PER_YEAR
-        return future.extremes(
-            years, arrivals.count_variance(self.posterior_draws, hours) if arrivals else 0.0
-        )
-
-    def _maximum(self, future: Future, years: float) -> MaximumPrediction:
-        extremes = self._extremes(future, years)
-        found = tuple(self._period_warnings(future, years, extremes))
-        return MaximumPrediction(
-            years * SECONDS_PER_YEAR, span_text(years), found, extremes, self.model._record.sign
-        )
+        future = self._future(start, covariate, independent)
+        years = checked_period(future.tail, period)
+        announce(period_warnings(future, years))
+        return predict_level(future, years)
 
     def maximum(
-        self, life: Any, *, start: Any = None, covariate: Any = None, independent: bool = False
+        self,
+        life: Duration,
+        *,
+        start: TimeLike | None = None,
+        covariate: ArrayLike | None = None,
+        independent: bool = False,
     ) -> MaximumPrediction:
-        """The distribution of the largest load in a life; of the least, for a model of minima."""
-        future = self._future(_outlook(self.model._tail, start, covariate), independent)
-        prediction = self._maximum(future, _years(life, "life"))
+        """The distribution of the largest load in a life; of the least, for a model of minima.
+
+        Parameters
+        ----------
+        life
+            The length of the life, such as ``"50y"``.
+        start
+            With a trend in time, the date or year at which the period begins; by default the end of
+            the record. For a record without dates, the time since its start.
+        covariate
+            With a covariate, its value, or its values at the start and end of a life. By default it
+            varies as in the record.
+        independent
+            Set theta to 1, to show what clustering changes.
+
+        Returns
+        -------
+        MaximumPrediction
+            Predictive quantiles and design loads, and probabilities of exceedance with their
+            intervals.
+
+        Raises
+        ------
+        InputError
+            If a duration has no unit, or ``start`` or ``covariate`` does not apply to the model.
+
+        Examples
+        --------
+        >>> import bayes_extremes as bx
+        >>> path = "bayes_extremes/data/newlyn_surge.csv"
+        >>> fit = bx.LoadModel(path, value="surge_m", step="15h").fit(seed=1, progress=False)
+        >>> life = fit.maximum("20y")
+        >>> load = life.design_load(0.1)
+        >>> round(life.exceedance_probability(load).mean, 3)
+        0.1
+        """
+        future = self._future(start, covariate, independent)
+        prediction = predict_maximum(future, checked_years(life, "life"), self.model.data.arrivals)
         announce(prediction.warnings)
         return prediction
 
     def answer(
         self,
         *,
-        return_period: Any = None,
-        life: Any = None,
-        load: Any = (),
-        probability: Any = (),
-        start: Any = None,
-        covariate: Any = None,
+        return_period: Durations | None = None,
+        life: Durations | None = None,
+        load: ArrayLike = (),
+        probability: ArrayLike = (),
+        start: TimeLike | None = None,
+        covariate: ArrayLike | None = None,
     ) -> LoadAnswer:
-        """The results as the command gives them. Each argument but the last two may be a list.
+        """The results as the command gives them.
 
-        For each life, ``load`` asks the probability that it is passed, and ``probability`` the
-        design load. With nothing asked: 10, 50 and 100-year levels and a life of 50 years.
+        With nothing asked, they are the 10, 50 and 100-year levels and a life of 50 years.
+
+        Parameters
+        ----------
+        return_period
+            One return period or several, such as ``"10y,100y"``.
+        life
+            One life or several.
+        load
+            Loads whose probability of being exceeded in each life is wanted.
+        probability
+            Probabilities of exceedance in each life, for which the design load is wanted.
+        start
+            With a trend in time, the date or year at which the period begins; by default the end of
+            the record. For a record without dates, the time since its start.
+        covariate
+            With a covariate, its value, or its values at the start and end of a life. By default it
+            varies as in the record.
+
+        Returns
+        -------
+        LoadAnswer
+            The tables, warnings and summary, to print or to pass to `write_report`.
+
+        Raises
+        ------
+        InputError
+            If a duration has no unit, a probability is not between 0 and 1, or ``start`` or
+            ``covariate`` does not apply to the model.
         """
-        asked = {"return_period": return_period, "life": life, "load": load}
-        asked |= {"probability": probability, "start": start, "covariate": covariate}
-        return LoadAnswer(self, checked_questions(self.model, **asked))
+        asked = checked_questions(
+            self.model,
+            return_period=return_period,
+            life=life,
+            load=load,
+            probability=probability,
+            start=start,
+            covariate=covariate,
+        )
+        return LoadAnswer(self, asked)
+
+    def with_log_likelihood(self) -> Self:
+        """Add the log-likelihood of each fitted value, as ``az.loo`` needs.
+
+        Returns
+        -------
+        LoadFit
+            A new fit whose ``idata`` has the group ``log_likelihood``.
+
+        Raises
+        ------
+        InputError
+            For counts per level, which have no single values, or if the values are too many to hold
+            for every draw.
+        """
+        tail = self.model.data.tail
+        check_pointwise(tail, self.idata)
+        if not in_classes(tail):
+            return super().with_log_likelihood()
+        return self._with(log_likelihood=log_likelihoods(tail, self._posterior))
+
+    def with_predictive(self, *, seed: int | None = None) -> Self:
+        """Add prior and posterior predictive draws of each fitted value, for ArviZ's checks.
+
+        Parameters
+        ----------
+        seed
+            The seed of the draws; by default that of the fit.
+
+        Returns
+        -------
+        LoadFit
+            A new fit whose ``idata`` has the groups ``prior``, ``prior_predictive`` and
+            ``posterior_predictive``.
+
+        Raises
+        ------
+        InputError
+            For counts per level, which have no single values, or if the values are too many to hold
+            for every draw.
+        """
+        tail = self.model.data.tail
+        check_pointwise(tail, self.idata)
+        by_row = super().with_predictive(seed=seed)
+        if not in_classes(tail):
+            return by_row
+        prior, seed = by_row.idata["prior"].to_dataset(), self.seed if seed is None else seed
+        return self._with(
+            prior=prior,
+            prior_predictive=predicted_excesses(tail, prior, [seed, 0]),
+            posterior_predictive=predicted_excesses(tail, self._posterior, [seed, 1]),
+        )
 
     def _checks(self) -> list[CodedWarning]:
-        found, arrivals = fit_warnings(self.model._tail, self.posterior_draws), self.model._arrivals
-        if arrivals is not None:
-            found += arrivals.warnings(self.posterior_draws, partial(time_text, self.model._record))
-        return found + super()._checks()
+        data, draws = self.model.data, self.posterior_draws
+        warnings = fit_warnings(data.tail, draws)
+        if data.arrivals is not None:
+            warnings += data.arrivals.warnings(draws, partial(time_text, data.record))
+        return warnings + super()._checks()

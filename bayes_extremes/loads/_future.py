@@ -1,15 +1,17 @@
 """From draws of a tail's parameters to the extremes of a period."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from bayes_extremes.loads._extremes import Extremes
+from bayes_extremes.loads._types import Draws
 from bayes_extremes.loads.record import HOURS_PER_YEAR
 from bayes_extremes.loads.tail import Tail
 from bayes_extremes.ops.internal import Array
+
+# The centred covariate at the start and end of a life; None if it varies as in the record.
+type Outlook = tuple[float, float] | None
 
 
 def block_years(tail: Tail) -> float:
@@ -23,8 +25,8 @@ class Future:
     """Predictions from any draws of a tail's parameters: the posterior's, or an approximation's."""
 
     tail: Tail
-    draws: Mapping[str, Array]
-    outlook: tuple[float, float] | None
+    draws: Draws
+    outlook: Outlook
     independent: bool = False
 
     def covariate(self, years: float) -> tuple[Array, Array] | None:
@@ -39,7 +41,7 @@ class Future:
         nodes, weights = np.polynomial.legendre.leggauss(1 if first == last else 16)
         return first + (last - first) * (nodes + 1) / 2, weights / 2
 
-    def count(self, years: float) -> Any:
+    def count(self, years: float) -> Array | float:
         """The expected number of blocks, or of independent peaks beyond the threshold."""
         if years < 1:  # less than a year is taken to lie in the season
             years = min(years * HOURS_PER_YEAR / self.tail.record.hours_per_year, 1.0)
@@ -51,11 +53,11 @@ class Future:
     def return_levels(self, years: float) -> Array:
         """The return level of each draw, as stored."""
         count = self.count(years)
-        # A block's maximum passes the level with probability 1 / count.
+        # A block's maximum exceeds the level with probability 1 / count.
         expected = 1.0 if self.tail.threshold is not None else -count * np.log1p(-1 / count)
         return Extremes.of(self.tail, self.draws, count, self.covariate(0.0)).level_for(expected)
 
-    def extremes(self, years: float, variance: Any = 0.0) -> Extremes:
+    def extremes(self, years: float, variance: Array | float = 0.0) -> Extremes:
         """The largest load in a life."""
         count = self.count(years)
         if self.tail.record.kind == "series" and not self.independent:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from bayes_extremes.inference.internal import Maxima
 from bayes_extremes.loads._extremes import Extremes
-from bayes_extremes.loads._fit import LoadFit, _outlook
-from bayes_extremes.loads._future import Future
+from bayes_extremes.loads._fit import LoadFit
+from bayes_extremes.loads._future import Future, Outlook
+from bayes_extremes.loads._questions import checked_outlook
+from bayes_extremes.loads._types import Indices, TimeLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,22 +22,24 @@ class LoadMaxima:
     """
 
     _fit: LoadFit
-    _outlook: tuple[float, float] | None
+    _outlook: Outlook
 
     @classmethod
-    def of(cls, fit: LoadFit, *, start: object = None, covariate: ArrayLike | None = None) -> Self:
+    def of(
+        cls, fit: LoadFit, *, start: TimeLike | None = None, covariate: ArrayLike | None = None
+    ) -> Self:
         """Take ``start`` and ``covariate`` as `LoadFit.maximum` does, or raise `InputError`."""
-        return cls(fit, _outlook(fit.model._tail, start, covariate))
+        return cls(fit, checked_outlook(fit.model.data.tail, start, covariate))
 
     @property
     def sign(self) -> float:
         """1 for a fit of maxima, and -1 for a fit of minima."""
-        return self._fit.model._record.sign
+        return self._fit.model.data.record.sign
 
     @property
     def unit(self) -> str | None:
         """The unit of the load, if the record names one."""
-        return self._fit.model._record.unit
+        return self._fit.model.data.record.unit
 
     @property
     def size(self) -> int:
@@ -46,10 +49,10 @@ class LoadMaxima:
     @property
     def steady(self) -> bool:
         """Whether every year is alike, so that ``after_years`` changes nothing."""
-        tail = self._fit.model._tail
+        tail = self._fit.model.data.tail
         return not tail.sequence.trends or tail.record.covariate is not None
 
-    def over(self, years: float, draws: NDArray[np.intp], *, after_years: float = 0.0) -> Maxima:
+    def over(self, years: float, draws: Indices, *, after_years: float = 0.0) -> Maxima:
         """The maximum's distribution over a period, for each of the chosen draws.
 
         Parameters
@@ -61,7 +64,7 @@ class LoadMaxima:
         after_years
             The time since the start, in years. Its conditions hold throughout the period.
         """
-        tail, outlook = self._fit.model._tail, self._outlook
+        tail, outlook = self._fit.model.data.tail, self._outlook
         if outlook and not self.steady:
             outlook = (outlook[0] + after_years,) * 2
         chosen = {name: values[draws] for name, values in self._fit.posterior_draws.items()}

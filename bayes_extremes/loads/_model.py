@@ -1,77 +1,42 @@
 """`LoadModel`: a record, options and priors."""
 
-import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import xarray as xr
 
-from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference.internal import Model, Parameter, PriorLike, labelled
+from bayes_extremes.inference.internal import Model, Parameter, PriorLike
+from bayes_extremes.loads._data import LoadData, Options
 from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.loads.arrivals import Arrivals
-from bayes_extremes.loads.record import Record, from_stored, read_record, record_facts, to_stored
-from bayes_extremes.loads.tail import Sequence, Tail, choose_tail, tail_inputs, tail_parameters
+from bayes_extremes.loads._types import Outage, SeasonLike
+from bayes_extremes.loads.record import read_record
+from bayes_extremes.tables.internal import Column, Duration, MissingCodes, TableLike
 
-_TAILS = {"peaks": True, "all": False}
-_TRENDS = {
-    "location": ("location_trend",),
-    "scale": ("scale_trend",),
-    "both": ("location_trend", "scale_trend"),
-}
+if TYPE_CHECKING:
+    import pymc as pm
 
 
-def _trends(record: Record, trend: str | None) -> tuple[str, ...]:
-    if trend is None:
-        return () if record.covariate is None else _TRENDS["location"]
-    if trend not in _TRENDS:
-        raise unknown_name("trend", trend, _TRENDS)
-    if record.kind == "counts":
-        raise InputError("Counts per level carry no times, so they show no trend. Leave it out.")
-    # A growing scale also lifts the level that a threshold stands for.
-    return _TRENDS["both" if trend == "scale" and record.kind != "maxima" else trend]
-
-
-def _check_options(record: Record, given: Mapping[str, Any]) -> None:
-    unused = {
-        "series": ["cycles"],
-        "events": [],
-        "counts": ["cycles", "run_length", "tail"],
-        "maxima": ["cycles", "run_length", "tail", "threshold"],
-    }
-    for name in unused[record.kind]:
-        if given[name] not in (None, []):
-            raise InputError(
-                f"The record is read as {record.kind}, for which --{name.replace('_', '-')} has no "
-                "meaning. Leave it out, or give another --kind."
-            )
-    if given["tail"] not in (None, *_TAILS):
-        raise unknown_name("tail", given["tail"], _TAILS)
-    if given["threshold"] is not None and not math.isfinite(given["threshold"]):
-        raise InputError("The threshold must be a finite number. Leave it out to have one chosen.")
-    if (k := given["run_length"]) is not None and not (k >= 1 and k == int(k)):
-        raise InputError(f"The run length is {k}. Give a whole number of values, 1 or more.")
-    if given["cycles"] and not given["arrivals"]:
-        raise InputError("Cycles belong to the arrival model. Leave one of the two options out.")
-    if record.covariate is not None and not np.ptp(record.covariate):
-        raise InputError("The covariate never changes, so it can show no trend. Leave it out.")
-
-
-class LoadModel(Model[Any, LoadFit]):
+class LoadModel(Model[LoadData, LoadFit]):
     """The largest load in a period, from a regular series, a list of events or block maxima.
 
     Parameters
     ----------
-    table, value
-        A DataFrame, mapping or path with the name of the load's column; or a Series or array.
-    time, step, per_year
-        The time scale: a column of times, a step such as ``"15h"``, or values per year.
+    table
+        A path, DataFrame, mapping of arrays, Series or array. An index of dates is the time, unless
+        ``time`` is given.
+    value
+        The loads, in any unit: a column's name or an array. It is not needed if the table has one
+        column.
+    time
+        The times: a column's name, several as in ``"date,hour"``, or an array.
+    step
+        The time between values, with its unit, such as ``"10min"``.
+    per_year
+        The number of values in a year. Beside times or a step, their number in one season.
     kind
         ``"series"``, ``"events"`` or ``"maxima"``; detected unless given.
     threshold
-        Where the tail begins; chosen unless given.
+        Where the tail begins, in the load's unit; chosen unless given.
     run_length
         How many values below the threshold end a cluster; chosen unless given.
     tail
@@ -85,9 +50,58 @@ class LoadModel(Model[Any, LoadFit]):
         False leaves out the Cox model of events. Lives of a month or more hardly need it.
     priors
         Replacements by name, such as ``{"xi": 0}`` for an exponential tail.
-    **reading
-        More about the record: ``minima``, ``covariate``, ``trigger``, ``outages``, ``season``,
-        ``blocks``, ``missing``, ``count`` and others. See the manual's page on load records.
+    trigger
+        The level short of which events were not recorded, in the load's unit.
+    minima
+        Whether small values are the severe ones.
+    blocks
+        Cut the record to the maxima of ``"calendar"`` or ``"water"`` years, or of years from a
+        named month.
+    min_coverage
+        Leave out a block of which less than this share, from 0 to 1, was observed.
+    season
+        The months that count, such as ``"nov-mar"``. A year then means one season.
+    outages
+        Stretches that were not observed, each ``"START/END"`` or a pair.
+    duration
+        The length of a record of events or counts, outages included, such as ``"11d"``.
+    count
+        For counts per level, the counts: a column's name or an array. ``value`` then holds the
+        levels.
+    cumulative
+        Whether the counts are running totals; detected unless given.
+    covariate
+        What a trend depends on, in place of time: a column's name or an array.
+    missing
+        Codes for no reading, such as -9999.
+    resolution
+        The step to which values are rounded, in the load's unit, or 0 for none; detected unless
+        given.
+    day_first
+        Whether 01/02/2024 is the first of February, where the dates do not show it.
+    time_unit
+        What times that are plain numbers count: ``"s"``, ``"15h"``, ``"year"``, ``"unix"`` or
+        ``"excel"``.
+    time_zone
+        The zone of clock times that follow daylight saving, such as ``"Europe/Berlin"``.
+
+    Raises
+    ------
+    InputError
+        If the record cannot be read, an option does not apply to its kind, or there are too few
+        extremes to fit.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> path = "bayes_extremes/data/newlyn_surge.csv"
+    >>> model = bx.LoadModel(path, value="surge_m", step="15h")
+    >>> list(model.priors)
+    ['xi', 'scale', 'theta', 'clusters_per_year']
+    >>> fit = model.fit(seed=1, progress=False)
+    >>> level = fit.return_level("10y")  # in metres, as the record is
+    >>> 0.7 < level.median < 1.0
+    True
     """
 
     kind = "loads"
@@ -95,11 +109,11 @@ class LoadModel(Model[Any, LoadFit]):
 
     def __init__(
         self,
-        table: Any = None,
+        table: TableLike | None = None,
         *,
-        value: Any = None,
-        time: Any = None,
-        step: Any = None,
+        value: Column | None = None,
+        time: Column | None = None,
+        step: Duration | None = None,
         per_year: float | None = None,
         kind: str | None = None,
         threshold: float | None = None,
@@ -109,112 +123,99 @@ class LoadModel(Model[Any, LoadFit]):
         cycles: str | Iterable[str] = (),
         arrivals: bool = True,
         priors: Mapping[str, PriorLike] | None = None,
-        **reading: Any,
+        trigger: float | None = None,
+        minima: bool = False,
+        blocks: str | None = None,
+        min_coverage: float = 0.8,
+        season: SeasonLike | None = None,
+        outages: str | Iterable[Outage] | None = (),
+        duration: Duration | None = None,
+        count: Column | None = None,
+        cumulative: bool | None = None,
+        covariate: Column | None = None,
+        missing: MissingCodes = (),
+        resolution: float | None = None,
+        day_first: bool | None = None,
+        time_unit: str | None = None,
+        time_zone: str | None = None,
     ) -> None:
         record = read_record(
-            table, value=value, time=time, step=step, per_year=per_year, kind=kind, **reading
+            table,
+            value=value,
+            time=time,
+            step=step,
+            per_year=per_year,
+            kind=kind,
+            trigger=trigger,
+            minima=minima,
+            blocks=blocks,
+            min_coverage=min_coverage,
+            season=season,
+            outages=outages,
+            duration=duration,
+            count=count,
+            cumulative=cumulative,
+            covariate=covariate,
+            missing=missing,
+            resolution=resolution,
+            day_first=day_first,
+            time_unit=time_unit,
+            time_zone=time_zone,
         )
-        cycles = cycles.replace(",", " ").split() if isinstance(cycles, str) else list(cycles)
-        given = {"threshold": threshold, "run_length": run_length, "tail": tail}
-        self._options: dict[str, Any] = {"cycles": cycles, "arrivals": bool(arrivals)}
-        _check_options(record, given | self._options)
-        covariate = reading.get("covariate")
-        self._options["covariate"] = covariate if isinstance(covariate, str) else "the covariate"
-        self._options["chosen"] = [name for name, item in given.items() if item is None]
-        self._tail = choose_tail(
-            Sequence(record, _trends(record, trend)),
-            None if threshold is None else record.sign * float(threshold),
-            None if run_length is None else int(run_length),
-            None if tail is None else _TAILS[tail],
+        options = Options(
+            threshold=threshold,
+            run_length=run_length,
+            tail=tail,
+            trend=trend,
+            cycles=tuple(cycles.replace(",", " ").split() if isinstance(cycles, str) else cycles),
+            arrivals=bool(arrivals),
+            covariate_name=covariate if isinstance(covariate, str) else "the covariate",
         )
+        self.data = LoadData.of(record, options)
         self._set_priors(priors)
 
-    @property
-    def _record(self) -> Record:
-        return self._tail.record
-
-    @cached_property
-    def _arrivals(self) -> Arrivals | None:
-        wanted = self._record.kind == "events" and self._options["arrivals"]
-        return Arrivals.of(self._record, tuple(self._options["cycles"])) if wanted else None
-
-    @property
-    def _trend_variable(self) -> str:
-        return "year" if self._record.covariate is None else f"unit of {self._options['covariate']}"
-
     def _default_parameters(self) -> list[Parameter]:
-        arrivals = self._arrivals.parameters() if self._arrivals else []
-        return tail_parameters(self._tail, self._trend_variable) + arrivals
+        return self.data.default_parameters()
 
     def _inputs(self) -> xr.Dataset:
-        found = tail_inputs(self._tail) | (self._arrivals.inputs() if self._arrivals else {})
-        return xr.Dataset(found, {"row": np.arange(self._tail.fitted.values.size)})
+        return self.data.graph_inputs()
 
-    def _add_variables(self, graph: Any) -> None:
+    def _add_variables(self, graph: "pm.Model") -> None:
         from bayes_extremes.loads._graph import add_variables
 
-        add_variables(self, graph)
+        add_variables(self.data, self.parameters, graph)
 
     def data_summary(self) -> dict[str, Any]:
-        record, tail = self._record, self._tail
-        found = {
-            "kind": record.kind,
-            "minima": record.minima,
-            "observations": record.observations,
-            "exceedances": tail.exceedances,
-            "threshold": None if tail.threshold is None else record.sign * tail.threshold,
-            "exposure_years": record.exposure_years,
-            "resolution": record.resolution,
-            "unit": record.unit,
-            "source": record.source,
-            "notes": record.notes,
-        }
-        if tail.ordered:
-            found |= {
-                "tail": "peaks" if tail.peaks else "all",
-                "run_length": tail.run_length,
-                "clusters": tail.clustering.starts.size,
-                "cluster_threshold": record.sign * (tail.clustering.threshold or 0.0),
-                "theta_intervals": tail.intervals_theta,
-            }
-        return found | {"chosen": self._options["chosen"] if tail.threshold is not None else []}
+        """Describe the record, the threshold and the clusters in numbers.
+
+        Returns
+        -------
+        dict
+            The ``data`` of ``summary.json``. Levels are in the load's unit.
+        """
+        return self.data.summary()
 
     def facts(self) -> dict[str, str]:
-        record, tail, facts = self._record, self._tail, record_facts(self._record)
+        """Describe the record and the options in words.
 
-        def chosen(name: str) -> str:
-            return " (chosen)" * (name in self._options["chosen"])
-
-        if tail.threshold is not None:
-            level = f"{record.sign * tail.threshold:.6g}{chosen('threshold')}"
-            facts[labelled("threshold", record.unit)] = f"{level}, passed {tail.exceedances} times"
-        if tail.ordered:
-            own = tail.clustering
-            where = "" if own is tail else f" beyond {record.sign * (own.threshold or 0.0):.6g}"
-            facts["clusters"] = (
-                f"{own.starts.size}{where} at run length {tail.run_length}{chosen('run_length')}; "
-                f"theta by the intervals estimator {tail.intervals_theta:.3g}"
-            )
-            facts["tail"] = "GPD of " + (
-                "cluster peaks" if tail.peaks else "all exceedances, adjusted"
-            )
-        if trends := tail.sequence.trends:
-            what = " and ".join(name.removesuffix("_trend") for name in trends)
-            middle = "the middle of the record"
-            if record.covariate is not None:
-                middle = f"its mean, {tail.sequence.reference:.4g}"
-            facts["trend"] = f"in {what}, per {self._trend_variable}; parameters hold at {middle}"
-        return facts
+        Returns
+        -------
+        dict
+            A line of text for each label, as printing the model shows.
+        """
+        return self.data.facts()
 
     def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
-        data, record = to_stored(self._record)
-        tail, sequence = self._tail, self._tail.sequence
-        chosen = {"threshold": tail.threshold, "run_length": tail.run_length, "peaks": tail.peaks}
-        trend = {"trends": sequence.trends, "slope": sequence.slope}
-        return data, self._options | {"record": record, "tail": chosen, "trend": trend}
+        """Give what a saved fit needs to rebuild this model.
+
+        Returns
+        -------
+        data : xarray.Dataset
+            The record's arrays.
+        options : dict
+            The rest, in a form that JSON holds.
+        """
+        return self.data.stored()
 
     def _load(self, data: xr.Dataset, options: dict[str, Any]) -> None:
-        self._options = dict(options)
-        record, trend = from_stored(data, self._options.pop("record")), self._options.pop("trend")
-        sequence = Sequence(record, tuple(trend["trends"]), trend["slope"])
-        self._tail = Tail(sequence, **self._options.pop("tail"))
+        self.data = LoadData.restore(data, options)

@@ -29,6 +29,29 @@ def simulate_arrivals(
     Events per hour are exp(mu + sigma z(t)), where z is a standard Gaussian process with
     correlation exp(-t / tau_hours): Bhattacharya's equation 39. It is drawn 50 times per
     ``tau_hours``. With ``sigma=0`` the arrivals are Poisson.
+
+    Parameters
+    ----------
+    mu
+        The mean of the logarithm of events per hour.
+    sigma
+        The sd of that logarithm.
+    tau_hours
+        Its correlation time, in hours.
+    hours
+        The length of the record, in hours.
+    seed
+        A seed or a NumPy generator. The same seed gives the same values.
+
+    Returns
+    -------
+    numpy.ndarray
+        The times of the events, in hours.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the record would need over 200 million events or steps.
     """
     _require("a finite number", True, mu=mu)
     _require("zero or a positive number", sigma >= 0, sigma=sigma)
@@ -59,6 +82,39 @@ def simulate_marks(
 
     It is the max-autoregression X[t] = max((1 - theta) X[t - 1], theta Z[t]) of unit Frechet
     variables, carried to the GPD.
+
+    Parameters
+    ----------
+    count
+        How many loads to simulate.
+    theta
+        The extremal index, above 0 and at most 1. 1 is independence.
+    scale
+        The GPD's scale, in the load's unit.
+    xi
+        The GPD's shape. Above 0 is a heavy tail.
+    threshold
+        The least possible load.
+    seed
+        A seed or a NumPy generator. The same seed gives the same values.
+
+    Returns
+    -------
+    numpy.ndarray
+        The loads, in order.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
+
+    Examples
+    --------
+    >>> from bayes_extremes.loads import kgaps_estimate, simulate_marks
+    >>> loads = simulate_marks(100_000, theta=0.5, scale=1, xi=0, seed=1)
+    >>> theta, standard_error = kgaps_estimate(loads, threshold=4)
+    >>> round(theta, 1)
+    0.5
     """
     _require(
         "a whole number from 1", isinstance(count, int | np.integer) and count > 0, count=count

@@ -3,22 +3,29 @@
 This is not public: any release may change it.
 """
 
-from bayes_extremes.loads._answer import Alternative, LoadAnswer
+from bayes_extremes.loads._answer import LoadAnswer
 from bayes_extremes.loads._checks import span_text
-from bayes_extremes.loads._fit import LoadFit, checked_questions
-from bayes_extremes.loads._future import Future, block_years
+from bayes_extremes.loads._data import LoadData
+from bayes_extremes.loads._details import Alternative
+from bayes_extremes.loads._fit import LoadFit
+from bayes_extremes.loads._future import Future, Outlook, block_years
 from bayes_extremes.loads._maxima import LoadMaxima
 from bayes_extremes.loads._model import LoadModel
+from bayes_extremes.loads._questions import checked_questions
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.paper._answer import PaperAnswer
 from bayes_extremes.loads.tail import Tail
 
 __all__ = [
     "Alternative",
     "Future",
+    "Indices",
     "LoadAnswer",
+    "LoadData",
     "LoadFit",
     "LoadMaxima",
     "LoadModel",
+    "Outlook",
     "PaperAnswer",
     "Tail",
     "block_years",

@@ -1,22 +1,37 @@
 """The figure of a load record's arrival rate."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference.internal import Fit
+from bayes_extremes.loads.internal import LoadData
 from bayes_extremes.report._style import BLUE, band, dots, legend, panel, time_axis
-
-if TYPE_CHECKING:
-    from bayes_extremes.loads.internal import LoadFit
 
 _POINTS = 400
 
 
-def plot_intensity(fit: "LoadFit", ax: Axes | None = None) -> Axes:
-    """The posterior rate of events through the record, over the counts. Gaps are left blank."""
-    arrivals, record = fit.model._arrivals, fit.model._record
+def plot_intensity(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
+    """The posterior rate of events through the record, over the counts. Gaps are left blank.
+
+    Parameters
+    ----------
+    fit
+        A `LoadFit` of events.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If the fit has no model of arrivals.
+    """
+    arrivals, record = fit.model.data.arrivals, fit.model.data.record
     if arrivals is None:
         raise InputError("This fit has no arrival model. Fit a list of events, with arrivals.")
     ax = panel(ax)

@@ -1,21 +1,23 @@
 """Figures and method text of a load analysis."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy import stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference.internal import Estimate, spread_evenly
+from bayes_extremes.inference.internal import Estimate, Fit, spread_evenly
 from bayes_extremes.loads.internal import (
     Alternative,
     Future,
+    Indices,
     LoadAnswer,
-    LoadFit,
+    LoadData,
+    Outlook,
     Tail,
     block_years,
+    checked_questions,
     span_text,
 )
 from bayes_extremes.ops.internal import (
@@ -28,22 +30,41 @@ from bayes_extremes.ops.internal import (
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._arrivals import plot_intensity
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
+from bayes_extremes.tables.internal import Duration
 
 _COLUMNS = 2000
 
 
-def _load_label(fit: LoadFit) -> str:
-    return style.axis_label(fit.model._record.name, fit.model._record.unit)
+def _load_label(fit: Fit[LoadData]) -> str:
+    return style.axis_label(fit.model.data.record.name, fit.model.data.record.unit)
 
 
-def _top_ranks(count: int) -> Any:
+def _top_ranks(count: int) -> Indices:
     """Ranks from the largest, 0: all of the first few hundred, and ever fewer of the rest."""
     return np.unique(np.geomspace(1, count, 2500).round().astype(int)) - 1
 
 
-def plot_record(fit: LoadFit, ax: Axes | None = None) -> Axes:
-    """The record against time, with its threshold, cluster peaks and unobserved stretches."""
-    ax, record, tail = style.panel(ax), fit.model._record, fit.model._tail
+def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
+    """The record against time, with its threshold, cluster peaks and unobserved stretches.
+
+    Parameters
+    ----------
+    fit
+        A `LoadFit`.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        For counts per level, which have no times.
+    """
+    ax, record, tail = style.panel(ax), fit.model.data.record, fit.model.data.tail
     if record.hours is None:
         raise InputError("Counts per level have no times to plot. Use plot_return_levels.")
     hours, values = record.hours, record.sign * record.values
@@ -77,21 +98,24 @@ def plot_record(fit: LoadFit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _variates(fit: LoadFit, values: Array, covariate: Array) -> Array:
+def _variates(fit: Fit[LoadData], values: Array, covariate: Array) -> Array:
     """Values as reduced variates under the median parameters, which removes any trend."""
     return evaluate(extreme_variate, NO_TABLE, values, *_typical(fit, covariate))
 
 
-def _typical(fit: LoadFit, covariate: Any) -> tuple[Any, Any, float]:
-    found = {name: item.median for name, item in fit.parameters.items()}
-    location = found.get("location", fit.model._tail.origin)
-    scale = found["scale"] * np.exp(found.get("scale_trend", 0.0) * covariate)
-    return location + found.get("location_trend", 0.0) * covariate, scale, found["xi"]
+def _typical(
+    fit: Fit[LoadData], covariate: Array | float
+) -> tuple[Array | float, Array | float, float]:
+    """The location, scale and xi at these values of the covariate, under the median parameters."""
+    medians = {name: estimate.median for name, estimate in fit.parameters.items()}
+    location = medians.get("location", fit.model.data.tail.origin)
+    scale = medians["scale"] * np.exp(medians.get("scale_trend", 0.0) * covariate)
+    return location + medians.get("location_trend", 0.0) * covariate, scale, medians["xi"]
 
 
-def _observed_levels(fit: LoadFit, future: Future) -> tuple[Array, Array]:
+def _observed_levels(fit: Fit[LoadData], future: Future) -> tuple[Array, Array]:
     """Empirical return periods in years, and their levels as stored."""
-    tail, record = fit.model._tail, fit.model._record
+    tail, record = fit.model.data.tail, fit.model.data.record
     if record.counts is not None:
         beyond = np.cumsum(record.counts[tail.above][::-1])[::-1]
         edges = np.append(tail.origin, record.values[tail.above][:-1])
@@ -106,19 +130,19 @@ def _observed_levels(fit: LoadFit, future: Future) -> tuple[Array, Array]:
     return years * (1 + 1 / values.size) / (ranks + 1), np.sort(values)[::-1][ranks]
 
 
-def _return_levels(fit: LoadFit, ax: Axes, outlook: Any, longest: float) -> Axes:
-    tail, sign = fit.model._tail, fit.model._record.sign
+def _return_levels(fit: Fit[LoadData], ax: Axes, outlook: Outlook, longest: float) -> Axes:
+    tail, sign = fit.model.data.tail, fit.model.data.record.sign
     some = spread_evenly(fit.draws("xi").size, 1000)
     draws = {name: values[some] for name, values in fit.posterior_draws.items()}
     future = Future(tail, draws, outlook)
     periods, levels = _observed_levels(fit, future)
     shortest = periods.min() if tail.threshold is not None else 1.05 * block_years(tail)
     years = np.geomspace(shortest, max(longest, 2 * periods.max()), 40)
-    curves = sign * np.transpose([future.return_levels(item) for item in years])
+    curves = sign * np.transpose([future.return_levels(period) for period in years])
     style.band(ax, years, curves, BLUE, label="Median and 95 % interval")
     if tail.ordered:
         independent = Future(tail, draws, outlook, independent=True)
-        other = [sign * np.median(independent.return_levels(item)) for item in years]
+        other = [sign * np.median(independent.return_levels(period)) for period in years]
         ax.plot(years, other, color=ORANGE, linestyle="--", linewidth=1, label="If independent")
     style.dots(ax, periods, sign * levels, color="black", label="Record")
     if curves.min() > 0 and np.quantile(curves[:, -1], 0.975) > 20 * levels.max():
@@ -129,24 +153,60 @@ def _return_levels(fit: LoadFit, ax: Axes, outlook: Any, longest: float) -> Axes
     return ax
 
 
-def plot_return_levels(fit: LoadFit, ax: Axes | None = None, *, up_to: Any = "100y") -> Axes:
-    """Return level against period, with its 95 % band and the record's own extremes."""
-    asked = fit.answer(return_period=[up_to])._asked
+def plot_return_levels(
+    fit: Fit[LoadData], ax: Axes | None = None, *, up_to: Duration = "100y"
+) -> Axes:
+    """Return level against period, with its 95 % band and the record's own extremes.
+
+    Parameters
+    ----------
+    fit
+        A `LoadFit`.
+    ax
+        The axes to draw on; by default those of a new figure.
+    up_to
+        The longest return period to draw, with its unit. The curve always reaches twice the
+        record's own longest.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If ``up_to`` is not a duration, or is no longer than a block of maxima.
+    """
+    asked = checked_questions(fit.model, return_period=[up_to])
     return _return_levels(fit, style.panel(ax), asked.outlook, asked.periods[0])
 
 
-def plot_quantiles(fit: LoadFit, ax: Axes | None = None) -> Axes:
-    """The QQ plot of the fitted values, with the band that 95 % of independent samples keep to."""
-    ax, tail, sign = style.panel(ax), fit.model._tail, fit.model._record.sign
+def plot_quantiles(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
+    """The QQ plot of the fitted values, with the band that 95 % of independent samples keep to.
+
+    Parameters
+    ----------
+    fit
+        A `LoadFit`.
+    ax
+        The axes to draw on; by default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    ax, tail, sign = style.panel(ax), fit.model.data.tail, fit.model.data.record.sign
     sample, typical = tail.sample, _typical(fit, 0.0)
 
-    def level(beyond: Any) -> Array:
+    def level(beyond: Array | float) -> Array:
         t = -np.log(beyond) if tail.threshold is not None else -np.log(-np.log1p(-beyond))
         return sign * evaluate(extreme_at_variate, NO_TABLE, t, *typical)
 
     count = tail.count
     if tail.record.counts is not None:
-        ranks = np.cumsum(sample.weight[::-1]) - 1
+        ranks = np.cumsum(sample.weight[::-1]).astype(np.intp) - 1
         seen = (tail.origin + sample.values - sample.width / 2)[::-1]
     else:
         seen, ranks = tail.record.values[tail.rows], _top_ranks(count)
@@ -175,81 +235,109 @@ def _mean_excess(tail: Tail) -> Estimate:
     return Estimate(mean, sd, mean, mean - 1.96 * sd, mean + 1.96 * sd)
 
 
-def _estimates(ax: Axes, x: list[float], found: list[Estimate], own: list[bool]) -> None:
-    for place, item, chosen in zip(x, found, own, strict=True):
-        reach = [[item.median - item.lower], [item.upper - item.median]]
-        ax.errorbar(place, item.median, reach, fmt="o", ms=4, color=ORANGE if chosen else BLUE)
+def _estimates(ax: Axes, x: list[float], estimates: list[Estimate], is_chosen: list[bool]) -> None:
+    for place, estimate, chosen in zip(x, estimates, is_chosen, strict=True):
+        reach = [[estimate.median - estimate.lower], [estimate.upper - estimate.median]]
+        ax.errorbar(place, estimate.median, reach, fmt="o", ms=4, color=ORANGE if chosen else BLUE)
 
 
 def _sensitivity_panels(answer: LoadAnswer) -> int:
-    return 4 + bool(answer._by_run_length)
+    return 4 + bool(answer.details.by_run_length)
 
 
 def plot_sensitivity(answer: LoadAnswer, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Mean excess, stability of the parameters, and the level against threshold and run length."""
-    tail, record = answer.fit.model._tail, answer.fit.model._record
+    """Mean excess, stability of the parameters, and the level against threshold and run length.
+
+    Parameters
+    ----------
+    answer
+        From `LoadFit.answer`. The level is that of the longest period or life in it.
+    axes
+        Five axes, or four for counts per level; by default those of a new figure.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        For block maxima, which have no threshold.
+    """
+    tail, record = answer.fit.model.data.tail, answer.fit.model.data.record
     if tail.threshold is None:
         raise InputError("Block maxima have no threshold to vary. Use plot_quantiles.")
-    found, level = style.panels(axes, _sensitivity_panels(answer)), span_text(answer._longest)
-    others: list[Alternative] = answer._by_threshold
-    x, own = (
-        [record.sign * (i.tail.threshold or 0.0) for i in others],
-        [i.tail is tail for i in others],
+    panels, level = (
+        style.panels(axes, _sensitivity_panels(answer)),
+        span_text(answer.details.longest),
+    )
+    others: list[Alternative] = answer.details.by_threshold
+    x, is_chosen = (
+        [record.sign * (refit.tail.threshold or 0.0) for refit in others],
+        [refit.tail is tail for refit in others],
     )
     columns = [
-        ("Mean excess", record.unit, [_mean_excess(item.tail) for item in others]),
-        ("xi", None, [item.xi for item in others]),
-        ("Scale at the chosen threshold", None, [item.modified_scale for item in others]),
-        (f"Level, {level}", record.unit, [item.level for item in others]),
+        ("Mean excess", record.unit, [_mean_excess(refit.tail) for refit in others]),
+        ("xi", None, [refit.xi for refit in others]),
+        ("Scale at the chosen threshold", None, [refit.modified_scale for refit in others]),
+        (f"Level, {level}", record.unit, [refit.level for refit in others]),
     ]
-    for ax, (name, unit, estimates) in zip(found, columns, strict=False):
-        _estimates(ax, x, estimates, own)
+    for ax, (name, unit, estimates) in zip(panels, columns, strict=False):
+        _estimates(ax, x, estimates, is_chosen)
         ax.set_xlabel(style.axis_label("Threshold", record.unit))
         ax.set_title(style.axis_label(name, unit), fontsize="medium")
-    levels = [item.level for item in others]
-    if 0 < 30 * min(item.lower for item in levels) < max(item.upper for item in levels):
-        found[3].set_yscale("log")
-    if others := answer._by_run_length:
-        lengths = [float(item.tail.run_length) for item in others]
-        _estimates(found[4], lengths, [i.level for i in others], [i.tail is tail for i in others])
-        found[4].set(xlabel="Run length", xticks=lengths)
-        found[4].set_title(found[3].get_title(), fontsize="medium")
-    return found
+    levels = [refit.level for refit in others]
+    if 0 < 30 * min(refit.lower for refit in levels) < max(refit.upper for refit in levels):
+        panels[3].set_yscale("log")
+    if others := answer.details.by_run_length:
+        lengths = [float(refit.tail.run_length) for refit in others]
+        _estimates(
+            panels[4],
+            lengths,
+            [refit.level for refit in others],
+            [refit.tail is tail for refit in others],
+        )
+        panels[4].set(xlabel="Run length", xticks=lengths)
+        panels[4].set_title(panels[3].get_title(), fontsize="medium")
+    return panels
 
 
 def charts(answer: LoadAnswer) -> list[Chart]:
     """The figures of the report."""
-    fit, tail = answer.fit, answer.fit.model._tail
+    fit, tail = answer.fit, answer.fit.model.data.tail
     moved = " The data are moved along the trend to match." * bool(tail.sequence.trends)
-    found = [
+    figures = [
         Chart(
             "Return levels",
             f"The points are the record's own extremes; the largest few scatter widely.{moved}",
-            lambda ax: _return_levels(fit, style.panel(ax), answer._asked.outlook, answer._longest),
+            lambda ax: _return_levels(
+                fit, style.panel(ax), answer.details.asked.outlook, answer.details.longest
+            ),
         )
     ]
     if tail.record.hours is not None:
         caption = "Only observed time counts towards the rates."
-        found.append(Chart("The record", caption, lambda ax: plot_record(fit, ax)))
+        figures.append(Chart("The record", caption, lambda ax: plot_record(fit, ax)))
     caption = "If the tail fits, the points follow the line and mostly keep to the band."
     caption += " Clustered values stray further." * (tail.adjustment is not None)
-    found.append(Chart("Fit of the tail", caption, lambda ax: plot_quantiles(fit, ax)))
+    figures.append(Chart("Fit of the tail", caption, lambda ax: plot_quantiles(fit, ax)))
     if tail.threshold is not None:
         caption = (
             "Quick approximate fits with 95 % intervals; the choice made is orange. Beyond a sound "
             "threshold the mean excess is straight, and the other panels are level."
         )
         title, count = "Sensitivity to threshold and run length", _sensitivity_panels(answer)
-        found.append(Chart(title, caption, lambda axes: plot_sensitivity(answer, axes), count))
-    if fit.model._arrivals is not None:
+        figures.append(Chart(title, caption, lambda axes: plot_sensitivity(answer, axes), count))
+    if fit.model.data.arrivals is not None:
         caption = "The posterior of the rate at which events arrive, over their counts."
-        found.append(Chart("Arrival intensity", caption, lambda ax: plot_intensity(fit, ax)))
-    return found
+        figures.append(Chart("Arrival intensity", caption, lambda ax: plot_intensity(fit, ax)))
+    return figures
 
 
 def method(answer: LoadAnswer) -> list[str]:
     """How the numbers were found."""
-    model, tail = answer.fit.model, answer.fit.model._tail
+    model, tail = answer.fit.model, answer.fit.model.data.tail
     if tail.threshold is None:
         text = "Block maxima follow a generalised extreme-value distribution."
     elif tail.peaks:
@@ -264,7 +352,7 @@ def method(answer: LoadAnswer) -> list[str]:
             " Its likelihood is widened for their dependence, after Chandler and Bate. Clusters "
             "come at theta times the rate of exceedances, with theta from the K-gaps likelihood."
         )
-    if model._arrivals is not None:
+    if model.data.arrivals is not None:
         text += (
             " Events arrive as a log-Gaussian Cox process, after Bhattacharya, which makes their "
             "number in a life vary more than Poisson's."

@@ -111,7 +111,7 @@ def test_missing_values_do_not_lower_the_rate(daily, stretch):
     blank = np.random.default_rng(0).random(daily.size) < 0.5
     fit = fitted(np.where(blank[np.arange(daily.size) // stretch], np.nan, daily), per_year=365)
     assert holds(fit.return_level("2y"), true_level(0.5))
-    assert holds(fit.parameters["exceedances_per_year"], 365 * fit.model._tail.share)
+    assert holds(fit.parameters["exceedances_per_year"], 365 * fit.model.data.tail.share)
 
 
 def test_coarse_rounding_does_not_bias_the_fit(daily):

@@ -1,15 +1,17 @@
 """Log-Gaussian Cox arrivals of events: Bhattacharya's equation 39, with optional cycles."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference.internal import CodedWarning, Parameter, chain_steps
+from bayes_extremes.loads._types import Draws, GraphInputs
 from bayes_extremes.loads.arrivals._bins import (
     Bins,
     bin_width,
@@ -22,7 +24,15 @@ from bayes_extremes.loads.arrivals._silence import find_silences
 from bayes_extremes.loads.record import Record
 from bayes_extremes.ops.internal import COUNT, EXPOSURE, Array, sample_expected_counts
 
-type Draws = Mapping[str, Array]
+
+class CoxNumbers[T](NamedTuple):
+    """The graph's input ``cox_numbers``. The data put mu near ``level + slope * sigma**2``."""
+
+    bin_hours: T
+    events: T
+    exposure_hours: T
+    level: T
+    slope: T
 
 
 class _Cycle(NamedTuple):
@@ -38,6 +48,7 @@ _PATHS, _LISTED = 200, 3
 
 
 def _check_cycle(name: str, hours: Array, exposure: float, width: float) -> None:
+    """Raise `InputError` unless the record is long enough, and timed finely enough, to show it."""
     period, _, coarsest = _CYCLES[name]
     remedy = f"Leave {name} out of --cycles."
     if exposure < 1.99 * period:
@@ -54,7 +65,7 @@ def _check_cycle(name: str, hours: Array, exposure: float, width: float) -> None
         )
 
 
-def _mean_correlation(x: Any) -> Array:
+def _mean_correlation(x: NDArray[np.inexact]) -> Array:
     """The mean of exp(-x |s - t|) over the unit square; its real part if x is complex."""
     small = np.abs(x) < 1e-4
     safe = np.where(small, 1.0, x)
@@ -66,6 +77,8 @@ class Arrivals:
     """Events per hour are exp(mu + cycles + sigma z(t)), where z has correlation exp(-t / tau).
 
     Cycles run from Monday midnight if the record has dates, and from its hour 0 otherwise.
+    ``hours`` and ``spans`` are those of the `Record`, ``phase`` is the hour of the week at its
+    hour 0, and ``width`` is that of the bins in which events are counted, in hours.
     """
 
     hours: Array
@@ -89,16 +102,18 @@ class Arrivals:
         for name in names:
             _check_cycle(name, hours, exposure, width)
         phase = 0.0
-        if (at := record.start) is not None:
-            phase = 24 * at.weekday() + at.hour + at.minute / 60 + at.second / 3600
+        if (start := record.start) is not None:
+            phase = 24 * start.weekday() + start.hour + start.minute / 60 + start.second / 3600
         return cls(hours, record.spans, names, phase, width)
 
     @property
     def _periods(self) -> Array:
+        """The period of each harmonic of the cycles, in hours."""
         return np.array([_CYCLES[name].hours / k for name in self.cycles for k in _HARMONICS])
 
     @property
     def _terms(self) -> dict[str, str]:
+        """The name and meaning of each harmonic's coefficients."""
         return {
             f"cox_{name}_{wave}{k}": f"{wave} term of {_CYCLES[name].hours / k:g} h in the log rate"
             for name in self.cycles
@@ -115,27 +130,27 @@ class Arrivals:
         """The parameters, with priors scaled to the record."""
         return cox_parameters(self.bins, list(self._terms.items()))
 
-    def inputs(self) -> dict[str, Any]:
-        """The counts, and what the graph needs to place its coordinates."""
+    def inputs(self) -> GraphInputs:
+        """The counts per bin, and the normal approximation that standardises each parameter."""
         table = self.bins.table
         mode, covariance = cox_mode(self.bins)
         variance = math.exp(2 * mode[1])
         slope = covariance[0, 1] / covariance[1, 1] / (2 * variance)
         level = mode[0] - slope * variance
-        found: dict[str, Any] = {"cox_table": (("cox_row", "cox_bin"), table)}
+        inputs: GraphInputs = {"cox_table": (("cox_row", "cox_bin"), table)}
         if self.cycles:
             hour = ((self.bins.hours + self.phase) % _WEEK.size).astype(int)
             share = np.bincount(hour, table[EXPOSURE], _WEEK.size) / table[EXPOSURE].sum()
             terms = cycle_terms(_WEEK, 1.0, self._periods)
             level += math.log(share @ np.exp(mode[3:] @ terms))
-            found["cox_week_share"] = ("cox_hour", share)
-            found["cox_week_terms"] = (("cox_term", "cox_hour"), terms)
-            found |= chain_steps("cox_cycle_steps", mode[3:], covariance[3:, 3:])
-        numbers = [self.width, table[COUNT].sum(), table[EXPOSURE].sum(), level, slope]
-        found["cox_numbers"] = ("cox_number", np.array(numbers))
-        return found | chain_steps("cox_steps", mode[[2, 1]], covariance[np.ix_([2, 1], [2, 1])])
+            inputs["cox_week_share"] = ("cox_hour", share)
+            inputs["cox_week_terms"] = (("cox_term", "cox_hour"), terms)
+            inputs |= chain_steps("cox_cycle_steps", mode[3:], covariance[3:, 3:])
+        numbers = CoxNumbers(self.width, table[COUNT].sum(), table[EXPOSURE].sum(), level, slope)
+        inputs["cox_numbers"] = ("cox_number", np.array(numbers))
+        return inputs | chain_steps("cox_steps", mode[[2, 1]], covariance[np.ix_([2, 1], [2, 1])])
 
-    def _points(self, draws: Draws) -> Array:
+    def _parameter_rows(self, draws: Draws) -> Array:
         """One row per parameter and one column per draw."""
         names = ["cox_mu", "cox_sigma", "cox_tau_hours", *self._terms]
         return np.array([np.ravel(draws[name]) for name in names], dtype=float)
@@ -146,19 +161,19 @@ class Arrivals:
         Unlike equation 41 this integrates the lognormal's own covariance, exp(sigma^2 rho) - 1,
         as a power series. With cycles, the life starts at a random time of the week.
         """
-        _, sigma, tau, *coefficients = self._points(draws)
-        power, turning = np.ones((1, sigma.size)), np.zeros((1, 1))
+        _, sigma, tau, *coefficients = self._parameter_rows(draws)
+        power, rotation = np.ones((1, sigma.size)), np.zeros((1, 1))
         if self.cycles:
             shape = np.exp(cycle_terms(_WEEK, 0.0, self._periods).T @ np.array(coefficients))
             power = 2 * np.abs(np.fft.rfft(shape / shape.sum(axis=0), axis=0)) ** 2
             power[0] = 1.0
             (kept,) = np.nonzero(power.mean(axis=1) > 1e-5)
-            power, turning = power[kept], 2j * np.pi * hours / _WEEK.size * kept[:, None]
-        total = (power * _mean_correlation(turning))[1:].sum(axis=0)
+            power, rotation = power[kept], 2j * np.pi * hours / _WEEK.size * kept[:, None]
+        total = (power * _mean_correlation(rotation))[1:].sum(axis=0)
         term = np.ones(sigma.size)
         for k in range(1, 400):
             term = term * sigma**2 / k
-            total += term * (power * _mean_correlation(k * hours / tau + turning)).sum(axis=0)
+            total += term * (power * _mean_correlation(k * hours / tau + rotation)).sum(axis=0)
             if np.all(term <= 1e-10 * sigma**2):
                 break
         return total
@@ -182,7 +197,11 @@ class Arrivals:
 
         A long record is averaged over runs of bins, to leave about ``points`` times.
         """
-        table, random, rows = self.bins.table, np.random.default_rng(0), self._points(draws).T
+        table, random, rows = (
+            self.bins.table,
+            np.random.default_rng(0),
+            self._parameter_rows(draws).T,
+        )
         rows[:, 2] = self.width / rows[:, 2]
         paths = (
             sample_expected_counts(rows[i].copy(), table, random.normal(size=table[0].shape))
@@ -200,11 +219,11 @@ class Arrivals:
         periods = [
             c.hours for n, c in _CYCLES.items() if n in self.cycles or exposure >= 3 * c.hours
         ]
-        mu, sigma, tau = np.median(self._points(draws)[:3], axis=1)
+        mu, sigma, tau = np.median(self._parameter_rows(draws)[:3], axis=1)
         start = np.array([mu, math.log(sigma), math.log(tau)])
         gaps = find_silences(self.hours, self.spans, max(periods, default=None), start)
         messages = [
-            f"No event came in the {_duration(high - low)} from {time_text(low)} to "
+            f"No event came in the {_silence_length(high - low)} from {time_text(low)} to "
             f"{time_text(high)}, which is too long for the arrivals in the rest of the record. If "
             "nothing was being recorded, the rate of events and the design load are too low: "
             f"declare it with --outage {_quoted(f'{time_text(low)}/{time_text(high)}')}."
@@ -213,15 +232,16 @@ class Arrivals:
         if len(rest := gaps[_LISTED:]):
             messages.append(
                 f"Shorter silences that are also too long: {len(rest)}, of "
-                f"{_duration(np.diff(rest).sum())} in all. Declare the longest with --outage "
+                f"{_silence_length(np.diff(rest).sum())} in all. Declare the longest with --outage "
                 "START/END to see the next."
             )
         return [CodedWarning("silence", message) for message in messages]
 
 
-def _duration(hours: float) -> str:
+def _silence_length(hours: float) -> str:
     return f"{hours:.3g} hours" if hours < 72 else f"{hours / 24:,.1f} days"
 
 
 def _quoted(text: str) -> str:
+    """Text as it must be typed in a shell."""
     return f'"{text}"' if " " in text else text

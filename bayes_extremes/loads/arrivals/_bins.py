@@ -14,7 +14,7 @@ _LEAST_MEAN_COUNT, _AMPLE_MEAN_COUNT = 0.25, 4
 
 @dataclass(frozen=True, eq=False)
 class Bins:
-    """The bins that hold any observed time. ``table`` is laid out as `ops._cox` describes.
+    """The bins that hold any observed time. ``table`` is laid out for `cox_log_likelihood`.
 
     ``index`` counts bin widths from the first, and ``hours`` is the middle of the observed part.
     """
@@ -70,11 +70,11 @@ def count_in_bins(
     cell = first[span] + np.arange(span.size) - (np.cumsum(sizes) - sizes)[span]
     low, high = np.maximum(cell, edges[span, 0]), np.minimum(cell + 1, edges[span, 1])
     length, middle = np.maximum(high - low, slack) * width, origin + (low + high) / 2 * width
-    index, owner = np.unique(cell, return_inverse=True)
-    exposure = np.bincount(owner, length)
+    index, bin_of_piece = np.unique(cell, return_inverse=True)
+    exposure = np.bincount(bin_of_piece, length)
     piece = np.searchsorted(low, (hours - origin) / width + slack, side="right") - 1
-    counts = np.bincount(owner[np.maximum(piece, 0)], minlength=index.size)
+    counts = np.bincount(bin_of_piece[np.maximum(piece, 0)], minlength=index.size)
     terms = [] if periods is None else list(cycle_terms(middle + phase, length, periods))
-    times, *means = (np.bincount(owner, length * row) / exposure for row in [middle, *terms])
+    times, *means = (np.bincount(bin_of_piece, length * row) / exposure for row in [middle, *terms])
     distance = np.diff(index, append=index[-1] + 1)
     return Bins(width, index, times, np.array([counts, exposure, distance, *means], dtype=float))

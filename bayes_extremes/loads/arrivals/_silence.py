@@ -56,8 +56,8 @@ def find_silences(hours: Array, spans: Array, period: float | None, start: Array
     if hours.size < _FEWEST_EVENTS:
         return np.empty((0, 2))
     tick, busy = clock_tick(hours), _busy_time(hours, spans, period)
-    marks = np.sort(np.concatenate([hours, spans.ravel()]))
-    gaps = np.column_stack([marks[:-1], marks[1:]])
+    boundaries = np.sort(np.concatenate([hours, spans.ravel()]))
+    gaps = np.column_stack([boundaries[:-1], boundaries[1:]])
     gaps = gaps[np.searchsorted(spans.ravel(), gaps.mean(axis=1)) % 2 == 1]
     empty = np.column_stack([np.minimum(gaps[:, 0] + tick, gaps[:, 1]), gaps[:, 1]])
     # A night is no less ordinary for coming an hour early, as it does under daylight saving.

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_extremes.inference.internal import Parameter
 from bayes_extremes.inference.internal_graphs import Chain, free_parameter
+from bayes_extremes.loads.arrivals._arrivals import CoxNumbers
 from bayes_extremes.ops.internal import cox_log_likelihood
 from bayes_extremes.ops.internal_graphs import KernelOp, Link, Tensor
 
@@ -16,7 +16,7 @@ _LOG_2 = math.log(2)
 
 
 def _soft_log(knee: Tensor) -> Link:
-    """The logarithm near ``knee`` on the line, turning linear above it.
+    """An unconstrained scale that is the logarithm up to about ``knee``, and linear above it.
 
     Poisson arrivals only bound sigma from above. On a log scale that bound is a cliff, at which
     the sampler diverges.
@@ -34,9 +34,11 @@ def _soft_log(knee: Tensor) -> Link:
     )
 
 
-def add_arrivals(parameters: Mapping[str, Parameter], graph: Any) -> None:
+def add_arrivals(parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
     """Add the parameters of `Arrivals` and their likelihood to a graph that holds its inputs."""
-    width, count, exposure, level, slope = (graph["cox_numbers"][i] for i in range(5))
+    numbers = CoxNumbers(*(graph["cox_numbers"][i] for i in range(len(CoxNumbers._fields))))
+    width, level = numbers.bin_hours, numbers.level
+    # Rows are log tau and log sigma; columns are the mode, the sd and the slope on log tau.
     steps = graph["cox_steps"]
     tau = free_parameter(parameters["cox_tau_hours"], steps[0, 0], steps[0, 1])
     centre = steps[1, 0] + steps[1, 2] * (pt.log(tau) - steps[0, 0])
@@ -52,8 +54,8 @@ def add_arrivals(parameters: Mapping[str, Parameter], graph: Any) -> None:
         cycle = pt.sum(pt.stack(coefficients)[:, None] * graph["cox_week_terms"], axis=0)
         level = level - pt.log(pt.sum(graph["cox_week_share"] * pt.exp(cycle)))
     # The record fixes its own mean rate. How well that fixes mu depends on sigma and tau.
-    error = pt.sqrt(1 / count + sigma**2 / (1 + exposure / (2 * tau)))
-    mu = free_parameter(parameters["cox_mu"], level + slope * sigma**2, error)
+    error = pt.sqrt(1 / numbers.events + sigma**2 / (1 + numbers.exposure_hours / (2 * tau)))
+    mu = free_parameter(parameters["cox_mu"], level + numbers.slope * sigma**2, error)
     arguments = (mu, sigma, width / tau, *coefficients)
     likelihood = KernelOp(cox_log_likelihood).elementwise(graph["cox_table"], *arguments)
     pm.Potential("cox_arrivals", likelihood)

@@ -1,16 +1,17 @@
 """The paper's method from end to end."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import announce
+from bayes_extremes.loads._types import Durations
 from bayes_extremes.loads.paper._answer import PaperAnswer
 from bayes_extremes.loads.paper._arrivals import Cox, fit_cox, measure_moments
+from bayes_extremes.loads.paper._details import PaperDetails
 from bayes_extremes.loads.paper._maximum import checked_theta, fit_frechet, fit_gumbel
 from bayes_extremes.loads.paper._steps import (
     base_hours,
@@ -22,12 +23,16 @@ from bayes_extremes.loads.paper._steps import (
 from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
 
 
-def _years(given: Any, what: str) -> tuple[float, ...]:
-    items = given if np.iterable(given) and not isinstance(given, str) else [given]
-    return tuple(tables.duration(item, what=what) / 3600 / HOURS_PER_YEAR for item in items)
+def _years(given: Durations, what: str) -> tuple[float, ...]:
+    """One duration or several, in years. ``what`` names them in messages."""
+    durations = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(tables.duration(text, what=what) / 3600 / HOURS_PER_YEAR for text in durations)
 
 
-def _check(record: Record, run_length: int | None, cox: Any) -> None:
+def _check(
+    record: Record, run_length: int | None, cox: Cox | tuple[float, float, float] | None
+) -> None:
+    """Raise `InputError` unless the options suit this kind of record."""
     if not isinstance(record, Record):
         raise InputError("analyse takes a record. Make one with bayes_extremes.loads.read_record.")
     if record.kind == "maxima":
@@ -45,8 +50,8 @@ def _check(record: Record, run_length: int | None, cox: Any) -> None:
 def analyse(
     record: Record,
     *,
-    life: str | Sequence[str] = ("1d", "1y", "75y"),
-    return_period: str | Sequence[str] = (),
+    life: Durations = ("1d", "1y", "75y"),
+    return_period: Durations = (),
     levels: Sequence[float] | None = None,
     run_length: int | None = None,
     theta: float | None = None,
@@ -59,17 +64,47 @@ def analyse(
     ----------
     record
         Events, a regular series or counts per level, from `read_record`.
+    life
+        One life or several, with units, such as ``"75y"``.
+    return_period
+        One return period or several, with units.
     levels
-        The loads at which the CDF is estimated. By default nine, up to the largest seen.
+        The loads at which the CDF is estimated, in the record's unit. By default nine, up to the
+        largest seen.
     run_length
-        How many values below a threshold end a cluster: the paper's r less one.
-    theta, cox
-        The extremal index, and (mu, sigma, tau_hours) of the arrivals, in place of estimates.
-        Counts per level show neither: by default they are independent and arrive as Poisson's.
+        How many values below a threshold end a cluster: the paper's r less one. By default it comes
+        from equation 19.
+    theta
+        The extremal index, in place of its estimate. Counts per level cannot show it, and are taken
+        as independent unless it is given.
+    cox
+        A `Cox`, or its (mu, sigma, tau_hours), in place of the fitted arrivals. Counts per level
+        are taken as Poisson arrivals unless it is given.
+    seed
+        The seed of the simulated arrival rates. The same seed gives the same answer.
+
+    Returns
+    -------
+    PaperAnswer
+        The fitted distributions, with tables, warnings and a summary.
+
+    Raises
+    ------
+    InputError
+        If the record is of block maxima or too short, an option does not suit its kind, or the
+        levels do not span its tail.
+
+    Examples
+    --------
+    >>> from bayes_extremes.loads import paper, read_record
+    >>> record = read_record("bayes_extremes/data/newlyn_surge.csv", value="surge_m", step="15h")
+    >>> answer = paper.analyse(record, life="10y", seed=1)
+    >>> answer.base_hours, answer.theta < 1
+    (300.0, True)
     """
     _check(record, run_length, cox)
     lives, periods = _years(life, "life"), _years(return_period, "return period")
-    given = tuple(name for name, item in (("theta", theta), ("cox", cox)) if item is not None)
+    given = tuple(name for name, value in (("theta", theta), ("cox", cox)) if value is not None)
     if seed is None:
         seed = int(np.random.default_rng().integers(2**31))
     elif seed < 0:
@@ -110,14 +145,17 @@ def analyse(
         gumbel=fit_gumbel(*points),
         frechet=fit_frechet(*points) if marginal.levels[0] > 0 and not record.minima else None,
         seed=seed,
-        _record=record,
-        _lives=lives,
-        _periods=periods,
-        _given=given,
-        _dependence=dependence,
-        _tests=tests,
-        _moments=moments,
-        _marginal=marginal,
+        _details=PaperDetails(
+            record=record,
+            lives=lives,
+            periods=periods,
+            given=given,
+            dependence=dependence,
+            tests=tests,
+            moments=moments,
+            marginal=marginal,
+            base_hours=base,
+        ),
     )
     announce(answer.warnings)
     return answer

@@ -1,6 +1,7 @@
 """The results of the paper's method."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,16 +14,19 @@ from bayes_extremes.inference.internal import (
     predictive_summary,
 )
 from bayes_extremes.loads._checks import horizon_warnings, span_text
-from bayes_extremes.loads.paper._arrivals import Cox, InterarrivalTest
+from bayes_extremes.loads.paper._arrivals import Cox
+from bayes_extremes.loads.paper._details import PaperDetails
 from bayes_extremes.loads.paper._maximum import Frechet, Gumbel
-from bayes_extremes.loads.paper._steps import Dependence, Marginal, observed_hours
-from bayes_extremes.loads.record import HOURS_PER_YEAR, Record, record_facts
+from bayes_extremes.loads.paper._steps import observed_hours
+from bayes_extremes.loads.record import record_facts
 from bayes_extremes.ops.internal import Array
 
-type _Rows = list[dict[str, Any]]
+type _Cell = str | float | None
+type _Rows = list[dict[str, _Cell]]
 
 
-def _rows(**columns: Any) -> _Rows:
+def _rows(**columns: Array) -> _Rows:
+    """Named columns as a list of rows."""
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
@@ -33,10 +37,24 @@ def _table(title: str, columns: list[str], rows: _Rows, note: str = "") -> Table
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PaperAnswer(Answer):
-    """From `analyse`.
+    """The results of Bhattacharya's method, from `analyse`.
 
-    ``gumbel`` and ``frechet`` describe the largest load in ``base_hours`` under independence.
-    For minima they describe the negative of the load.
+    Print it, take its `summary`, or pass it to `write_report`.
+
+    Attributes
+    ----------
+    theta
+        The extremal index, estimated or given.
+    cox
+        The arrivals of the loads; None for a regular series.
+    base_hours
+        The base period in hours: a day, unless the record is sparse or short.
+    gumbel, frechet
+        The distributions fitted to the largest load of the base period under independence. For
+        minima they describe the negative of the load. ``frechet`` is None for minima, and unless
+        every level is positive.
+    seed
+        The seed that repeats the analysis.
     """
 
     kind = "loads_paper"
@@ -49,92 +67,104 @@ class PaperAnswer(Answer):
     gumbel: Gumbel
     frechet: Frechet | None
     seed: int
-    _record: Record
-    _lives: tuple[float, ...]
-    _periods: tuple[float, ...]
-    _given: tuple[str, ...]
-    _dependence: Dependence | None
-    _tests: dict[float, InterarrivalTest]
-    _moments: tuple[Array, Array, Array] | None
-    _marginal: Marginal
+    _details: PaperDetails
 
     @property
-    def _base_text(self) -> str:
-        return span_text(self.base_hours / HOURS_PER_YEAR)
+    def details(self) -> PaperDetails:
+        """What the report draws, besides the tables.
 
-    def _bases(self, years: float) -> float:
+        Returns
+        -------
+        object
+            The report's working data. They are not public: any release may change them.
+        """
+        return self._details
+
+    def _base_periods(self, years: float) -> float:
         """How many base periods so many years hold."""
-        return years * self._record.hours_per_year / self.base_hours
+        return years * self.details.record.hours_per_year / self.base_hours
 
-    def _law(self, years: float, theta: float | None = None) -> Gumbel:
-        return self.gumbel.scaled(self._bases(years), theta or self.theta)
+    def _gumbel_for(self, years: float, theta: float | None = None) -> Gumbel:
+        """The distribution of the largest load in so many years, by equation 43."""
+        return self.gumbel.scaled(self._base_periods(years), theta or self.theta)
 
     def _frechet_median(self, years: float) -> float | None:
         if self.frechet is None:
             return None
-        return float(self.frechet.scaled(self._bases(years), self.theta).quantile(0.5))
+        return float(self.frechet.scaled(self._base_periods(years), self.theta).quantile(0.5))
 
-    def _load(self, law: Gumbel) -> dict[str, Any]:
-        sign, flip = self._record.sign, self._record.minima
+    def _load_summary(self, gumbel: Gumbel) -> Mapping[str, object]:
+        sign, flip = self.details.record.sign, self.details.record.minima
         return predictive_summary(
-            sign * law.mean(), lambda p: sign * law.quantile(1 - p if flip else p)
+            sign * gumbel.mean(), lambda p: sign * gumbel.quantile(1 - p if flip else p)
         )
 
     def _assumption_warnings(self) -> list[CodedWarning]:
-        found, record = [], self._record
+        warnings, record = [], self.details.record
         assumed = {"theta": "be independent", "cox": "arrive at a steady rate"}
-        lacking = [name for name in assumed if name not in self._given]
+        lacking = [name for name in assumed if name not in self.details.given]
         if record.kind == "counts" and lacking:
             message = (
                 "Counts per level show no clusters and no changes of rate, so the events are "
                 f"taken to {' and '.join(assumed[name] for name in lacking)}. Give "
                 f"{' and '.join(lacking)} if you know better."
             )
-            found.append(CodedWarning("no-sequence", message))
-        seen = record.observations / observed_hours(record)
-        if self.cox and "cox" in self._given and not 2 / 3 < self.cox.mean(1.0) / seen < 1.5:
+            warnings.append(CodedWarning("no-sequence", message))
+        observed_rate = record.observations / observed_hours(record)
+        if (
+            self.cox
+            and "cox" in self.details.given
+            and not 2 / 3 < self.cox.mean(1.0) / observed_rate < 1.5
+        ):
             message = (
                 f"The given cox has {number(self.cox.mean(1.0), 3)} events an hour, but the "
-                f"record has {number(seen, 3)}. Check that mu is for a rate per hour."
+                f"record has {number(observed_rate, 3)}. Check that mu is for a rate per hour."
             )
-            found.append(CodedWarning("poor-fit", message))
-        return found
+            warnings.append(CodedWarning("poor-fit", message))
+        return warnings
 
     def _own_warnings(self) -> list[CodedWarning]:
         message = (
             "This method gives no interval, and understates the uncertainty of long lives: it "
             "takes one fitted Gumbel line as exact. For design, use the default Bayesian method."
         )
-        found = [CodedWarning("no-interval", message), *self._record.warnings]
-        found += self._assumption_warnings()
-        asked = sorted([*self._lives, *self._periods])
+        warnings = [CodedWarning("no-interval", message), *self.details.record.warnings]
+        warnings += self._assumption_warnings()
+        asked = sorted([*self.details.lives, *self.details.periods])
         if not asked:
-            return found
+            return warnings
         if self.frechet and self.frechet.r_squared > self.gumbel.r_squared:
             message = (
                 f"Frechet's law fits better than Gumbel's. Its median for {span_text(asked[-1])} "
                 f"is {number(self._frechet_median(asked[-1]))}, not "
-                f"{number(self._law(asked[-1]).quantile(0.5))}."
+                f"{number(self._gumbel_for(asked[-1]).quantile(0.5))}."
             )
-            found.append(CodedWarning("poor-fit", message))
-        if self._law(asked[0]).mode < self._marginal.levels[0]:
+            warnings.append(CodedWarning("poor-fit", message))
+        if self._gumbel_for(asked[0]).mode < self.details.marginal.levels[0]:
             message = (
                 f"The load for {span_text(asked[0])} is milder than any level that the line was "
                 "fitted to. Do not use it: ask for a longer period."
             )
-            found.append(CodedWarning("below-threshold", message))
-        return found + [
-            CodedWarning(item.code, item.message.replace("The interval", "The answer"))
-            for item in horizon_warnings(self._record, asked[-1])
+            warnings.append(CodedWarning("below-threshold", message))
+        return warnings + [
+            CodedWarning(warning.code, warning.message.replace("The interval", "The answer"))
+            for warning in horizon_warnings(self.details.record, asked[-1])
         ]
 
     def facts(self) -> dict[str, str]:
-        return record_facts(self._record) | {"seed": str(self.seed)}
+        """Describe the record in words.
+
+        Returns
+        -------
+        dict
+            A line of text for each label.
+        """
+        return record_facts(self.details.record) | {"seed": str(self.seed)}
 
     def _level_rows(self) -> _Rows:
-        table = self._marginal
+        table = self.details.marginal
         return _rows(
-            level=self._record.sign * table.levels,
+            level=self.details.record.sign * table.levels,
             point_estimate=table.point,
             beta_mean=table.mean,
             beta_cov=table.cov,
@@ -144,24 +174,31 @@ class PaperAnswer(Answer):
         )
 
     def _threshold_rows(self) -> _Rows:
-        if (found := self._dependence) is None:
+        if (dependence := self.details.dependence) is None:
             return []
         return _rows(
-            threshold=self._record.sign * found.thresholds,
-            exceedance_probability=found.exceedance,
-            runs=found.runs,
-            blocks=found.blocks,
+            threshold=self.details.record.sign * dependence.thresholds,
+            exceedance_probability=dependence.exceedance,
+            runs=dependence.runs,
+            blocks=dependence.blocks,
         )
 
     def _test_rows(self) -> _Rows:
         """The threshold of the test on all events is None."""
         return [
-            {"threshold": self._record.sign * u if math.isfinite(u) else None, **asdict(test)}
-            for u, test in self._tests.items()
+            {
+                "threshold": self.details.record.sign * u if math.isfinite(u) else None,
+                **asdict(test),
+            }
+            for u, test in self.details.tests.items()
         ]
 
     def _results(self) -> dict[str, Any]:
-        record, found, moments = self._record, self._dependence, self._moments
+        record, dependence, moments = (
+            self.details.record,
+            self.details.dependence,
+            self.details.moments,
+        )
         facts = ("kind", "minima", "observations", "exposure_years", "unit", "source", "notes")
         return {
             "seed": self.seed,
@@ -169,22 +206,22 @@ class PaperAnswer(Answer):
             "maxima": [
                 {
                     "life_years": years,
-                    "load": self._load(self._law(years)),
+                    "load": self._load_summary(self._gumbel_for(years)),
                     "sd": self.gumbel.sd(),
-                    "independent": {"load": self._load(self._law(years, 1.0))},
+                    "independent": {"load": self._load_summary(self._gumbel_for(years, 1.0))},
                     "frechet_median": self._frechet_median(years),
                 }
-                for years in self._lives
+                for years in self.details.lives
             ],
             "return_levels": [
-                {"period_years": years, "load": record.sign * self._law(years).mode}
-                for years in self._periods
+                {"period_years": years, "load": record.sign * self._gumbel_for(years).mode}
+                for years in self.details.periods
             ],
-            "given": self._given,
+            "given": self.details.given,
             "theta": self.theta,
-            "run_length": found and found.run_length,
-            "scale_of_fluctuation": found and found.scale,
-            "theta_fit": found and found.fit and asdict(found.fit),
+            "run_length": dependence and dependence.run_length,
+            "scale_of_fluctuation": dependence and dependence.scale,
+            "theta_fit": dependence and dependence.fit and asdict(dependence.fit),
             "thresholds": self._threshold_rows(),
             "interarrival_tests": self._test_rows(),
             "cox": self.cox and asdict(self.cox),
@@ -198,18 +235,27 @@ class PaperAnswer(Answer):
         }
 
     def tables(self) -> list[Table]:
-        record, sign = self._record, self._record.sign
+        """Lay out what was asked for.
+
+        Returns
+        -------
+        list of Table
+            The largest load of each life and the return levels, in the load's unit.
+        """
+        record, sign = self.details.record, self.details.record.sign
         word, severe = ("Least", "5 %") if record.minima else ("Largest", "95 %")
         columns = ["Life", "Mean", "Sd", "Median", severe, "Mean if independent"]
         columns += ["Frechet's median"] * (self.frechet is not None)
         lives = []
-        for years in self._lives:
-            law = self._law(years)
-            values = [sign * law.mean(), law.sd(), *sign * law.quantile([0.5, 0.95])]
-            values += [sign * self._law(years, 1.0).mean(), self._frechet_median(years)]
+        for years in self.details.lives:
+            gumbel = self._gumbel_for(years)
+            values = [sign * gumbel.mean(), gumbel.sd(), *sign * gumbel.quantile([0.5, 0.95])]
+            values += [sign * self._gumbel_for(years, 1.0).mean(), self._frechet_median(years)]
             lives.append([span_text(years), *map(number, values)][: len(columns)])
-        levels = [[span_text(y), number(sign * self._law(y).mode)] for y in self._periods]
-        found = [
+        levels = [
+            [span_text(y), number(sign * self._gumbel_for(y).mode)] for y in self.details.periods
+        ]
+        tables = [
             Table(
                 labelled(f"{word} load in a life", record.unit),
                 columns,
@@ -223,47 +269,60 @@ class PaperAnswer(Answer):
                 "On average one cluster passes the level in each such period.",
             ),
         ]
-        return [table for table in found if table.rows]
+        return [table for table in tables if table.rows]
 
     def _estimates(self) -> Table:
         def source(name: str, equation: str) -> str:
-            unseen = self._record.kind == "counts"
-            return "given" if name in self._given else "assumed" if unseen else equation
+            unseen = self.details.record.kind == "counts"
+            return "given" if name in self.details.given else "assumed" if unseen else equation
 
         rows = [["Extremal index theta", number(self.theta, 3), source("theta", "equation 38")]]
-        if found := self._dependence:
-            rows.append(["Scale of fluctuation (values)", number(found.scale, 3), "equation 17"])
-            rows.append(["Run length", str(found.run_length), "the paper's r less one"])
+        if dependence := self.details.dependence:
+            rows.append(
+                ["Scale of fluctuation (values)", number(dependence.scale, 3), "equation 17"]
+            )
+            rows.append(["Run length", str(dependence.run_length), "the paper's r less one"])
         for name, value in asdict(self.cox).items() if self.cox else ():
             if name == "mu" or (self.cox and self.cox.sigma):
                 rows.append([f"Arrivals: {name}", number(value, 3), source("cox", "40 and 41")])
-        for law in (self.gumbel, self.frechet):
-            for name, value in asdict(law).items() if law else ():
-                label = f"{type(law).__name__}: {name.replace('_', ' ')}"
-                rows.append([label, number(value), f"line for {self._base_text}"])
-        note = "The line is fitted to the negative of the load." * self._record.minima
+        for distribution in (self.gumbel, self.frechet):
+            for name, value in asdict(distribution).items() if distribution else ():
+                label = f"{type(distribution).__name__}: {name.replace('_', ' ')}"
+                rows.append([label, number(value), f"line for {self.details.base_text}"])
+        note = "The line is fitted to the negative of the load." * self.details.record.minima
         return Table("Parameters", ["Parameter", "Value", "Source"], rows, note)
 
     def parameter_tables(self) -> list[Table]:
+        """Lay out the steps of the method.
+
+        Returns
+        -------
+        list of Table
+            The estimates, the paper's Table 1, the extremal index by threshold, and the tests of
+            Poisson arrivals.
+        """
         tests = [
             row
             | {"threshold": "all events" if row["threshold"] is None else row["threshold"]}
             | {"degrees_of_freedom": str(row["degrees_of_freedom"])}
             for row in self._test_rows()
         ]
-        found = [
+        tables = [
             self._estimates(),
             _table(
-                labelled("Probability of not passing each level", self._record.unit),
+                labelled("Probability of not passing each level", self.details.record.unit),
                 ["Level", "Point", "Beta mean", "C.o.v.", "Eq. 34", "Eq. 35", "Theta inside"],
                 self._level_rows(),
-                f"The first three are for one load, and the last three for {self._base_text}.",
+                f"The first three are for one load, and the last three for "
+                f"{self.details.base_text}.",
             ),
             _table(
                 "Extremal index by threshold",
                 ["Threshold", "Share beyond it", "Runs", "Blocks"],
                 self._threshold_rows(),
-                f"A block is {self._dependence.block} values." if self._dependence else "",
+                f"A block is {self.details.dependence.block} values."
+                if self.details.dependence
+                else "",
             ),
             _table(
                 "Are the times between events exponential?",
@@ -272,4 +331,4 @@ class PaperAnswer(Answer):
                 "A small p speaks against Poisson arrivals.",
             ),
         ]
-        return [table for table in found if table.rows]
+        return [table for table in tables if table.rows]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +18,17 @@ _MOST_WINDOWS = 200_000
 
 @dataclass(frozen=True)
 class InterarrivalTest:
-    """Pearson's chi-squared test. A small ``p_value`` speaks against Poisson arrivals."""
+    """The result of Pearson's chi-squared test, from `interarrival_test`.
+
+    Attributes
+    ----------
+    statistic
+        Chi-squared.
+    degrees_of_freedom
+        The number of classes less two.
+    p_value
+        A small value speaks against Poisson arrivals.
+    """
 
     statistic: float
     degrees_of_freedom: int
@@ -27,17 +36,33 @@ class InterarrivalTest:
 
 
 def interarrival_test(gaps: ArrayLike) -> InterarrivalTest:
-    """Test whether times between events are exponential, in classes of equal probability."""
+    """Test whether times between events are exponential, in classes of equal probability.
+
+    Parameters
+    ----------
+    gaps
+        The times between successive events, in any one unit.
+
+    Returns
+    -------
+    InterarrivalTest
+        The statistic, its degrees of freedom and its p-value.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than 15 times, or any is negative.
+    """
     waits = np.asarray(gaps, dtype=float).ravel()
     if waits.size < FEWEST_GAPS or not (np.all(waits >= 0) and 0 < waits.sum() < math.inf):
         raise InputError(f"Give at least {FEWEST_GAPS} times between events, none negative.")
     classes = min(waits.size // 5, round(2 * waits.size**0.4))
-    found, _ = np.histogram(-np.expm1(-waits / waits.mean()), classes, (0, 1))
-    statistic = float(found.var() * classes / found.mean())
+    counts, _ = np.histogram(-np.expm1(-waits / waits.mean()), classes, (0, 1))
+    statistic = float(counts.var() * classes / counts.mean())
     return InterarrivalTest(statistic, classes - 2, float(special.chdtrc(classes - 2, statistic)))
 
 
-def _variance_shape(hours: Any, tau: Any) -> Any:
+def _variance_shape(hours: float | Array, tau: float | Array) -> Array:
     """Equation 41 for an intensity of unit variance. The paper prints tau^3 for tau^2."""
     return 2 * tau**2 * (hours / tau + np.expm1(-hours / tau))
 
@@ -47,6 +72,26 @@ class Cox:
     """Equation 39: events per hour are exp(mu + sigma z(t)), with z correlated over tau_hours.
 
     A sigma of 0 is a Poisson process.
+
+    Parameters
+    ----------
+    mu
+        The mean of the logarithm of events per hour.
+    sigma
+        The sd of that logarithm, from 0 to 5.
+    tau_hours
+        Its correlation time, in hours.
+
+    Raises
+    ------
+    InputError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> from bayes_extremes.loads.paper import Cox
+    >>> round(Cox(mu=0.53, sigma=0.56, tau_hours=19.4).mean(24), 1)  # events in a day
+    47.7
     """
 
     mu: float
@@ -60,12 +105,34 @@ class Cox:
                 "hourly rate, with sigma from 0 to 5, and a positive tau_hours."
             )
 
-    def mean(self, hours: Any) -> Any:
-        """Equation 40: the mean of M_t, which is the expected number of events."""
+    def mean[T: (float, Array)](self, hours: T) -> T:
+        """Equation 40: the mean of M_t, which is the expected number of events.
+
+        Parameters
+        ----------
+        hours
+            The length of the period, in hours: a number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The expected number of events in each period.
+        """
         return hours * math.exp(self.mu + self.sigma**2 / 2)
 
-    def variance(self, hours: Any) -> Any:
-        """Equation 41, corrected: the variance of M_t. That of the count is larger by the mean."""
+    def variance(self, hours: float | Array) -> float | Array:
+        """Equation 41, corrected: the variance of M_t. That of the count is larger by the mean.
+
+        Parameters
+        ----------
+        hours
+            The length of the period, in hours: a number or an array.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The variance for each period, in events squared.
+        """
         spread = self.mean(1.0) ** 2 * math.expm1(self.sigma**2)
         return spread * _variance_shape(hours, self.tau_hours)
 
@@ -74,6 +141,25 @@ class Cox:
 
         Over more than 100 correlation times M_t varies little, and is drawn as a lognormal with
         the moments of equations 40 and 41.
+
+        Parameters
+        ----------
+        hours
+            The length of the period, in hours.
+        size
+            The number of draws.
+        seed
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        numpy.ndarray
+            The expected number of events along each simulated path.
+
+        Raises
+        ------
+        InputError
+            If the period is not positive and finite.
         """
         if not 0 < hours < math.inf:
             raise InputError(f"The period must be a positive number of hours, not {hours}.")
@@ -93,11 +179,30 @@ class Cox:
 def measure_moments(
     hours: ArrayLike, spans: ArrayLike, windows: ArrayLike = range(1, 25)
 ) -> tuple[Array, Array, Array]:
-    """Window lengths, and the mean and variance of M_t in each, from the times of events.
+    """Estimate the mean and variance of M_t in windows of several lengths, from events' times.
 
-    Windows slide within the observed ``spans``, one pair (from, to) or rows of them. A length
-    that fits fewer than three times is left out. The variance is that of the counts less their
-    mean.
+    Windows slide within the observed stretches. The variance is that of the counts less their mean.
+
+    Parameters
+    ----------
+    hours
+        The times of the events, in hours.
+    spans
+        The stretches observed, in the same hours: one pair (from, to), or rows of them.
+    windows
+        The lengths of the windows, in hours. One that fits fewer than three times is left out.
+
+    Returns
+    -------
+    windows : numpy.ndarray
+        The lengths kept, in hours.
+    means, variances : numpy.ndarray
+        The moments of M_t for each length.
+
+    Raises
+    ------
+    InputError
+        If a time is not finite, a window or span is not positive, or fewer than three lengths fit.
     """
     times = np.sort(np.asarray(hours, dtype=float).ravel())
     stretches = np.asarray(spans, dtype=float).reshape(-1, 2)
@@ -126,13 +231,30 @@ def fit_cox(windows: ArrayLike, means: ArrayLike, variances: ArrayLike) -> Cox:
 
     Counts that vary no more than Poisson's give a sigma of 0. tau is sought from a tenth of the
     shortest window to a hundred times the longest.
+
+    Parameters
+    ----------
+    windows
+        The lengths of the windows, in hours.
+    means, variances
+        The moments of M_t for each length.
+
+    Returns
+    -------
+    Cox
+        The fitted process.
+
+    Raises
+    ------
+    InputError
+        Unless there are three or more windows, each with a mean and a variance.
     """
-    t, mean, variance = (np.asarray(item, dtype=float) for item in (windows, means, variances))
+    t, mean, variance = (np.asarray(given, dtype=float) for given in (windows, means, variances))
     if t.size < 3 or not (t.shape == mean.shape == variance.shape and t.min() > 0 < mean.sum()):
         raise InputError("Give a positive mean and a variance for each of three or more windows.")
     rate, taus = t @ mean / (t @ t), np.geomspace(t.min() / 10, t.max() * 100, 4000)
     shapes = _variance_shape(t, taus[:, None])
-    spreads = np.maximum(shapes @ variance, 0) / np.sum(shapes**2, axis=1)
-    best = np.sum((spreads[:, None] * shapes - variance) ** 2, axis=1).argmin()
-    square = math.log1p(spreads[best] / rate**2)
-    return Cox(math.log(rate) - square / 2, math.sqrt(square), float(taus[best]))
+    rate_variances = np.maximum(shapes @ variance, 0) / np.sum(shapes**2, axis=1)
+    best = np.sum((rate_variances[:, None] * shapes - variance) ** 2, axis=1).argmin()
+    sigma_squared = math.log1p(rate_variances[best] / rate**2)
+    return Cox(math.log(rate) - sigma_squared / 2, math.sqrt(sigma_squared), float(taus[best]))

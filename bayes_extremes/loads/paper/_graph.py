@@ -13,6 +13,25 @@ def beta_model(at_or_below: ArrayLike, total: int, theta: float = 1.0) -> pm.Mod
 
     Its posterior is that of `beta_parameters`. As in the paper, each level is updated alone, so
     one draw need not rise from level to level.
+
+    Parameters
+    ----------
+    at_or_below
+        The number k of loads at or below each level.
+    total
+        The number n of all loads.
+    theta
+        The extremal index, above 0 and at most 1. 1 is independence.
+
+    Returns
+    -------
+    pymc.Model
+        A model to sample or extend, with the variable ``cdf`` along the dimension ``level``.
+
+    Raises
+    ------
+    InputError
+        If a count is negative or above the total, or theta is out of range.
     """
     counts, theta = np.ravel(checked_counts(at_or_below, total)), checked_theta(theta)
     with pm.Model(coords={"level": range(counts.size)}) as model:

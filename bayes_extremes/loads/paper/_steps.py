@@ -74,11 +74,11 @@ def base_hours(record: Record) -> float:
 
 
 def study_dependence(record: Record, run_length: int | None) -> Dependence | None:
-    """None where the record has no order, or too few values to show clusters."""
+    """Section 3.1; None where the record has no order, or too few values to show clusters."""
     values = record.values
     if record.hours is None or values.size < _FEWEST_VALUES:
         return None
-    series = np.insert(values, record.breaks[1:-1].astype(int), np.nan)
+    series = np.insert(values, record.breaks[1:-1], np.nan)
     if run_length is None:
         run_length = run_length_estimate(series)
     most = min(_TAIL_SHARE, max(0.5 / max(run_length, 1), 100 / values.size))
@@ -97,16 +97,16 @@ def study_dependence(record: Record, run_length: int | None) -> Dependence | Non
 
 
 def poisson_tests(record: Record, thresholds: Sequence[float]) -> dict[float, InterarrivalTest]:
-    """At each threshold that leaves enough waits. A wait across an outage is not counted."""
+    """Test at each threshold that leaves enough waits. A wait across an outage is not counted."""
     assert record.hours is not None
-    found = {}
+    tests = {}
     for threshold in [-math.inf, *thresholds]:
         times = record.hours[record.values > threshold]
         span = np.searchsorted(record.spans[:, 0], times, side="right")
         gaps = np.diff(times)[np.diff(span) == 0]
         if gaps.size >= FEWEST_GAPS:
-            found[threshold] = interarrival_test(gaps)
-    return found
+            tests[threshold] = interarrival_test(gaps)
+    return tests
 
 
 def _counted(record: Record, given: Sequence[float] | None, expected: float) -> tuple[Array, Array]:
@@ -119,8 +119,8 @@ def _counted(record: Record, given: Sequence[float] | None, expected: float) -> 
             usable = np.isfinite(values) & (below > 0)
             tail = usable & (below >= (1 - _TAIL_SHARE) * below[-1])
             levels = values[tail if tail.sum() >= 3 else usable]
-        if strange := [f"{record.sign * x:g}" for x in levels if x not in values]:
-            raise InputError(f"The table has no count at {', '.join(strange)}. Use its own levels.")
+        if absent := [f"{record.sign * x:g}" for x in levels if x not in values]:
+            raise InputError(f"The table has no count at {', '.join(absent)}. Use its own levels.")
         return levels, below[np.searchsorted(values, levels)]
     if levels is None:
         lowest = np.quantile(values, 1 - min(_TAIL_SHARE, 8 / expected))
@@ -131,7 +131,7 @@ def _counted(record: Record, given: Sequence[float] | None, expected: float) -> 
 def study_marginal(
     record: Record, given: Sequence[float] | None, measure: Array, theta: float
 ) -> Marginal:
-    """As in Table 1, the Beta law has theta 1; the column with theta inside widens it too."""
+    """Table 1. As there, the Beta posterior has theta 1, except in the column with theta inside."""
     total = record.observations
     levels, counts = _counted(record, given, float(measure.mean()))
     if levels.size < 3 or not np.isfinite(levels).all() or np.ptp(counts) == 0:

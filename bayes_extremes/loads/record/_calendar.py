@@ -1,12 +1,13 @@
 """Stretches of time, as rows (from, to) in hours: months, seasons, and what they leave observed."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.loads._types import Mask, SeasonLike
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import MONTHS, month_number
 
@@ -17,24 +18,24 @@ type Months = tuple[int, ...]
 
 
 def month_name(month: int) -> str:
-    """January for 1."""
+    """The name of a month, from "January" for 1."""
     return MONTHS[month - 1].title()
 
 
 def parse_month(word: object) -> int | None:
-    """1 to 12 from a month's name or number."""
+    """A month's number, 1 to 12, from its name or number; None if it is neither."""
     text = str(word).strip()
     return int(text) if text.isdecimal() and 1 <= int(text) <= 12 else month_number(text)
 
 
-def parse_season(season: str | int | Iterable[str | int]) -> Months:
+def parse_season(season: SeasonLike) -> Months:
     """The months of "nov-mar", "jan", "jun,jul" or [6, 7]."""
-    items = str(season).split(",") if isinstance(season, str | int) else map(str, season)
+    parts = str(season).split(",") if isinstance(season, str | int) else map(str, season)
     months: set[int] = set()
-    for item in items:
-        ends = [parse_month(word) or 0 for word in re.split(r"[-–/]|\sto\s", item)]
+    for part in parts:
+        ends = [parse_month(word) or 0 for word in re.split(r"[-–/]|\sto\s", part)]
         if not all(ends) or len(ends) > 2:
-            raise InputError(f"The season {item!r} is not in months. Write --season nov-mar.")
+            raise InputError(f"The season {part!r} is not in months. Write --season nov-mar.")
         months |= {(ends[0] + i - 1) % 12 + 1 for i in range((ends[-1] - ends[0]) % 12 + 1)}
     if not months:
         raise InputError("The season has no months. Write --season nov-mar, or leave it out.")
@@ -42,11 +43,11 @@ def parse_season(season: str | int | Iterable[str | int]) -> Months:
 
 
 def season_hours(months: Months) -> float:
-    """The length of one season."""
+    """The length of one season, in hours."""
     return 24.0 * sum(_DAYS[month - 1] for month in months)
 
 
-def _edges(start: pd.Timestamp, end: float, unit: str) -> tuple[np.ndarray, Array]:
+def _edges(start: pd.Timestamp, end: float, unit: str) -> tuple[NDArray[np.datetime64], Array]:
     """Months or days, from the January of the year before ``start`` to a year past ``end``."""
     origin = start.as_unit("us").to_datetime64()
     first = origin.astype("M8[Y]") - np.timedelta64(1, "Y")
@@ -61,7 +62,7 @@ def month_edges(start: pd.Timestamp, end: float) -> Array:
 
 
 def off_season(start: pd.Timestamp, end: float, months: Months) -> Array:
-    """The months outside a season."""
+    """The stretches of time outside a season, up to at least hour ``end``."""
     edges = month_edges(start, end)
     outside = ~np.isin(np.arange(edges.size - 1) % 12 + 1, months)
     return merged(np.column_stack([edges[:-1], edges[1:]])[outside])
@@ -77,7 +78,7 @@ def merged(spans: Array) -> Array:
     return np.column_stack([spans[new, 0], ends[np.roll(new, -1)]])
 
 
-def inside(hours: Array, spans: Array) -> np.ndarray:
+def inside(hours: Array, spans: Array) -> Mask:
     """Which times lie in merged stretches, each of which holds its start but not its end."""
     return np.searchsorted(spans.ravel(), hours, side="right") % 2 == 1
 

@@ -11,6 +11,7 @@ _SAYS_CUMULATIVE = re.compile(r"cum|exceed|above|below|(?<![a-z])(over|under)(?!
 
 
 def _is_cumulative(counts: Array, name: str, given: bool | None) -> bool:
+    """Whether counts are running totals: as given, or as their order and column's name show."""
     rising, falling = (np.diff(counts) >= 0).all(), (np.diff(counts) <= 0).all()
     if given and not (rising or falling):
         raise InputError(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning
+from bayes_extremes.loads._types import Indices, Mask
 from bayes_extremes.loads.record._calendar import (
     Months,
     event_season,
@@ -36,8 +37,8 @@ class Rows:
     covariate: Array | None
     start: pd.Timestamp | None
 
-    def take(self, rows: np.ndarray) -> "Rows":
-        """Those of a mask or of an array of positions."""
+    def take(self, rows: Mask | Indices) -> "Rows":
+        """The rows that a mask, or an array of positions, selects."""
         if rows.dtype == bool and rows.all():
             return self
         covariate = None if self.covariate is None else self.covariate[rows]
@@ -45,18 +46,19 @@ class Rows:
 
 
 def counted(number: int | np.integer, noun: str) -> str:
-    """1 row, 1,200 rows."""
+    """A number with its noun, as in "1 row" or "1,200 rows"."""
     return f"{int(number):,} {noun}{'' if number == 1 else 's'}"
 
 
-def _drop(keep: np.ndarray, marked: np.ndarray, noun: str, why: str, notes: list[str]) -> None:
+def _drop(keep: Mask, marked: Mask, noun: str, why: str, notes: list[str]) -> None:
+    """Clear the marked rows in ``keep``, and note how many that leaves out."""
     if number := np.count_nonzero(keep & marked):
         notes.append(f"Left out {counted(number, noun)}{why}.")
         keep &= ~marked
 
 
-def _observed(rows: Rows, season: Months | None, outages: Array, notes: list[str]) -> np.ndarray:
-    """Which rows count."""
+def _observed(rows: Rows, season: Months | None, outages: Array, notes: list[str]) -> Mask:
+    """Which rows have a value, are in season and lie outside the outages."""
     keep = np.ones(rows.values.size, dtype=bool)
     if len(outages):
         _drop(keep, inside(rows.hours, outages), "row", " within outages", notes)
@@ -72,16 +74,17 @@ def _observed(rows: Rows, season: Months | None, outages: Array, notes: list[str
     return keep
 
 
-def _most_severe(values: Array, places: np.ndarray) -> np.ndarray:
+def _most_severe(values: Array, places: Indices) -> Indices:
     """The position of the largest value at each of the sorted places."""
     first = np.append(True, places[1:] != places[:-1])
     filled = np.where(np.isnan(values), -np.inf, values)
     largest = np.maximum.reduceat(filled, np.flatnonzero(first))
-    found = np.flatnonzero(filled == largest[np.cumsum(first) - 1])
-    return found[np.append(True, np.diff(places[found]) != 0)]
+    positions = np.flatnonzero(filled == largest[np.cumsum(first) - 1])
+    return positions[np.append(True, np.diff(places[positions]) != 0)]
 
 
 def _seasonal(months: Months, hours: float, remedy: str) -> CodedWarning:
+    """The warning that a season was detected, and not declared."""
     return CodedWarning(
         "seasonal-record",
         f"The record covers only {', '.join(map(month_name, months))}, so a year means "
@@ -98,7 +101,7 @@ def series_record(
     per_year: float | None,
     notes: list[str],
 ) -> Record:
-    """A value for each step; steps without one are not exposure."""
+    """A record with a value for each step. Steps without one do not count as observed."""
     places, step = grid.places, grid.step
     if (places[1:] == places[:-1]).any():
         best = _most_severe(rows.values, places)
@@ -130,15 +133,14 @@ def series_record(
         pass
     elif season:
         year = len(season) * MONTH if step >= MONTH else season_hours(season)
-    elif start is not None and (found := observed_season(start, spans)):
-        year = round(found[1] / step) * step if step >= MONTH else found[1]
-        warnings.append(
-            _seasonal(found[0], year, ", or --season jan-dec if it stands for all year")
-        )
+    elif start is not None and (detected := observed_season(start, spans)):
+        months, hours = detected
+        year = round(hours / step) * step if step >= MONTH else hours
+        warnings.append(_seasonal(months, year, ", or --season jan-dec if it stands for all year"))
     return Record(
         "series",
         rows.values,
-        places * step,
+        np.asarray(places * step, dtype=float),
         spans,
         step_hours=step,
         covariate=rows.covariate,
@@ -216,7 +218,7 @@ def events_record(
 
 
 def as_maxima(record: Record) -> Record:
-    """A series whose steps are blocks."""
+    """Read a series as block maxima, each step being one block."""
     assert record.hours is not None and record.step_hours
     places, step = np.round(record.hours / record.step_hours), record.step_hours
     spans = np.column_stack([places, places + 1]) * step

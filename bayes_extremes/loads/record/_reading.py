@@ -1,10 +1,8 @@
 """`read_record`: from a table or an array to a checked `Record`."""
 
 import math
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import timezone
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,8 @@ import pandas as pd
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference.internal import CodedWarning
-from bayes_extremes.loads.record._calendar import merged, parse_month, parse_season, season_hours
+from bayes_extremes.loads._types import Indices, Outage, SeasonLike
+from bayes_extremes.loads.record._calendar import parse_month, parse_season, season_hours
 from bayes_extremes.loads.record._counts import read_classes
 from bayes_extremes.loads.record._exposure import (
     Rows,
@@ -23,17 +22,20 @@ from bayes_extremes.loads.record._exposure import (
     events_record,
     series_record,
 )
+from bayes_extremes.loads.record._outages import read_outages
 from bayes_extremes.loads.record._record import (
     HOURS_PER_YEAR,
     Record,
-    hours_since,
     length_text,
-    moment,
 )
 from bayes_extremes.loads.record._spacing import timed_grid, untimed_grid
 from bayes_extremes.loads.record._values import find_resolution
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import (
+    Column,
+    Duration,
+    MissingCodes,
+    TableLike,
     column_name,
     column_or_array,
     column_unit,
@@ -52,24 +54,24 @@ _ASSUMED_ANNUAL = CodedWarning(
 
 
 def read_record(
-    table: Any = None,
+    table: TableLike | None = None,
     *,
-    value: Any = None,
-    time: Any = None,
-    step: Any = None,
+    value: Column | None = None,
+    time: Column | None = None,
+    step: Duration | None = None,
     per_year: float | None = None,
     kind: str | None = None,
     trigger: float | None = None,
     minima: bool = False,
     blocks: str | None = None,
     min_coverage: float = 0.8,
-    season: Any = None,
-    outages: Any = (),
-    duration: Any = None,
-    count: Any = None,
+    season: SeasonLike | None = None,
+    outages: str | Iterable[Outage] | None = (),
+    duration: Duration | None = None,
+    count: Column | None = None,
     cumulative: bool | None = None,
-    covariate: Any = None,
-    missing: Any = (),
+    covariate: Column | None = None,
+    missing: MissingCodes = (),
     resolution: float | None = None,
     day_first: bool | None = None,
     time_unit: str | None = None,
@@ -80,36 +82,71 @@ def read_record(
     Parameters
     ----------
     table
-        A DataFrame, a mapping of arrays, a path, a Series or an array. An index of dates is the
-        time, unless ``time`` is given.
-    value, time, covariate, count
-        Column names or arrays. ``time`` may be several columns, as in "date,hour".
-    step, per_year
-        The time between values, such as "10min", or their number in a year. Beside times or a
-        step, ``per_year`` is the number of values in one season.
+        A path, DataFrame, mapping of arrays, Series or array. An index of dates is the time, unless
+        ``time`` is given.
+    value
+        The loads, in any unit: a column's name or an array. It is not needed if the table has one
+        column.
+    time
+        The times: a column's name, several as in ``"date,hour"``, or an array.
+    step
+        The time between values, with its unit, such as ``"10min"``.
+    per_year
+        The number of values in a year. Beside times or a step, their number in one season.
     kind
-        "series", "events" or "maxima", in place of the one detected.
+        ``"series"``, ``"events"`` or ``"maxima"``; detected unless given.
     trigger
-        The level short of which events were not recorded.
+        The level short of which events were not recorded, in the load's unit.
     minima
         Whether small values are the severe ones.
-    blocks, min_coverage
-        Cut the record to the maxima of "calendar" or "water" years, or of years from a named
-        month, leaving out those with a smaller share observed than ``min_coverage``.
+    blocks
+        Cut the record to the maxima of ``"calendar"`` or ``"water"`` years, or of years from a
+        named month.
+    min_coverage
+        Leave out a block of which less than this share, from 0 to 1, was observed.
     season
-        The months that count, such as "nov-mar". A year then means one season.
+        The months that count, such as ``"nov-mar"``. A year then means one season.
     outages
-        Stretches that were not observed, each "START/END" or a pair.
+        Stretches that were not observed, each ``"START/END"`` or a pair.
     duration
-        The length of a record of events or counts, outages included.
+        The length of a record of events or counts, outages included, such as ``"11d"``.
+    count
+        For counts per level, the counts: a column's name or an array. ``value`` then holds the
+        levels.
     cumulative
-        Whether counts are running totals.
+        Whether the counts are running totals; detected unless given.
+    covariate
+        What a trend depends on, in place of time: a column's name or an array.
     missing
         Codes for no reading, such as -9999.
     resolution
-        The step to which values are rounded, in place of the one detected; 0 for none.
-    day_first, time_unit, time_zone
-        As for `bayes_extremes.tables.times`.
+        The step to which values are rounded, in the load's unit, or 0 for none; detected unless
+        given.
+    day_first
+        Whether 01/02/2024 is the first of February, where the dates do not show it.
+    time_unit
+        What times that are plain numbers count: ``"s"``, ``"15h"``, ``"year"``, ``"unix"`` or
+        ``"excel"``.
+    time_zone
+        The zone of clock times that follow daylight saving, such as ``"Europe/Berlin"``.
+
+    Returns
+    -------
+    Record
+        The values in time order, the stretches observed, and notes on whatever was detected,
+        assumed or left out.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, has no time scale, or an option does not apply to its kind.
+
+    Examples
+    --------
+    >>> from bayes_extremes.loads import read_record
+    >>> record = read_record("bayes_extremes/data/newlyn_surge.csv", value="surge_m", step="15h")
+    >>> record.kind, record.observations, round(record.exposure_years, 2)
+    ('series', 2894, 4.95)
     """
     if kind is not None and kind not in _KINDS:
         raise unknown_name("kind", kind, _KINDS)
@@ -118,75 +155,80 @@ def read_record(
     sign = -1.0 if minima else 1.0
     trigger = None if trigger is None else sign * _number(trigger, "--trigger")
     per_year = None if per_year is None else _number(per_year, "--per-year", 1e-9)
-    step, duration = _hours(step, "step"), _hours(duration, "duration")
+    step_hours, total_hours = _hours(step, "step"), _hours(duration, "duration")
     months = None if season is None else parse_season(season)
-    outages = [outages] if isinstance(outages, str) else list(outages or ())
+    declared_outages = [outages] if isinstance(outages, str) else list(outages or ())
     label = column_name(frame, value)
-    about: dict[str, Any] = {
+    description: dict[str, Any] = {
         "minima": bool(minima),
         "name": tables.split_unit(label)[0] if label and not label.isdecimal() else "load",
         "unit": column_unit(frame, value),
         "source": frame.attrs.get("source"),
     }
     if count is not None or kind == "counts":
-        unused = {"time": time, "step": step, "per-year": per_year, "blocks": blocks}
-        unused |= {"covariate": covariate, "outage": outages or None, "resolution": resolution}
+        unused: dict[str, object] = {
+            "time": time,
+            "step": step_hours,
+            "per-year": per_year,
+            "blocks": blocks,
+        }
+        unused |= {
+            "covariate": covariate,
+            "outage": declared_outages or None,
+            "resolution": resolution,
+        }
         _refuse_unused("counts", unused | {"kind": None if kind in ("counts", "events") else kind})
         levels = sign * column_or_array(frame, value, tables.numbers, "value")
-        record = _counts(frame, levels, count, cumulative, trigger, duration, sign, notes)
+        record = _counts_record(frame, levels, count, cumulative, trigger, total_hours, sign, notes)
         year = season_hours(months) if months else HOURS_PER_YEAR
-        return replace(record, **about, hours_per_year=year, notes=tuple(notes))
+        return replace(record, **description, hours_per_year=year, notes=tuple(notes))
     _refuse_unused("a record without --count", {"cumulative": cumulative or None})
 
     values = readings(frame, value, "value", missing, notes)
     values *= sign
-    if covariate is not None:
-        covariate = readings(frame, covariate, "covariate", missing, notes)
-        if (lacking := np.isnan(covariate) & ~np.isnan(values)).any():
-            raise InputError(
-                f"The covariate is missing in {tables.row_name(frame, int(lacking.argmax()))}, "
-                f"and in {counted(lacking.sum(), 'row')} in all. Fill it in, or blank the value."
-            )
-    assumed = time is None and kind == "maxima" and not (step or per_year or duration)
+    covariates = None if covariate is None else _covariate(frame, covariate, values, missing, notes)
+    assumed_annual = (
+        time is None and kind == "maxima" and not (step_hours or per_year or total_hours)
+    )
     grid = None
     if time is None:
         if kind == "events" or trigger is not None:
             raise InputError("Events need their times. Give --time, or counts per level (--count).")
         _refuse_unused("a record without --time", {"time-unit": time_unit, "time-zone": time_zone})
-        if duration and not (step or per_year):
-            step, duration = duration / values.size, None
-        grid = untimed_grid(frame, step, 1.0 if assumed else per_year)
+        if total_hours and not (step_hours or per_year):
+            step_hours, total_hours = total_hours / values.size, None
+        grid = untimed_grid(frame, step_hours, 1.0 if assumed_annual else per_year)
         clock = tables.Times(np.empty(0), None)
-        rows = Rows(values, grid.places * grid.step, covariate, None)
+        rows = Rows(values, np.asarray(grid.places * grid.step, dtype=float), covariates, None)
     else:
         clock = row_times(
             frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone
         )
         notes += clock.notes
-        rows = Rows(values, np.divide(clock.seconds, 3600, clock.seconds), covariate, clock.start)
+        rows = Rows(values, np.divide(clock.seconds, 3600, clock.seconds), covariates, clock.start)
     if months and rows.start is None:
         raise InputError("A season needs dates. Give them with --time, or give --per-year instead.")
     del values
     order = _time_order(rows.hours, notes)
     rows = rows if order is None else rows.take(order)
-    gaps = _outages(outages, clock, rows.hours[-1], notes)
+    gaps = read_outages(declared_outages, clock, rows.hours[-1], notes)
 
-    found = "series"
+    read_as = "series"
     if grid is None:
-        hint = "events" if trigger is not None or duration else None
-        grid = timed_grid(rows.hours, rows.start, kind, hint, step, per_year, notes)
+        hint = "events" if trigger is not None or total_hours else None
+        grid = timed_grid(rows.hours, rows.start, kind, hint, step_hours, per_year, notes)
     if grid is None:
-        found = "events"
-        _refuse_unused("events", {"step": step, "per-year": per_year})
+        read_as = "events"
+        _refuse_unused("events", {"step": step_hours, "per-year": per_year})
         rows = _without_copies(rows, frame, order, notes)
-        record = events_record(rows, months, gaps, duration, trigger, notes)
+        record = events_record(rows, months, gaps, total_hours, trigger, notes)
     else:
         annual = abs(grid.step / HOURS_PER_YEAR - 1) < 0.003
-        declared = kind == "maxima" and bool(step or per_year) and grid.step >= 28 * 24
-        if (annual and kind != "series") or (declared and blocks is None):
-            found = "maxima"
+        declared_maxima = kind == "maxima" and bool(step_hours or per_year) and grid.step >= 28 * 24
+        if (annual and kind != "series") or (declared_maxima and blocks is None):
+            read_as = "maxima"
         _refuse_unused(
-            f"regular times (--kind {found})", {"trigger": trigger, "duration": duration}
+            f"regular times (--kind {read_as})", {"trigger": trigger, "duration": total_hours}
         )
         record = series_record(rows, grid, months, gaps, per_year, notes)
     del rows, grid, clock
@@ -195,21 +237,22 @@ def read_record(
             f"Every value is {sign * record.values[0]:g}, so the record has no extremes. Check "
             "the column given to --value."
         )
-    notes.append(_kind_note(record, found, detected=kind is None))
+    notes.append(_kind_note(record, read_as, detected=kind is None))
     record = _with_rounding(record, resolution, sign, notes)
     month = _block_month(blocks)
-    if found == "maxima":
+    if read_as == "maxima":
         record = as_maxima(record)
         if blocks is not None:
             notes.append("The values are maxima already, so no blocks were cut.")
     elif blocks is not None or kind == "maxima":
         share = _number(min_coverage, "--min-coverage", 0.0, 1.0)
         record = annual_maxima(record, month, share, notes)
-    warnings = record.warnings + (_ASSUMED_ANNUAL,) * assumed
-    return replace(record, **about, notes=tuple(notes), warnings=warnings)
+    warnings = record.warnings + (_ASSUMED_ANNUAL,) * assumed_annual
+    return replace(record, **description, notes=tuple(notes), warnings=warnings)
 
 
-def _number(given: Any, flag: str, low: float = -math.inf, high: float = math.inf) -> float:
+def _number(given: float, flag: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number within limits. ``flag`` names the option in messages."""
     try:
         if low <= float(given) <= high and math.isfinite(float(given)):
             return float(given)
@@ -219,17 +262,32 @@ def _number(given: Any, flag: str, low: float = -math.inf, high: float = math.in
     raise InputError(f"{flag} is {given!r}. Give {wanted}.")
 
 
-def _hours(given: Any, what: str) -> float | None:
+def _hours(given: Duration | None, what: str) -> float | None:
     return None if given is None else tables.duration(given, what=what) / 3600
 
 
-def _refuse_unused(what: str, options: Mapping[str, Any]) -> None:
+def _refuse_unused(what: str, options: Mapping[str, object]) -> None:
+    """Raise `InputError` if any of these options, which do not apply to ``what``, was given."""
     for flag, given in options.items():
         if given is not None:
             raise InputError(f"--{flag} does not apply to {what}. Leave it out.")
 
 
-def _time_order(hours: Array, notes: list[str]) -> np.ndarray | None:
+def _covariate(
+    frame: pd.DataFrame, column: Column, values: Array, missing: MissingCodes, notes: list[str]
+) -> Array:
+    """The covariate, which must be known wherever the load is."""
+    covariate = readings(frame, column, "covariate", missing, notes)
+    if (lacking := np.isnan(covariate) & ~np.isnan(values)).any():
+        raise InputError(
+            f"The covariate is missing in {tables.row_name(frame, int(lacking.argmax()))}, "
+            f"and in {counted(lacking.sum(), 'row')} in all. Fill it in, or blank the value."
+        )
+    return covariate
+
+
+def _time_order(hours: Array, notes: list[str]) -> Indices | None:
+    """The order that sorts the rows by time, or None if they are sorted."""
     if early := np.count_nonzero(hours[1:] < hours[:-1]):
         notes.append(f"Sorted by time: {counted(early, 'row')} came after a later one.")
         return np.argsort(hours, kind="stable")
@@ -237,7 +295,7 @@ def _time_order(hours: Array, notes: list[str]) -> np.ndarray | None:
 
 
 def _without_copies(
-    rows: Rows, frame: pd.DataFrame, order: np.ndarray | None, notes: list[str]
+    rows: Rows, frame: pd.DataFrame, order: Indices | None, notes: list[str]
 ) -> Rows:
     """Drop events whose whole row repeats. Distinct events may share a time."""
     same = np.diff(rows.hours) == 0
@@ -251,42 +309,8 @@ def _without_copies(
     return rows.take(keep)
 
 
-def _outages(given: list[Any], clock: tables.Times, last: float, notes: list[str]) -> Array:
-    def hours(when: Any) -> float:
-        if clock.start is None or clock.zone is None:
-            return hours_since(clock.start, when)
-        local = {"ambiguous": True, "nonexistent": "shift_forward"}
-        stamp = moment(when)
-        stamp = stamp if stamp.tz else stamp.tz_localize(clock.zone, **local)
-        offset = timezone(clock.start.tz_localize(clock.zone, **local).utcoffset())
-        return hours_since(clock.start, stamp.tz_convert(offset))
-
-    spans = []
-    for outage in given:
-        ends = outage.split("/") if isinstance(outage, str) else outage
-        if np.ndim(ends) != 1 or len(ends) != 2:
-            raise InputError(
-                f"The outage {outage!r} is not START/END. Write --outage 2024-03-01/2024-03-10."
-            )
-        low, high = map(hours, ends)
-        # A day, month or year named as the end is part of the outage.
-        end = str(ends[1]).strip()
-        if clock.start is not None and re.fullmatch(r"\d{4}(-\d\d?){0,2}", end):
-            unit = ("years", "months", "days")[end.count("-")]
-            high = hours(moment(end) + pd.DateOffset(**{unit: 1}))
-        if high <= low:
-            raise InputError(f"The outage {outage!r} ends before it starts. Write START/END.")
-        if high <= 0 or low > last:
-            notes.append(f"The outage {ends[0]} to {ends[1]} lies outside the times of the rows.")
-        spans.append((low - 1e-7, high - 1e-7))
-    gaps = merged(np.array(spans))
-    if spans:
-        total = length_text(float(np.diff(gaps).sum()))
-        notes.append(f"Did not count {counted(len(spans), 'outage')} of {total} in all.")
-    return gaps
-
-
 def _block_month(blocks: str | None) -> int:
+    """The month in which each yearly block begins, from 1 to 12."""
     month = _BLOCKS.get(str(blocks or "calendar").lower()) or parse_month(blocks)
     if month is None:
         raise InputError(
@@ -296,12 +320,12 @@ def _block_month(blocks: str | None) -> int:
     return month
 
 
-def _kind_note(record: Record, found: str, *, detected: bool) -> str:
+def _kind_note(record: Record, kind: str, *, detected: bool) -> str:
     step = length_text(record.step_hours or 0)
     what = {"series": f"a series with a step of {step}", "maxima": f"extremes of blocks of {step}"}
     if detected:
-        return f"Detected {what.get(found, 'events at irregular times')}; --kind overrides this."
-    return f"Read as {what.get(found, 'events')}."
+        return f"Detected {what.get(kind, 'events at irregular times')}; --kind overrides this."
+    return f"Read as {what.get(kind, 'events')}."
 
 
 def _with_rounding(record: Record, given: float | None, sign: float, notes: list[str]) -> Record:
@@ -317,16 +341,17 @@ def _with_rounding(record: Record, given: float | None, sign: float, notes: list
     return replace(record, resolution=resolution, trigger=trigger)
 
 
-def _counts(
+def _counts_record(
     frame: pd.DataFrame,
     levels: Array,
-    count: Any,
+    count: Column | None,
     cumulative: bool | None,
     trigger: float | None,
     duration: float | None,
     sign: float,
     notes: list[str],
 ) -> Record:
+    """A record of counts per level. ``duration`` is in hours."""
     if count is None:
         raise InputError("Counts per level need their column. Name it with --count.")
     if duration is None:

@@ -13,6 +13,7 @@ import xarray as xr
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, labelled
+from bayes_extremes.loads._types import Indices, TimeLike
 from bayes_extremes.ops.internal import Array
 
 HOURS_PER_YEAR = 365.25 * 24
@@ -28,6 +29,10 @@ type Kind = Literal["series", "events", "maxima", "counts"]
 class Record:
     """Observations in time order. Large is always severe: minima are stored negated.
 
+    Attributes
+    ----------
+    kind
+        "series", "events", "maxima" or "counts".
     values
         Finite. For counts, the upper edge of each class; inf for an open last class.
     hours
@@ -44,8 +49,16 @@ class Record:
         The step to which the instrument rounds, or 0.
     counts
         For counts, the number of events in each class. The first class begins at the trigger.
+    covariate
+        What a trend depends on, for each value, if it is not time.
     start
         The clock time of hour 0, without a zone (local clock time at that moment), if known.
+    minima
+        Whether the user's small values are the severe ones.
+    name, unit, source
+        The load's name and unit, and the file that it came from, as far as they are known.
+    warnings
+        What to know of the reading before using a result.
     notes
         What was detected, assumed, merged or left out, with counts.
     hours_per_year
@@ -82,11 +95,11 @@ class Record:
 
     @property
     def exposure_years(self) -> float:
-        """The time actually observed."""
+        """The time actually observed, in years or, for a seasonal record, in seasons."""
         return float(np.diff(self.spans).sum() / self.hours_per_year)
 
     @cached_property
-    def breaks(self) -> Array:
+    def breaks(self) -> Indices:
         """Index of the first value of each span, and then the number of values."""
         assert self.hours is not None
         return np.append(np.searchsorted(self.hours, self.spans[:, 0]), self.values.size)
@@ -112,7 +125,7 @@ def time_text(record: Record, hours: float) -> str:
     return f"{hours:.10g} h" if record.spans[-1, 1] > 10 else f"{hours * 3600:.10g} s"
 
 
-def moment(when: Any) -> pd.Timestamp:
+def moment(when: TimeLike) -> pd.Timestamp:
     """A date from ISO text, a date object, or a year such as 2030 or 2030.5."""
     text = str(when).strip()
     try:
@@ -126,7 +139,7 @@ def moment(when: Any) -> pd.Timestamp:
     raise InputError(f"{text!r} is not a date. Write it as 2030, 2030-06-01 or 2030-06-01 14:30.")
 
 
-def hours_since(start: pd.Timestamp | None, when: Any) -> float:
+def hours_since(start: pd.Timestamp | None, when: TimeLike) -> float:
     """Hours from ``start`` to a date or, where there is no clock, in a duration."""
     if start is not None:
         elapsed = (
@@ -143,7 +156,7 @@ def hours_since(start: pd.Timestamp | None, when: Any) -> float:
     return tables.duration(when, what="time since the record's start") / 3600
 
 
-def hours_at(record: Record, when: Any) -> float:
+def hours_at(record: Record, when: TimeLike) -> float:
     """The record's hours at a date or year or, if it has no dates, a duration after its start."""
     return hours_since(record.start, when)
 
@@ -188,21 +201,21 @@ def record_facts(record: Record) -> dict[str, str]:
     return {name: text for name, text in facts.items() if text}
 
 
-def to_stored(record: Record) -> tuple[xr.Dataset, dict[str, Any]]:
+def to_stored(record: Record) -> tuple[xr.Dataset, dict[str, object]]:
     """The arrays, and the rest in a form that JSON holds."""
-    rest = {item.name: getattr(record, item.name) for item in fields(record)}
-    arrays = {name: (dims, rest.pop(name)) for name, dims in _ARRAYS.items()}
-    rest["start"] = None if record.start is None else record.start.isoformat()
-    rest["notes"] = list(record.notes)
-    rest["warnings"] = [[item.code, item.message] for item in record.warnings]
-    return xr.Dataset({name: item for name, item in arrays.items() if item[1] is not None}), rest
+    scalars = {item.name: getattr(record, item.name) for item in fields(record)}
+    arrays = {name: (dims, scalars.pop(name)) for name, dims in _ARRAYS.items()}
+    scalars["start"] = None if record.start is None else record.start.isoformat()
+    scalars["notes"] = list(record.notes)
+    scalars["warnings"] = [[item.code, item.message] for item in record.warnings]
+    return xr.Dataset({name: item for name, item in arrays.items() if item[1] is not None}), scalars
 
 
 def from_stored(dataset: xr.Dataset, stored: Mapping[str, Any]) -> Record:
     """The inverse of `to_stored`."""
-    parts: dict[str, Any] = dict(stored)
+    parts = dict(stored)
     parts |= {name: dataset[name].to_numpy() if name in dataset else None for name in _ARRAYS}
     parts["start"] = stored["start"] and pd.Timestamp(stored["start"])
     parts["notes"] = tuple(stored["notes"])
-    parts["warnings"] = tuple(CodedWarning(*item) for item in stored["warnings"])
+    parts["warnings"] = tuple(CodedWarning(*warning) for warning in stored["warnings"])
     return Record(**parts)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record._calendar import month_edges, observed_season
 from bayes_extremes.loads.record._record import HOURS_PER_YEAR, length_text
 from bayes_extremes.ops.internal import Array
@@ -19,7 +20,7 @@ _JITTER = 0.2  # Of a step.
 class Grid:
     """Each row's place in a series, and the hour at which place 0 begins."""
 
-    places: np.ndarray
+    places: Indices
     step: float
     origin: float = 0.0
 
@@ -115,7 +116,7 @@ def find_grid(
 
 
 def _refuse_changed_step(grid: Grid) -> None:
-    """A stretch logged more slowly would pass for mostly unobserved, and raise the rates."""
+    """Refuse a stretch that was logged more slowly: it would seem mostly unobserved."""
     jumps = np.diff(grid.places)
     steady = (jumps[2:] > 1) & (jumps[2:] == jumps[1:-1]) & (jumps[2:] == jumps[:-2])
     runs = np.diff(np.flatnonzero(np.concatenate([[True], ~steady, [True]])))

@@ -1,4 +1,4 @@
-"""The tail of a record: threshold, clusters and likelihood.
+"""The tail of a record: threshold, clusters and likelihood. Its PyMC graph is in `graph`.
 
 This is not public: any release may change it.
 """

@@ -5,13 +5,13 @@ The run length K is the number of values below the threshold that end a cluster.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.ops.internal import Array
 
 _RUN_LENGTHS = np.unique(np.round(1.4 ** np.arange(40)).astype(int))
@@ -43,16 +43,16 @@ class Gaps:
         return (self.within / (1 - self.theta) ** 2 + 2 * self.between / self.theta**2) ** -0.5
 
 
-def _stretch_of(above: Any, breaks: Any) -> Any:
+def _stretch_of(above: Indices, breaks: Indices) -> Indices:
     return np.searchsorted(breaks, above, side="right") - 1
 
 
-def inner_gaps(above: Any, breaks: Any) -> Any:
+def inner_gaps(above: Indices, breaks: Indices) -> Indices:
     """Steps between successive exceedances of one stretch; ``above`` holds their indices."""
     return np.diff(above)[np.diff(_stretch_of(above, breaks)) == 0]
 
 
-def count_gaps(above: Any, breaks: Any, run_length: int) -> Gaps:
+def count_gaps(above: Indices, breaks: Indices, run_length: int) -> Gaps:
     """``above`` holds the indices of the exceedances, and ``breaks`` those of the stretches."""
     stretch = _stretch_of(above, breaks)
     first = np.flatnonzero(np.diff(stretch, prepend=-1))
@@ -66,7 +66,7 @@ def count_gaps(above: Any, breaks: Any, run_length: int) -> Gaps:
     return Gaps(float(np.sum(whole == 0)), float(between), float(wait * above.size / breaks[-1]))
 
 
-def theta_from_intervals(gaps: Any) -> float:
+def theta_from_intervals(gaps: Indices) -> float:
     """The intervals estimator of Ferro and Segers, which needs no run length."""
     if gaps.size < 2:
         return math.nan
@@ -76,7 +76,7 @@ def theta_from_intervals(gaps: Any) -> float:
     return min(1.0, float(2 * np.mean(t - 1) ** 2 / np.mean((t - 1) * (t - 2))))
 
 
-def _exceedances(series: ArrayLike, threshold: float) -> tuple[Any, Any]:
+def _exceedances(series: ArrayLike, threshold: float) -> tuple[Indices, Indices]:
     """Indices above the threshold and of the stretches' starts, once the NaNs are left out."""
     values = np.asarray(series, dtype=float).ravel()
     seen = ~np.isnan(values)
@@ -88,28 +88,68 @@ def _exceedances(series: ArrayLike, threshold: float) -> tuple[Any, Any]:
 
 
 def kgaps_estimate(series: ArrayLike, threshold: float, run_length: int = 1) -> tuple[float, float]:
-    """The K-gaps estimate of theta and its standard error. A NaN splits the series."""
+    """Estimate the extremal index by the K-gaps likelihood of Süveges and Davison.
+
+    Parameters
+    ----------
+    series
+        Values in order, in any unit. A NaN splits the series.
+    threshold
+        The level that an exceedance lies above, in the same unit.
+    run_length
+        K: how many values below the threshold end a cluster.
+
+    Returns
+    -------
+    theta : float
+        The maximum-likelihood estimate, from 0 to 1.
+    standard_error : float
+        From the observed information; NaN if theta is 0 or 1.
+
+    Raises
+    ------
+    InputError
+        If fewer than two values exceed the threshold.
+    """
     gaps = count_gaps(*_exceedances(series, threshold), run_length)
     return gaps.theta, gaps.standard_error
 
 
 def intervals_estimate(series: ArrayLike, threshold: float) -> float:
-    """The intervals estimate of theta, after Ferro and Segers. A NaN splits the series."""
+    """Estimate the extremal index by the intervals estimator of Ferro and Segers.
+
+    Parameters
+    ----------
+    series
+        Values in order, in any unit. A NaN splits the series.
+    threshold
+        The level that an exceedance lies above, in the same unit.
+
+    Returns
+    -------
+    float
+        Theta, at most 1; NaN if there are fewer than two gaps between exceedances.
+
+    Raises
+    ------
+    InputError
+        If fewer than two values exceed the threshold.
+    """
     return theta_from_intervals(inner_gaps(*_exceedances(series, threshold)))
 
 
-def cluster_starts(places: Any, run_length: int) -> Any:
+def cluster_starts(places: Indices, run_length: int) -> Indices:
     """Which exceedances begin a cluster, given each one's place in the sequence."""
     return np.flatnonzero(np.diff(places, prepend=-np.inf) > run_length + 0.5)
 
 
-def cluster_peaks(values: Array, starts: Any) -> Any:
+def cluster_peaks(values: Array, starts: Indices) -> Indices:
     """The index of each cluster's largest value."""
     cluster = np.repeat(np.arange(starts.size), np.diff(starts, append=values.size))
     return np.lexsort((-values, cluster))[starts]
 
 
-def choose_run_length(places: Any, total: int) -> int:
+def choose_run_length(places: Indices, total: int) -> int:
     """The shortest run length beyond which short gaps are no longer in clear excess.
 
     Gaps between independent clusters are geometric. The search goes on while those of up to

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +9,7 @@ from scipy import linalg
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import curvature, normal_approximation
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.ops.internal import (
     DENSITY,
     EXTREME,
@@ -34,8 +34,8 @@ class Sample:
     the likelihood has.
 
     A *point* is a vector over `names` in units that make it of order 1, with the scale as its
-    logarithm. On the *line*, the scale's coordinate is that of `covering_link`, so that every
-    vector keeps the data inside the support.
+    logarithm. In an *unconstrained* vector the scale is transformed by `covering_link` instead, so
+    that every such vector keeps the data inside the support.
     """
 
     family: int
@@ -46,10 +46,20 @@ class Sample:
     trends: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, family: int, values: Array, width: float = 0.0, **others: Any) -> "Sample":
+    def of(
+        cls,
+        family: int,
+        values: Array,
+        width: float = 0.0,
+        *,
+        covariate: Array | None = None,
+        trends: tuple[str, ...] = (),
+    ) -> "Sample":
         """Single observations."""
         ones = np.ones(values.size)
-        return cls(family, values, width * ones, ones, **{"covariate": 0 * ones, **others})
+        return cls(
+            family, values, width * ones, ones, 0 * ones if covariate is None else covariate, trends
+        )
 
     @property
     def names(self) -> list[str]:
@@ -80,35 +90,35 @@ class Sample:
         return tuple(np.array([(shift.get(n, 0.0), unit.get(n, 1.0)) for n in self.names]).T)
 
     def in_user_units(self, point: Array, covariance: Array) -> tuple[Array, Array]:
-        """A normal distribution of points, or of vectors on the line, in the data's units."""
+        """A normal distribution of points, or of unconstrained vectors, in the data's units."""
         shift, unit = self._units
         return shift + unit * point, covariance * np.outer(unit, unit)
 
-    def parameters(self, point: Array) -> dict[str, Any]:
+    def parameters(self, point: Array) -> dict[str, Array]:
         """The parameters by name, for one point or one per row."""
         shift, unit = self._units
-        found = dict(zip(self.names, (shift + unit * point).T, strict=True))
-        return found | {"scale": np.exp(found["scale"])}
+        named = dict(zip(self.names, (shift + unit * point).T, strict=True))
+        return named | {"scale": np.exp(named["scale"])}
 
-    def _rows(self, found: dict[str, Any]) -> tuple[Any, Any]:
+    def _rows(self, parameters: dict[str, Array]) -> tuple[Array, Array]:
         c = self.covariate
-        mu = found.get("location", 0.0) + found.get("location_trend", 0.0) * c
-        return mu, found["scale"] * np.exp(found.get("scale_trend", 0.0) * c)
+        mu = parameters.get("location", 0.0) + parameters.get("location_trend", 0.0) * c
+        return mu, parameters["scale"] * np.exp(parameters.get("scale_trend", 0.0) * c)
 
-    def off_line(self, line: Array) -> Array:
-        """The point that a vector on the line stands for."""
-        found = self.parameters(line)
-        mu, sigma = self._rows(found)
+    def constrained(self, vector: Array) -> Array:
+        """The point that an unconstrained vector stands for."""
+        parameters = self.parameters(vector)
+        mu, sigma = self._rows(parameters)
         high = np.max((self.values - self.width / 2 - mu) / sigma)
         low = np.min((self.values + self.width / 2 - mu) / sigma) if self.family == EXTREME else 0.0
-        a, b = found["xi"] * max(high, 0.0), found["xi"] * min(low, 0.0)
-        return np.append(line[:-1], line[-1] + np.log(np.hypot((a - b) / 2, 1) - (a + b) / 2))
+        a, b = parameters["xi"] * max(high, 0.0), parameters["xi"] * min(low, 0.0)
+        return np.append(vector[:-1], vector[-1] + np.log(np.hypot((a - b) / 2, 1) - (a + b) / 2))
 
     def scores(self, point: Array) -> tuple[Array, Array]:
         """Each row's log-likelihood, and its gradient with one column per row."""
-        found = self.parameters(point)
-        mu, sigma = self._rows(found)
-        rows = (self.values, mu, sigma, found["xi"], self.family, DENSITY, self.width)
+        parameters = self.parameters(point)
+        mu, sigma = self._rows(parameters)
+        rows = (self.values, mu, sigma, parameters["xi"], self.family, DENSITY, self.width)
         logs, slopes = extreme_log_probability(
             np.array(np.broadcast_arrays(*rows), float), NO_TABLE
         )
@@ -122,40 +132,43 @@ class Sample:
         logs, gradient = self.scores(point)
         return float(logs.sum()), gradient.sum(axis=1)
 
-    def line_slopes(self, line: Array) -> Array:
-        """The Jacobian of `off_line`."""
-        steps = 1e-6 * np.eye(line.size)
+    def constraint_slopes(self, vector: Array) -> Array:
+        """The Jacobian of `constrained`."""
+        steps = 1e-6 * np.eye(vector.size)
         return (
-            np.transpose([self.off_line(line + h) - self.off_line(line - h) for h in steps]) / 2e-6
+            np.transpose(
+                [self.constrained(vector + h) - self.constrained(vector - h) for h in steps]
+            )
+            / 2e-6
         )
 
     def _optimum(self, xi_sd: float, start: Array) -> tuple[Array, Array]:
-        def log_density(line: Array) -> tuple[float, Array]:
-            value, gradient = self.log_likelihood(self.off_line(line))
-            gradient = gradient @ self.line_slopes(line)
-            gradient[0] -= line[0] / xi_sd**2
-            # With a prior on xi, a slight one on the line keeps the mode off the support's edge.
+        def log_density(vector: Array) -> tuple[float, Array]:
+            value, gradient = self.log_likelihood(self.constrained(vector))
+            gradient = gradient @ self.constraint_slopes(vector)
+            gradient[0] -= vector[0] / xi_sd**2
+            # With a prior on xi, a slight one on the scale keeps the mode off the support's edge.
             edge = 0.25 * (xi_sd < np.inf)
-            gradient[-1] -= edge * line[-1]
-            return value - (line[0] / xi_sd) ** 2 / 2 - edge * line[-1] ** 2 / 2, gradient
+            gradient[-1] -= edge * vector[-1]
+            return value - (vector[0] / xi_sd) ** 2 / 2 - edge * vector[-1] ** 2 / 2, gradient
 
         return normal_approximation(log_density, start)
 
     @cached_property
     def mode(self) -> tuple[Array, Array]:
-        """Mode and covariance on the line, under the default prior of xi and no adjustment."""
+        """Unconstrained mode and covariance, under the default prior of xi and no adjustment."""
         return self._optimum(XI_PRIOR_SD, np.zeros(len(self.names)))
 
     @cached_property
     def best(self) -> Array | None:
         """The point of maximum likelihood, unless xi is so low that the maximum is irregular."""
-        line = self._optimum(np.inf, self.mode[0])[0]
-        return self.off_line(line) if line[0] > -0.5 else None
+        vector = self._optimum(np.inf, self.mode[0])[0]
+        return self.constrained(vector) if vector[0] > -0.5 else None
 
-    def ranks(self, found: dict[str, Any]) -> Array:
+    def ranks(self, parameters: dict[str, Array]) -> Array:
         """Each value's CDF under the parameters; rounded values spread over their interval."""
         place = (np.arange(1, self.values.size + 1) * (5**0.5 - 1) / 2) % 1
-        rest = (*self._rows(found), found["xi"], self.family, FAILURE, 0.0)
+        rest = (*self._rows(parameters), parameters["xi"], self.family, FAILURE, 0.0)
         low, high = (
             np.exp(
                 evaluate(extreme_log_probability, NO_TABLE, self.values + side * self.width, *rest)
@@ -175,7 +188,7 @@ class Sample:
         )
 
 
-def sandwich(sample: Sample, point: Array, groups: Any, *, floor: float) -> tuple[Array, Array]:
+def sandwich(sample: Sample, point: Array, groups: Indices, *, floor: float) -> tuple[Array, Array]:
     """The information that independence claims, and what is left when only groups are independent.
 
     No direction is taken to be more than 1 / ``floor`` times as informative as under independence.
@@ -197,7 +210,7 @@ class MaximumLikelihood:
     log_likelihood: float
 
 
-def _classical(family: int, given: Array, groups: Any = None) -> MaximumLikelihood:
+def _classical(family: int, given: Array, groups: Indices | None = None) -> MaximumLikelihood:
     if given.size < 5 or not np.isfinite(given).all() or not np.ptp(given):
         raise InputError("A fit needs five or more finite values that differ. Check the input.")
     sample = Sample.of(family, given)
@@ -206,19 +219,39 @@ def _classical(family: int, given: Array, groups: Any = None) -> MaximumLikeliho
     information = curvature(sample.log_likelihood, point)
     if groups is not None:
         information = sandwich(sample, point, groups, floor=1e-12)[1]
-    found = {name: float(value) for name, value in sample.parameters(point).items()}
+    parameters = {name: float(value) for name, value in sample.parameters(point).items()}
     errors = np.sqrt(np.diag(sample.in_user_units(point, np.linalg.inv(information))[1]))
-    errors[-1] *= found["scale"]
+    errors[-1] *= parameters["scale"]
     named = dict(zip(sample.names, errors.tolist(), strict=True))
-    return MaximumLikelihood(found, named, sample.log_likelihood(point)[0])
+    return MaximumLikelihood(parameters, named, sample.log_likelihood(point)[0])
 
 
 def gpd_estimate(
     values: ArrayLike, threshold: float, *, groups: ArrayLike | None = None
 ) -> MaximumLikelihood:
-    """A GPD for all values above the threshold.
+    """Fit a GPD to all values above a threshold, by maximum likelihood.
 
-    With ``groups``, such as each value's year, the errors allow for dependence within them.
+    Parameters
+    ----------
+    values
+        The loads, in any unit.
+    threshold
+        Where the GPD begins, in the same unit.
+    groups
+        A label for each value, such as its year. The standard errors then allow for dependence
+        within groups.
+
+    Returns
+    -------
+    MaximumLikelihood
+        ``parameters`` and ``standard_errors`` by name (``xi`` and ``scale``), and the
+        ``log_likelihood``. ``xi > 0`` is a heavy tail.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than five values to fit, or xi is below -0.5, where maximum likelihood
+        fails.
     """
     given = np.ravel(np.asarray(values, dtype=float))
     above = given > threshold
@@ -227,5 +260,23 @@ def gpd_estimate(
 
 
 def gev_estimate(maxima: ArrayLike) -> MaximumLikelihood:
-    """A GEV for block maxima."""
+    """Fit a GEV to block maxima, by maximum likelihood.
+
+    Parameters
+    ----------
+    maxima
+        The largest load of each block, in any unit.
+
+    Returns
+    -------
+    MaximumLikelihood
+        ``parameters`` and ``standard_errors`` by name (``xi``, ``location`` and ``scale``), and the
+        ``log_likelihood``. ``xi > 0`` is a heavy tail.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than five values to fit, or xi is below -0.5, where maximum likelihood
+        fails.
+    """
     return _classical(EXTREME, np.ravel(np.asarray(maxima, dtype=float)))

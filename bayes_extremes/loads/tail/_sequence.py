@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import optimize
 
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
 from bayes_extremes.ops.internal import Array
 
@@ -33,7 +33,7 @@ class Sequence:
         """The covariate's mean, at which the parameters hold."""
         return float(self._covariate.mean())
 
-    def covariate(self, rows: Any) -> Array:
+    def covariate(self, rows: Indices | slice) -> Array:
         """The centred covariate of these rows."""
         if not self.trends:
             return np.zeros(self.record.values[rows].size)
@@ -52,7 +52,7 @@ class Sequence:
         before = np.column_stack([np.append(0, ends[:-1]), ends])
         return self.record.spans.ravel(), before.ravel() / ends[-1]
 
-    def progress(self, rows: Any) -> Array:
+    def progress(self, rows: Indices) -> Array:
         """The share of the observed time that had passed at these rows."""
         assert self.record.hours is not None
         return np.interp(self.record.hours[rows], *self._edges)
@@ -67,7 +67,7 @@ class Sequence:
         parts = np.array_split(np.repeat(ordered, 1 if ordered.size > 3200 else _CLASSES), _CLASSES)
         return np.array([part.mean() for part in parts])
 
-    def breaks(self, run_length: int) -> Any:
+    def breaks(self, run_length: int) -> Indices:
         """The first row of each unbroken stretch, and then the number of rows.
 
         A short hole in a series is bridged, so that a missing value does not cut a cluster in two.
@@ -77,7 +77,7 @@ class Sequence:
         bridged = (record.step_hours or 0.0) * max(10, 2 * run_length)
         return np.unique(record.breaks[np.concatenate([[True], holes > bridged, [True]])])
 
-    def places(self, rows: Any, run_length: int) -> Any:
+    def places(self, rows: Indices, run_length: int) -> Indices:
         """Position in the sequence, with the stretches set far apart."""
         stretch = np.searchsorted(self.breaks(run_length), rows, side="right")
         return rows + (self.record.values.size + run_length) * stretch

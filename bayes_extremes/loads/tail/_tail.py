@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record import Record
 from bayes_extremes.loads.tail._clusters import (
     Gaps,
@@ -54,7 +54,7 @@ class Tail:
         return self.record.kind in ("series", "events")
 
     @cached_property
-    def above(self) -> Any:
+    def above(self) -> Indices:
         """The rows that exceed the threshold."""
         return np.flatnonzero(
             self.sequence.values > (-np.inf if self.threshold is None else self.threshold)
@@ -72,12 +72,12 @@ class Tail:
         return self.exceedances / self.record.observations
 
     @cached_property
-    def starts(self) -> Any:
+    def starts(self) -> Indices:
         """The exceedances that begin a cluster."""
         return cluster_starts(self.sequence.places(self.above, self.run_length), self.run_length)
 
     @cached_property
-    def peak_rows(self) -> Any:
+    def peak_rows(self) -> Indices:
         """The row of each cluster's largest value."""
         return self.above[cluster_peaks(self.sequence.values[self.above], self.starts)]
 
@@ -94,7 +94,7 @@ class Tail:
         return higher if higher.exceedances >= 2 else self
 
     @cached_property
-    def _gap_breaks(self) -> Any:
+    def _gap_breaks(self) -> Indices:
         """Theta's estimators split at every hole, as published, unless that leaves only scraps."""
         breaks = np.unique(self.record.breaks)
         scraps = np.diff(breaks).mean() < 30 * self.run_length
@@ -113,7 +113,7 @@ class Tail:
         return theta_from_intervals(gaps)
 
     @property
-    def rows(self) -> Any:
+    def rows(self) -> Indices:
         """The rows that the tail is fitted to."""
         return self.peak_rows if self.peaks else self.above
 
@@ -142,7 +142,8 @@ class Tail:
             upper = np.minimum(values, 1e6 * lower[-1]) if np.isinf(values[-1]) else values
             seen = record.counts[self.rows] > 0
             columns = ((lower + upper) / 2, upper - lower, record.counts[self.rows], 0 * lower)
-            return Sample(PARETO, *(column[seen] for column in columns))
+            centre, width, weight, covariate = (column[seen] for column in columns)
+            return Sample(PARETO, centre, width, weight, covariate)
         family = EXTREME if self.threshold is None else PARETO
         trends = tuple(t for t in sequence.trends if family == EXTREME or t == "scale_trend")
         coarse = record.resolution > 0.1 * values.std() and not sequence.slope
@@ -153,11 +154,11 @@ class Tail:
 
     @cached_property
     def fitted(self) -> Sample:
-        """The same, in no more rows than it needs."""
+        """What the likelihood sees: `sample`, in classes if it has very many values."""
         return self.sample.compressed()
 
     @cached_property
-    def _blocks(self) -> tuple[Any, int]:
+    def _blocks(self) -> tuple[Indices, int]:
         """Each fitted row's block, of some that are equally long and nearly independent."""
         count = int(np.clip(self.clustering.starts.size // 3, 8, 60))
         if (years := self.record.exposure_years) >= 7.5:
@@ -180,12 +181,14 @@ class Tail:
         if self.peaks or not self.ordered:
             return None
         best = self.fitted.best
-        point = self.fitted.off_line(self.fitted.mode[0]) if best is None else best
+        point = self.fitted.constrained(self.fitted.mode[0]) if best is None else best
         # The last element is relative to a first guess at the scale, and classes have their own.
-        own = point + np.log(self.fitted.spread / self.sample.spread) * np.eye(point.size)[-1]
-        if not np.isfinite(self.sample.log_likelihood(own)[0]):
-            own = self.sample.off_line(self.sample.mode[0])
-        naive, true = sandwich(self.sample, own, self._blocks[0], floor=1.0)
+        sample_point = (
+            point + np.log(self.fitted.spread / self.sample.spread) * np.eye(point.size)[-1]
+        )
+        if not np.isfinite(self.sample.log_likelihood(sample_point)[0]):
+            sample_point = self.sample.constrained(self.sample.mode[0])
+        naive, true = sandwich(self.sample, sample_point, self._blocks[0], floor=1.0)
         if best is None:  # no regular maximum to adjust about: temper all directions alike
             true = naive / np.linalg.eigvals(np.linalg.solve(true, naive)).real.max()
         return point, naive, true
@@ -200,11 +203,11 @@ class Tail:
 
     @cached_property
     def approximation(self) -> tuple[Array, Array]:
-        """The posterior of the fitted sample's parameters as a normal distribution on the line."""
+        """A normal approximation to the posterior of the unconstrained parameters."""
         mode, covariance = self.fitted.mode
         if self.adjustment is not None:
             _, naive, true = self.adjustment
-            back = np.linalg.inv(self.fitted.line_slopes(mode))
+            back = np.linalg.inv(self.fitted.constraint_slopes(mode))
             covariance = covariance + back @ (np.linalg.inv(true) - np.linalg.inv(naive)) @ back.T
         return mode, covariance
 
@@ -218,28 +221,30 @@ class Tail:
         mode, covariance = self.approximation
         z = np.random.default_rng(0).standard_normal((count // 2, mode.size + 1))
         z = np.concatenate([z, -z]) / np.sqrt(np.mean(z**2, axis=0))
-        lines = mode + z[:, 1:] @ np.linalg.cholesky(covariance).T
-        found = self.fitted.parameters(np.array([self.fitted.off_line(line) for line in lines]))
+        vectors = mode + z[:, 1:] @ np.linalg.cholesky(covariance).T
+        draws = self.fitted.parameters(
+            np.array([self.fitted.constrained(vector) for vector in vectors])
+        )
         rate = self.count / self.record.exposure_years
         rate *= np.exp(z[:, 0] * math.sqrt(self.dispersion / self.count))
         theta = np.full(count, self.gaps.theta if self.ordered else 1.0)
         exceedances = rate / theta if self.peaks else rate
-        found |= {"theta": theta, "exceedances_per_year": exceedances}
-        return found | {"location_trend": np.full(count, self.sequence.slope)}
+        draws |= {"theta": theta, "exceedances_per_year": exceedances}
+        return draws | {"location_trend": np.full(count, self.sequence.slope)}
 
     def shortfall(self) -> str | None:
         """Why there is too little to fit, if so."""
         if self.exceedances < MIN_EXCEEDANCES:
             what = "block maxima" if self.threshold is None else "values beyond it"
             return f"only {self.exceedances} {what}, and a fit needs {MIN_EXCEEDANCES}"
-        if self.ordered and (found := self.clustering.starts.size) < MIN_CLUSTERS:
-            return f"only {found} clusters at run length {self.run_length}, not {MIN_CLUSTERS}"
+        if self.ordered and (clusters := self.clustering.starts.size) < MIN_CLUSTERS:
+            return f"only {clusters} clusters at run length {self.run_length}, not {MIN_CLUSTERS}"
         if np.unique(self.sample.values).size < 3:
             return "fewer than 3 different values to fit"
         return None
 
     def checked(self) -> "Tail":
-        """Itself, if it can be fitted."""
+        """Return this tail, or raise `InputError` unless there are enough exceedances to fit."""
         record = self.record
         if self.threshold is None:
             if reason := self.shortfall():

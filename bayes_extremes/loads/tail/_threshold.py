@@ -51,13 +51,13 @@ def _with_run_length(tail: Tail, given: int | None) -> Tail:
 def _holds(tail: Tail, higher: list[Tail]) -> bool:
     """Whether the GPD fits here, and xi differs at no higher threshold by more than chance."""
     sample = tail.sample
-    line, covariance = sample.mode
-    ranks = sample.ranks(sample.parameters(sample.off_line(line)))
+    mode, covariance = sample.mode
+    ranks = sample.ranks(sample.parameters(sample.constrained(mode)))
     if tail.ordered and anderson_darling(ranks) > _MISFIT:
         return False
     return all(
-        (other[0] - line[0]) ** 2 <= 4 * max(spread[0, 0] - covariance[0, 0], 0.2 * spread[0, 0])
-        for other, spread in (item.sample.mode for item in higher)
+        (other[0] - mode[0]) ** 2 <= 4 * max(spread[0, 0] - covariance[0, 0], 0.2 * spread[0, 0])
+        for other, spread in (candidate.sample.mode for candidate in higher)
     )
 
 

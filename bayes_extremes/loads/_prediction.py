@@ -1,0 +1,55 @@
+"""Return levels and the largest load of a life, in the user's sign and with their warnings."""
+
+import numpy as np
+
+from bayes_extremes.inference.internal import (
+    SECONDS_PER_YEAR,
+    CodedWarning,
+    Estimate,
+    MaximumPrediction,
+)
+from bayes_extremes.loads._checks import horizon_warnings, span_text
+from bayes_extremes.loads._extremes import Extremes
+from bayes_extremes.loads._future import Future
+from bayes_extremes.loads.arrivals import Arrivals
+from bayes_extremes.loads.record import HOURS_PER_YEAR
+
+
+def period_warnings(
+    future: Future, years: float, extremes: Extremes | None = None
+) -> list[CodedWarning]:
+    """Warnings about a return period or, given its ``extremes``, about a life."""
+    tail = future.tail
+    warnings = horizon_warnings(tail.record, years, extremes is None or extremes.has_mean)
+    count = np.median(future.count(years) if extremes is None else extremes.count)
+    # Five peaks put the 1 % quantile of a life's maximum above the threshold.
+    if tail.threshold is not None and count < (1 if extremes is None else 5):
+        message = (
+            f"In {span_text(years)} the load may well stay short of the threshold. Values "
+            "there come from the observed shares of the record, and are rough."
+        )
+        warnings.append(CodedWarning("below-threshold", message))
+    if tail.threshold is None and count < 0.99:
+        message = f"{span_text(years)} is shorter than a block, so its maximum is a rough guess."
+        warnings.append(CodedWarning("below-threshold", message))
+    if nodes := future.covariate(0.0 if extremes is None else years):
+        low, high = tail.sequence.climate[[0, -1]]
+        if max(nodes[0].max() - high, low - nodes[0].min()) > 0.25 * (high - low):
+            message = "The trend is carried on in a straight line well past the record."
+            warnings.append(CodedWarning("trend-extrapolated", message))
+    return warnings
+
+
+def predict_level(future: Future, years: float) -> Estimate:
+    """The return level of a period of so many years."""
+    return Estimate.from_draws(future.tail.record.sign * future.return_levels(years))
+
+
+def predict_maximum(future: Future, years: float, arrivals: Arrivals | None) -> MaximumPrediction:
+    """The largest load in a life of so many years, with any scatter that ``arrivals`` add."""
+    variance = arrivals.count_variance(future.draws, years * HOURS_PER_YEAR) if arrivals else 0.0
+    extremes = future.extremes(years, variance)
+    warnings = tuple(period_warnings(future, years, extremes))
+    return MaximumPrediction(
+        years * SECONDS_PER_YEAR, span_text(years), warnings, extremes, future.tail.record.sign
+    )
