@@ -30,7 +30,15 @@ class ProcessDetails:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ProcessAnswer(Answer):
-    """From `ProcessFit.answer`."""
+    """The return levels and maxima that were asked of `ProcessFit.answer`.
+
+    Print it, take its `summary`, or pass it to `write_report`.
+
+    Attributes
+    ----------
+    fit
+        The fit that gave these results.
+    """
 
     kind = "process"
     title = "Maxima of a continuous load"
@@ -67,6 +75,12 @@ class ProcessAnswer(Answer):
         }
 
     def tables(self) -> list[Table]:
+        """Lay out the maxima and the return levels.
+
+        Returns
+        -------
+        list of Table
+        """
         unit = self.fit.model.data.signal.unit
         life_tables = maximum_tables(
             [[maximum] for maximum in self.details.maxima], self._loads, self._probabilities, unit

@@ -1,7 +1,7 @@
 """`ProcessFit`: crossing rates, return levels and maxima with the spectrum's uncertainty."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -21,7 +21,7 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._answer import ProcessAnswer
-from bayes_extremes.processes._arguments import seconds
+from bayes_extremes.processes._arguments import Duration, seconds
 from bayes_extremes.processes._checks import record_warnings
 from bayes_extremes.processes._data import ProcessData
 from bayes_extremes.processes._posterior import ProcessPosterior
@@ -30,7 +30,20 @@ from bayes_extremes.processes.spectra import Spectrum, scaled_to_std
 
 
 class ProcessFit(Fit[ProcessData]):
-    """The posterior of a `ProcessModel`. A period is a duration such as ``"3h"``, or seconds."""
+    """The posterior of a `ProcessModel`, from its ``fit`` method or from `open_fit`.
+
+    Predictions take the record's conditions to last. One for a period of over 100 times the record
+    comes with a warning.
+
+    Attributes
+    ----------
+    model
+        The model that was fitted.
+    idata
+        The draws, as a ``DataTree`` for ArviZ.
+    diagnostics
+        The sampler's checks of convergence.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -44,7 +57,17 @@ class ProcessFit(Fit[ProcessData]):
         return ProcessPosterior(self.model.data, self.posterior_draws, grid)
 
     def spectrum(self, draw: int | None = None) -> Spectrum:
-        """The posterior mean spectrum, or that of one draw. Measurement noise is left out."""
+        """Return the fitted spectrum, without measurement noise.
+
+        Parameters
+        ----------
+        draw
+            The index of one posterior draw. By default the spectrum is the posterior mean.
+
+        Returns
+        -------
+        Spectrum
+        """
         density = (
             self.details.densities(self.details.spread_rows(500) if draw is None else [draw])
             .mean(axis=0)
@@ -59,31 +82,108 @@ class ProcessFit(Fit[ProcessData]):
         )
 
     def upcrossing_rate(self, level: float) -> Estimate:
-        """Upcrossings of one level per second, with its interval."""
+        """Estimate how often one level is upcrossed.
+
+        Parameters
+        ----------
+        level
+            The level, in the unit of the record.
+
+        Returns
+        -------
+        Estimate
+            Upcrossings per second, with their interval.
+        """
         return Estimate.from_draws(self.details.crossings.rate(float(level)))
 
     def upcrossing_rates(self, levels: ArrayLike) -> Array:
-        """The same for many levels: one row per posterior draw."""
+        """Compute how often each of many levels is upcrossed, under each posterior draw.
+
+        Parameters
+        ----------
+        levels
+            The levels, in the unit of the record.
+
+        Returns
+        -------
+        ndarray
+            Upcrossings per second, with one row per draw and one column per level.
+        """
         return self.details.crossings.rate(np.reshape(levels, (-1, 1))).T
 
-    def return_level(self, period: Any) -> Estimate:
-        """The level that is upcrossed once per period on average, with its interval."""
+    def return_level(self, period: Duration) -> Estimate:
+        """Estimate the level that is upcrossed once per period on average.
+
+        Parameters
+        ----------
+        period
+            A duration such as ``"3h"``, or a number of seconds.
+
+        Returns
+        -------
+        Estimate
+            The level in the unit of the record, with its interval.
+
+        Raises
+        ------
+        InputError
+            If even the mean is crossed less often than that.
+        """
         announce(self.details.horizon_warnings(seconds(period)))
         return self.details.return_level(seconds(period))
 
-    def maximum(self, life: Any, *, method: str = DEFAULT_METHOD) -> MaximumPrediction:
-        """The distribution of the largest value in a period; for methods see `GaussianProcess`."""
+    def maximum(self, life: Duration, *, method: str = DEFAULT_METHOD) -> MaximumPrediction:
+        """Predict the largest value in a life.
+
+        Parameters
+        ----------
+        life
+            The length of the life, such as ``"3h"``, or a number of seconds.
+        method
+            The approximation to the maximum; see `GaussianProcess`.
+
+        Returns
+        -------
+        MaximumPrediction
+
+        Raises
+        ------
+        InputError
+            If the life is not a positive duration, or the method is unknown.
+        """
         prediction = self.details.maximum(seconds(life, "life"), method)
         announce(prediction.warnings)
         return prediction
 
     def answer(
-        self, *, life: Any = None, return_period: Any = (), load: Any = (), probability: Any = ()
+        self,
+        *,
+        life: Duration | Iterable[Duration] | None = None,
+        return_period: Duration | Iterable[Duration] = (),
+        load: str | float | Iterable[float] = (),
+        probability: str | float | Iterable[float] = (),
     ) -> ProcessAnswer:
-        """The results as the command gives them. Each argument may be a list.
+        """Collect the results as the command gives them. Each argument may be a list.
 
-        For each life, 3 hours unless given, ``load`` asks the probability that it is passed and
-        ``probability`` the design load.
+        Parameters
+        ----------
+        life
+            The lives whose maximum is predicted, as durations or seconds. The default is 3 hours.
+        return_period
+            The periods whose return level is estimated, as durations or seconds.
+        load
+            Loads, in the unit of the record. Each life gets the probability of exceeding each.
+        probability
+            Probabilities of exceedance. Each life gets the design load for each.
+
+        Returns
+        -------
+        ProcessAnswer
+
+        Raises
+        ------
+        InputError
+            If a duration or a probability is out of range, or too many questions are asked.
         """
         periods, lives = listed(return_period), listed("3h" if life is None else life)
         loads, probabilities = listed(load), listed(probability)
@@ -91,13 +191,13 @@ class ProcessFit(Fit[ProcessData]):
         return ProcessAnswer(
             self,
             self.details,
-            tuple(seconds(item, "return period") for item in periods),
-            tuple(seconds(item, "life") for item in lives),
+            tuple(seconds(period, "return period") for period in periods),
+            tuple(seconds(length, "life") for length in lives),
             tuple(map(float, loads)),
-            tuple(checked_probability(float(item)) for item in probabilities),
+            tuple(checked_probability(float(share)) for share in probabilities),
         )
 
-    def _row_likelihoods(self, terms: xr.Dataset) -> list[Any]:
+    def _row_likelihoods(self, terms: xr.Dataset) -> list[xr.DataArray]:
         return [terms["bands"]]
 
     def _checks(self) -> list[CodedWarning]:

@@ -33,7 +33,7 @@ def _shape_parameters(
 
 
 def _hermite(parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
-    """The sample's skewness and kurtosis are taken as normal about the true ones."""
+    """Add skewness and kurtosis, taking the sample's values as normal about the true ones."""
     steps, chain = graph["moment_steps"], Chain(graph["moment_steps"])
     skew, kurt = (
         chain.add(parameters[n]) - steps[i, 0] for i, n in enumerate(("skewness", "kurtosis"))

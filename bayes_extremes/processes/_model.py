@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -16,9 +16,14 @@ from bayes_extremes.inference.internal import (
     PriorLike,
     chain_steps,
 )
+from bayes_extremes.processes._arguments import Duration
 from bayes_extremes.processes._data import TRANSFORMS, ProcessData
 from bayes_extremes.processes._fit import ProcessFit
 from bayes_extremes.processes.spectra import FAMILIES, Signal, read_signal, spectral_inputs
+from bayes_extremes.tables.internal import Column, MissingCodes, TableLike
+
+if TYPE_CHECKING:
+    import pymc as pm
 
 
 class ProcessModel(Model[ProcessData, ProcessFit]):
@@ -26,20 +31,48 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
 
     Parameters
     ----------
-    table, value
-        A DataFrame, mapping or path with the name of the load's column; or a Series or array.
-    time, step
-        A column of times, or the step: ``"0.25s"``, or a number of seconds.
+    table
+        A DataFrame, a mapping of columns or the path of a file; or the samples as a Series or
+        array.
+    value
+        The name of the load's column, or the samples themselves.
+    time
+        The column of times, or the times themselves. Give this or ``step``.
+    step
+        The time between samples, such as ``"0.25s"``, or a number of seconds.
     spectrum
-        ``"flexible"``, ``"jonswap"``, ``"pierson-moskowitz"`` or ``"oscillator"``.
+        The family of spectra: ``"flexible"``, ``"jonswap"``, ``"pierson-moskowitz"`` or
+        ``"oscillator"``.
     transform
         ``"hermite"`` for a skewed or heavy-tailed record. Otherwise the process is Gaussian.
     detrend
-        Take out a straight drift first.
+        Whether to take out a straight drift first.
     priors
-        Replacements by name.
-    **reading
-        ``missing``, codes for no reading, and the options of `tables.times`.
+        Replacements for the default priors, by name. Print the model to see the names.
+    missing
+        Codes that stand for no reading, such as -9999. A missing value splits the record.
+    day_first
+        Whether a date such as 01/02/2024 begins with the day.
+    time_unit
+        What times that are plain numbers count, such as ``"s"``, ``"unix"`` or ``"excel"``.
+    time_zone
+        The zone of a clock that follows daylight saving, such as ``"Europe/Berlin"``.
+
+    Raises
+    ------
+    InputError
+        If the record has no time scale, is unevenly sampled, constant or too short, or a name is
+        unknown.
+
+    Examples
+    --------
+    The bundled record is a simulated sea.
+
+    >>> record = "bayes_extremes/data/simulated_sea.csv"
+    >>> model = ProcessModel(record, value="elevation_m", time="time_s")
+    >>> storm = model.fit(seed=1, progress=False).maximum("3h")
+    >>> bool(storm.quantile(0.5) < storm.design_load(0.01))
+    True
     """
 
     kind = "process"
@@ -47,22 +80,35 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
 
     def __init__(
         self,
-        table: Any = None,
+        table: TableLike | None = None,
         *,
-        value: Any = None,
-        time: Any = None,
-        step: Any = None,
+        value: Column | None = None,
+        time: Column | None = None,
+        step: Duration | None = None,
         spectrum: str = "flexible",
         transform: str | None = None,
         detrend: bool = False,
         priors: Mapping[str, PriorLike] | None = None,
-        **reading: Any,
+        missing: MissingCodes = (),
+        day_first: bool | None = None,
+        time_unit: str | None = None,
+        time_zone: str | None = None,
     ) -> None:
         if spectrum not in FAMILIES:
             raise unknown_name("spectrum", spectrum, FAMILIES)
         if (transform := transform or "none") not in TRANSFORMS:
             raise unknown_name("transform", transform, TRANSFORMS)
-        signal = read_signal(table, value=value, time=time, step=step, detrend=detrend, **reading)
+        signal = read_signal(
+            table,
+            value=value,
+            time=time,
+            step=step,
+            detrend=detrend,
+            missing=missing,
+            day_first=day_first,
+            time_unit=time_unit,
+            time_zone=time_zone,
+        )
         self.data = ProcessData(signal, spectrum, transform)
         self._set_priors(priors)
 
@@ -70,7 +116,7 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
         shape, signal = self.data.shape_parameters, self.data.signal
         std = Prior("LogNormal", mu=math.log(signal.std), sigma=1.5)
         level = Prior("LogNormal", mu=0.0, sigma=3.0)
-        found = [
+        parameters = [
             Parameter("std", "standard deviation", std, POSITIVE, signal.unit),
             Parameter("mean_period_seconds", "mean time between upcrossings, Tz", None, POSITIVE),
             Parameter("bandwidth", "Vanmarcke's q; near 0 a narrow band", None, POSITIVE),
@@ -78,38 +124,60 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
             Parameter("band_level", "periodogram over fitted spectrum; near 1", level, POSITIVE),
         ]
         if self.data.transform == "hermite":
-            found.append(Parameter("skewness", "0 for a Gaussian", Prior("Normal", mu=0, sigma=2)))
-            found.append(Parameter("kurtosis", "3 for a Gaussian", Prior("Normal", mu=3, sigma=10)))
-        return found
+            parameters.append(
+                Parameter("skewness", "0 for a Gaussian", Prior("Normal", mu=0, sigma=2))
+            )
+            parameters.append(
+                Parameter("kurtosis", "3 for a Gaussian", Prior("Normal", mu=3, sigma=10))
+            )
+        return parameters
 
     def _inputs(self) -> xr.Dataset:
         variance = self.data.signal.std**2
-        found = spectral_inputs(self.data.family, self.data.periodogram, variance)
+        inputs = spectral_inputs(self.data.family, self.data.periodogram, variance)
         # Heavy tails make a variance harder to pin down than a Gaussian's.
-        found["variance_inflation"] = max(1.0, (self.data.shape_statistics[0][1] - 1) / 2)
+        inputs["variance_inflation"] = max(1.0, (self.data.shape_statistics[0][1] - 1) / 2)
         if self.data.transform == "hermite":
-            found |= chain_steps("moment_steps", *self.data.shape_statistics)
+            inputs |= chain_steps("moment_steps", *self.data.shape_statistics)
         coords = {"band": np.arange(self.data.periodogram.density.size)}
-        return xr.Dataset(found | {"observed_variance": variance}, coords)
+        return xr.Dataset(inputs | {"observed_variance": variance}, coords)
 
     def _structure(self) -> Hashable:
         return self.data.family
 
-    def _add_variables(self, graph: Any) -> None:
+    def _add_variables(self, graph: "pm.Model") -> None:
         from bayes_extremes.processes._graph import add_variables
 
         add_variables(self.data, self.parameters, graph)
 
     def data_summary(self) -> dict[str, Any]:
+        """Describe the record and the options for ``summary.json``.
+
+        Returns
+        -------
+        dict
+            The content of its ``data`` key.
+        """
         skewness, kurtosis = self.data.shape_statistics[0]
-        found = {"skewness": skewness, "kurtosis": kurtosis, "unused": self.data.periodogram.unused}
+        statistics = {
+            "skewness": skewness,
+            "kurtosis": kurtosis,
+            "unused": self.data.periodogram.unused,
+        }
         return (
             self.data.signal.summary()
-            | found
+            | statistics
             | {"spectrum": self.data.family, "transform": self.data.transform}
         )
 
     def facts(self) -> dict[str, str]:
+        """Describe the record and the options in words.
+
+        Returns
+        -------
+        dict
+            One line of text under each heading.
+        """
         skewness, kurtosis = self.data.shape_statistics[0]
         kind = (
             "Hermite transformation of a Gaussian"
@@ -124,6 +192,13 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
         return facts | {"model": f"{kind}, {self.data.family} spectrum"}
 
     def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
+        """Return what a saved fit needs to rebuild this model.
+
+        Returns
+        -------
+        tuple
+            The record as a dataset, and the options in types that JSON can hold.
+        """
         data, about = self.data.signal.stored()
         return data, {
             "signal": about,

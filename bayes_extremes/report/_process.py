@@ -49,7 +49,19 @@ def _spectrum(posterior: ProcessPosterior, ax: Axes | None) -> Axes:
 
 
 def plot_spectrum(fit: ProcessFit, ax: Axes | None = None) -> Axes:
-    """The spectrum with its 95 % band, over the periodogram."""
+    """Plot the fitted spectrum with its 95 % band, over the periodogram.
+
+    Parameters
+    ----------
+    fit
+        A fit of a `ProcessModel`.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+    """
     return _spectrum(fit.details, ax)
 
 
@@ -60,7 +72,7 @@ def _crossings(posterior: ProcessPosterior, ax: Axes | None) -> Axes:
     levels = np.linspace(low - 0.1 * (high - low), high + 0.1 * (high - low), 81)
     rates = posterior.crossings.rate(levels[:, None]).T
     style.band(ax, levels, signal.duration * rates, BLUE, label="Predicted")
-    counted = count_upcrossings(signal.with_gaps(), levels)
+    counted = np.asarray(count_upcrossings(signal.with_gaps(), levels))
     style.dots(ax, levels[counted > 0], counted[counted > 0], color="black", label="Counted")
     ax.set(yscale="log", ylim=(0.1, 3 * max(counted.max(), 1)), ylabel="Upcrossings in the record")
     ax.set_xlabel(style.axis_label(signal.name, signal.unit))
@@ -69,7 +81,19 @@ def _crossings(posterior: ProcessPosterior, ax: Axes | None) -> Axes:
 
 
 def plot_crossings(fit: ProcessFit, ax: Axes | None = None) -> Axes:
-    """Upcrossings counted in the record, against those predicted."""
+    """Plot the upcrossings counted in the record against those predicted.
+
+    Parameters
+    ----------
+    fit
+        A fit of a `ProcessModel`.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+    """
     return _crossings(fit.details, ax)
 
 
@@ -85,7 +109,26 @@ def _maximum(signal: Signal, prediction: MaximumPrediction, ax: Axes) -> Axes:
 
 
 def plot_maximum(fit: ProcessFit, ax: Axes | None = None, *, life: Duration = "3h") -> Axes:
-    """The probability that a level is passed during the life."""
+    """Plot the probability that each level is exceeded during a life.
+
+    Parameters
+    ----------
+    fit
+        A fit of a `ProcessModel`.
+    ax
+        The axes to draw on. By default a new figure is made.
+    life
+        The length of the life, such as ``"3h"``, or a number of seconds.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the life is not a positive duration.
+    """
     return _maximum(fit.model.data.signal, fit.maximum(life), style.panel(ax))
 
 

@@ -8,8 +8,7 @@ from scipy import integrate, signal, stats
 from scipy.stats import norm
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes import GaussianProcess, Spectrum
-from bayes_extremes.processes.gaussian._barriers import barrier_exceedance, joint_exceedance
+from bayes_extremes.processes import GaussianProcess, Spectrum, barrier_exceedance, joint_exceedance
 
 BROAD = GaussianProcess(Spectrum.oscillator(0.4))
 

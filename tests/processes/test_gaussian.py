@@ -7,9 +7,14 @@ import pytest
 from scipy import integrate, stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes import GaussianProcess, Spectrum, envelope, stokes_waves
+from bayes_extremes.processes import (
+    GaussianProcess,
+    LongTermProcess,
+    Spectrum,
+    envelope,
+    stokes_waves,
+)
 from bayes_extremes.processes.gaussian._first_passage import METHODS
-from bayes_extremes.processes.gaussian._long_term import LongTermProcess
 
 BROAD, NARROW = (GaussianProcess(Spectrum.oscillator(damping)) for damping in (0.4, 0.01))
 SEA = GaussianProcess(Spectrum.jonswap(7, 11, 2.385, omega_max=3))

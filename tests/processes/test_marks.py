@@ -7,11 +7,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.processes import GaussianProcess, Spectrum, slamming_rate, slamming_stress_rate
-from bayes_extremes.processes.gaussian._marks import (
+from bayes_extremes.processes import (
+    GaussianProcess,
+    Spectrum,
     local_maximum_exceedance,
     local_maximum_rate,
     response_covariance,
+    slamming_rate,
+    slamming_stress_rate,
     slepian_marks,
     slepian_path,
     upcrossing_slope,

@@ -8,6 +8,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference._warnings import AnalysisWarning
 from bayes_extremes.processes import (
     GaussianProcess,
+    QuadraticProcess,
     Spectrum,
     envelope,
     second_order_sea,
@@ -16,7 +17,7 @@ from bayes_extremes.processes import (
     von_mises_squared,
     wind_loaded_oscillator,
 )
-from bayes_extremes.processes.quadratic._process import METHODS, QuadraticProcess
+from bayes_extremes.processes.quadratic._crossings import METHODS
 from bayes_extremes.processes.quadratic._responses import sea_kernel
 
 G = 9.81

@@ -8,7 +8,6 @@ long.
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +25,7 @@ def _unit(angle: ArrayLike) -> Array:
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
 
 
-def _chi_plus_normal_cdf(value: Array, chi: Array, normal: float) -> Any:
+def _chi_plus_normal_cdf(value: Array, chi: Array, normal: float) -> Array:
     """P(chi R + normal U <= value): by parts, a skew-normal distribution and a remainder."""
     scale = np.hypot(chi, normal)
     z, skew, share = np.clip(value / scale, -40, 40), chi / normal, chi / scale
@@ -65,7 +64,7 @@ class Gradient:
             )
         return vector @ self.axes / self.stds
 
-    def density(self, x: ArrayLike, y: ArrayLike) -> Any:
+    def density(self, x: ArrayLike, y: ArrayLike) -> Array:
         """The gradient's density over the whole plane."""
         standard = self._standard(np.stack(np.broadcast_arrays(x, y), axis=-1))
         return np.prod(stats.norm.pdf(standard) / self.stds, axis=-1)
@@ -83,7 +82,7 @@ class Gradient:
         scale = 1 / np.linalg.norm(standard, axis=-1)
         return standard * scale[..., None], scale, np.ones(1)
 
-    def direction_density(self, direction: ArrayLike) -> Any:
+    def direction_density(self, direction: ArrayLike) -> Array:
         """Proportional to s cubed (equation 5.14)."""
         scale = self.rays(direction)[1][..., 0]
         return scale**3 / (math.sqrt(8 * math.pi) * self.stds.prod() * self.mean_length)
@@ -93,7 +92,7 @@ class Gradient:
         gain = covariance @ self.axes / np.where(self.stds > 0, self.stds, np.inf)
         return gain, math.sqrt(max(variance - float(gain @ gain), ROUNDING**2 * variance))
 
-    def mark_cdf(self, value: Array, covariance: Array, variance: float) -> Any:
+    def mark_cdf(self, value: Array, covariance: Array, variance: float) -> Array:
         """On a contour, for a variable of mean zero with this covariance with the gradient."""
         gain, noise = self.regression(covariance, variance)
         unit, _, weight = self.rays(None)

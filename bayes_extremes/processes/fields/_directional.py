@@ -3,7 +3,6 @@
 import math
 from dataclasses import KW_ONLY, dataclass
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from scipy import linalg, special
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, announce
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, positive
+from bayes_extremes.processes._arguments import Seed, Values, as_given, positive
 from bayes_extremes.processes.spectra import MOST_SAMPLES, Spectrum
 from bayes_extremes.processes.waves import wave_number
 
@@ -20,7 +19,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 _BLOCK = 512
 
 
-def checked_orders(orders: Any) -> tuple[int, int, int]:
+def checked_orders(orders: object) -> tuple[int, int, int]:
     """The orders of a moment in x, y and t; that in t may be left out."""
     if not (
         isinstance(orders, tuple)
@@ -46,9 +45,23 @@ def _axis(values: ArrayLike, name: str) -> Array:
 class DirectionalSpectrum:
     """A sea of waves cos(kx x + ky y - omega t), in metres and seconds.
 
-    Energy is spread as cos(angle / 2)^(2 s) about ``direction``, which is where the waves go, in
-    radians from the x axis towards y. ``spreading`` is s: 0 for all directions alike, infinite
-    for a long-crested sea.
+    Energy is spread over directions as cos(angle / 2)^(2 s).
+
+    Parameters
+    ----------
+    spectrum
+        The frequency spectrum of the surface at a point.
+    spreading
+        The exponent s: 0 for all directions alike, and infinite for a long-crested sea.
+    direction
+        The mean direction in which the waves go, in radians from the x axis towards y.
+    depth
+        The water depth, in metres.
+
+    Raises
+    ------
+    InputError
+        If the spreading is negative, the direction is beyond 2 pi, or the depth is not positive.
     """
 
     spectrum: Spectrum
@@ -69,12 +82,41 @@ class DirectionalSpectrum:
         if self.depth != math.inf:
             positive(self.depth, "depth")
 
-    def wave_number(self, omega: ArrayLike) -> Any:
-        """k in rad/m, from the dispersion relation omega^2 = g k tanh(k depth)."""
+    def wave_number(self, omega: ArrayLike) -> Values:
+        """Solve the dispersion relation omega^2 = g k tanh(k depth).
+
+        Parameters
+        ----------
+        omega
+            Angular frequencies, in rad/s.
+
+        Returns
+        -------
+        float or ndarray
+            The wave number k, in rad/m.
+        """
         return as_given(wave_number(omega, self.depth))
 
-    def density(self, omega: ArrayLike, direction: ArrayLike) -> Any:
-        """The variance per rad/s and per radian of direction."""
+    def density(self, omega: ArrayLike, direction: ArrayLike) -> Values:
+        """Evaluate the directional spectral density.
+
+        Parameters
+        ----------
+        omega
+            Angular frequencies, in rad/s.
+        direction
+            The direction in which the waves go, in radians from the x axis towards y.
+
+        Returns
+        -------
+        float or ndarray
+            The variance per rad/s and per radian of direction.
+
+        Raises
+        ------
+        InputError
+            If the sea is long-crested.
+        """
         if self.spreading == math.inf:
             raise InputError("A long-crested sea has no density in direction. Use its spectrum's.")
         shape = np.cos((np.asarray(direction) - self.direction) / 2) ** 2
@@ -82,13 +124,29 @@ class DirectionalSpectrum:
         return as_given(self.spectrum.density(omega) * spread)
 
     def moment(self, x: int, y: int, t: int = 0) -> float:
-        """The integral of kx^x ky^y omega^t S. One that diverges is infinite, with a warning."""
+        """Integrate the density times kx^x ky^y omega^t.
+
+        Parameters
+        ----------
+        x, y, t
+            The orders of the moment in the two wave numbers and in the angular frequency.
+
+        Returns
+        -------
+        float
+            The moment. One that diverges is infinite, with a warning.
+
+        Raises
+        ------
+        InputError
+            If an order is not a whole number from zero up.
+        """
         orders = checked_orders((x, y, t))
         if (value := _moment(self, *orders)) == math.inf:
             announce([CodedWarning("divergent-moment", _divergence(self, *orders))])
         return value
 
-    def _waves(self, count: int, seed: Any) -> tuple[Array, Array, Array, Array]:
+    def _waves(self, count: int, seed: Seed) -> tuple[Array, Array, Array, Array]:
         """Frequency, direction, amplitude and phase of one random wave in each band.
 
         Bands hold equal shares of the square root of S, so the short waves that make slopes and
@@ -109,12 +167,40 @@ class DirectionalSpectrum:
         return omega, angle, amplitude, rng.uniform(0, 2 * np.pi, count)
 
     def simulate(
-        self, x: ArrayLike, y: ArrayLike, t: ArrayLike = 0.0, *, waves: int = 4096, seed: Any = None
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        t: ArrayLike = 0.0,
+        *,
+        waves: int = 4096,
+        seed: Seed = None,
     ) -> Array:
-        """The surface on a grid, indexed [t, y, x]; an axis given as one number is dropped.
+        """Simulate the surface on a grid.
 
-        It is a sum of ``waves`` random waves, so nearly Gaussian, and it does not repeat. One
-        seed is one sea, whatever the grid.
+        It is a sum of random waves, so it is nearly Gaussian and does not repeat. One seed is one
+        sea, whatever the grid.
+
+        Parameters
+        ----------
+        x, y
+            The axes of the grid, in metres.
+        t
+            The times, in seconds.
+        waves
+            The number of waves in the sum, at least 100.
+        seed
+            The seed or generator of the random numbers. The same seed gives the same result.
+
+        Returns
+        -------
+        ndarray
+            The elevation in metres, indexed [t, y, x]. An axis given as one number is dropped.
+
+        Raises
+        ------
+        InputError
+            If an axis is not finite, there are too few waves, or the grid has over 200 million
+            points.
         """
         xs, ys, ts = _axis(x, "x"), _axis(y, "y"), _axis(t, "t")
         if not isinstance(waves, Integral) or waves < 100:

@@ -21,16 +21,19 @@ from bayes_extremes.processes.gaussian._marks import (
     upcrossing_slope,
 )
 from bayes_extremes.processes.gaussian._process import GaussianProcess, as_gaussian, return_score
+from bayes_extremes.processes.gaussian._states import CrossingProcess, as_crossing
 
 __all__ = [
     "DEFAULT_METHOD",
     "METHODS",
+    "CrossingProcess",
     "Crossings",
     "GaussianProcess",
     "Hermite",
     "LongTermProcess",
     "ProcessMaxima",
     "SlepianModel",
+    "as_crossing",
     "as_gaussian",
     "barrier_exceedance",
     "bisect",

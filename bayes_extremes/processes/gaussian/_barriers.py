@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import finite, seconds
+from bayes_extremes.processes._arguments import Duration, finite, seconds
 from bayes_extremes.processes.gaussian._process import GaussianProcess, as_gaussian, standard_score
 from bayes_extremes.processes.spectra import Spectrum
 
@@ -34,17 +33,19 @@ def _hazard(z: Array, times: Array, mean_period: float) -> float:
     return float(np.sum(overtaking * at_barrier) - below[0])
 
 
-def _function_hazard(process: GaussianProcess, barrier: Any, length: float) -> float:
+def _function_hazard(
+    process: GaussianProcess, barrier: Callable[..., ArrayLike], length: float
+) -> float:
     mean_period, coarse, last = process.spectrum.mean_period, math.nan, math.nan
     # Counts that are not round, and not multiples of each other, fall out of step with a tide.
     pieces = int(np.clip(16 * length / mean_period, 4000, _MOST_PIECES / 10)) + 7
     while pieces < _MOST_PIECES:
         times = np.linspace(0, length, pieces + 1)
         try:
-            levels = barrier(times)
+            given: object = barrier(times)
         except (TypeError, ValueError):  # written for one time at once
-            levels = [barrier(time) for time in times.tolist()]
-        levels = finite(levels, "The barrier's levels")
+            given = [barrier(time) for time in times.tolist()]
+        levels = finite(given, "The barrier's levels")
         if levels.shape not in ((), times.shape):
             raise InputError("The barrier must return one level for each time. Correct it.")
         score = np.broadcast_to(standard_score(process, levels), times.shape)
@@ -61,27 +62,48 @@ def _function_hazard(process: GaussianProcess, barrier: Any, length: float) -> f
 
 def barrier_exceedance(
     process: GaussianProcess | Spectrum,
-    barrier: Callable[[Array], Any] | ArrayLike,
-    period: Any = None,
+    barrier: Callable[[Array], ArrayLike] | ArrayLike,
+    period: Duration | None = None,
     *,
     times: ArrayLike | None = None,
 ) -> float:
-    """The probability that the process ever passes a varying barrier: Ditlevsen's equation 8.
+    """Compute the probability that a process ever exceeds a varying barrier.
 
-    ``barrier`` is a function of seconds from the start of ``period``, or samples joined by straight
-    lines. Samples span the period evenly, or stand at ``times`` (seconds), where a repeated time
-    is a step. Clumps of crossings are not allowed for, so a narrow band gives too high a value.
+    This is Ditlevsen's equation 8. Clumps of crossings are not allowed for, so a narrow band gives
+    too high a value.
+
+    Parameters
+    ----------
+    process
+        A Gaussian process, or the spectrum of one of mean zero.
+    barrier
+        A function of seconds from the start, or samples joined by straight lines. It is in the unit
+        of the process.
+    period
+        One duration such as ``"3h"``, or a number of seconds. Samples span it evenly.
+    times
+        The time of each sample in seconds, in place of ``period``. A repeated time is a step.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        Unless exactly one of ``period`` and ``times`` is given, or if the times go backwards or the
+        barrier varies too fast to follow.
     """
     given = as_gaussian(process)
-    if (period is None) == (times is None) or np.ndim(period):
+    if (period is None) == (times is None) or np.asarray(period).ndim:
         raise InputError("Give either one period or the times of the barrier's samples.")
     if callable(barrier):
-        if times is not None:
+        if period is None:
             raise InputError("A barrier that is a function takes a period, not times.")
         return -math.expm1(-_function_hazard(given, barrier, seconds(period)))
     levels = finite(barrier, "The barrier's levels")
     levels = levels if levels.ndim else np.repeat(levels, 2)
-    at = np.linspace(0, seconds(period), levels.size) if times is None else finite(times, "Times")
+    at = finite(times, "Times") if period is None else np.linspace(0, seconds(period), levels.size)
     if levels.ndim != 1 or levels.size < 2 or at.shape != levels.shape:
         raise InputError("A sampled barrier needs two or more levels, each with one time.")
     if (np.diff(at) < 0).any():
@@ -104,7 +126,9 @@ def _orthant(limits: Array, covariance: Array, points: Array) -> Array:
     return share
 
 
-def _correlation(values: Any, derivatives: Any, cross: Any) -> tuple[Array, Array]:
+def _correlation(
+    values: ArrayLike, derivatives: ArrayLike, cross: ArrayLike | None
+) -> tuple[Array, Array]:
     """The joint correlation and standard deviations of the values, then the derivatives."""
     blocks = [np.atleast_2d(finite(block, "Covariances")) for block in (values, derivatives)]
     mixed = np.zeros_like(blocks[0]) if cross is None else finite(cross, "Covariances")
@@ -137,25 +161,49 @@ def _correlation(values: Any, derivatives: Any, cross: Any) -> tuple[Array, Arra
 
 def joint_exceedance(
     levels: ArrayLike,
-    period: Any,
+    period: Duration,
     *,
     covariance: ArrayLike,
     derivative_covariance: ArrayLike,
     cross_covariance: ArrayLike | None = None,
     mean: ArrayLike = 0.0,
 ) -> float:
-    """The probability that any of several Gaussian processes passes its level (equation 9).
+    """Compute the probability that any of several Gaussian processes X_i exceeds its level.
 
-    The processes are stationary, and derivatives are per second. A lower limit on X is an upper
-    limit on -X, so ``covariance`` may be singular. ``cross_covariance[i, j]``, of X_i with the
-    derivative of X_j, is zero in Ditlevsen's equation; give it for processes out of phase.
+    This is Ditlevsen's equation 9, for stationary processes. A lower limit on X is an upper limit
+    on -X.
+
+    Parameters
+    ----------
+    levels
+        The upper limit of each process, or one for all.
+    period
+        One duration such as ``"3h"``, or a number of seconds.
+    covariance
+        The covariance matrix of the processes. It may be singular.
+    derivative_covariance
+        The covariance matrix of their derivatives, per second squared.
+    cross_covariance
+        The matrix of Cov(X_i, dX_j/dt), per second. It is zero in Ditlevsen's equation and by
+        default; give it for processes out of phase.
+    mean
+        The mean of each process, or one for all.
+
+    Returns
+    -------
+    float
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, or no stationary processes have these covariances.
     """
     from scipy import stats  # slow to import, and no fit needs it
 
     joint, std = _correlation(covariance, derivative_covariance, cross_covariance)
     count = len(std) // 2
     limit, centre = finite(levels, "Levels"), finite(mean, "Means")
-    if {limit.shape, centre.shape} - {(), (count,)} or np.ndim(period):
+    if {limit.shape, centre.shape} - {(), (count,)} or np.asarray(period).ndim:
         raise InputError(f"Give one period, and a level and a mean for each of {count} processes.")
     z, length = (limit - centre) / std[:count], seconds(period)
     points = stats.qmc.Sobol(count + 1, scramble=False).random(_POINTS) + 0.5 / _POINTS

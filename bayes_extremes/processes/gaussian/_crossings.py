@@ -1,13 +1,13 @@
 """Crossings and maxima of a Gaussian or transformed process, one per posterior draw."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bayes_extremes.inference.internal import Maxima
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.processes._arguments import Indices, Values
 from bayes_extremes.processes.gaussian import _first_passage as passage
 from bayes_extremes.processes.gaussian._first_passage import DEFAULT_METHOD
 from bayes_extremes.processes.gaussian._hermite import Hermite
@@ -23,8 +23,8 @@ class Crossings:
     bandwidth: Array
     hermite: Hermite | None
 
-    def take(self, draws: Any) -> "Crossings":
-        """The same for some of the draws."""
+    def take(self, draws: Indices) -> "Crossings":
+        """Select some of the draws; the result has the shape of ``draws``."""
         hermite = self.hermite and Hermite(self.hermite.c3[draws], self.hermite.c4[draws])
         std, period, bandwidth = (x[draws] for x in (self.std, self.mean_period, self.bandwidth))
         return Crossings(self.mean, std, period, bandwidth, hermite)
@@ -34,7 +34,7 @@ class Crossings:
         x = (np.asarray(level, dtype=float) - self.mean) / self.std
         return x if self.hermite is None else self.hermite.inverse(x)
 
-    def level(self, score: Any) -> Array:
+    def level(self, score: Values) -> Array:
         """The inverse of `score`."""
         return self.mean + self.std * (
             score if self.hermite is None else self.hermite.forward(score)

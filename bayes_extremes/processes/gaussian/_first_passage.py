@@ -6,20 +6,21 @@ in the period, and ``bandwidth`` Vanmarcke's q. All broadcast.
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.processes._arguments import Values
 
 METHODS = ("vanmarcke", "ditlevsen", "poisson", "rice-bound", "gumbel", "envelope")
 DEFAULT_METHOD = METHODS[0]
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
-def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT_METHOD) -> Array:
+def log_cdf(z: Values, waves: Values, bandwidth: Values, method: str = DEFAULT_METHOD) -> Array:
     """Log P(the maximum is at most z)."""
     if method not in METHODS:
         raise unknown_name("method", method, METHODS)
@@ -51,7 +52,7 @@ def log_cdf(z: Any, waves: Any, bandwidth: Any, method: str = DEFAULT_METHOD) ->
         return start - waves * rate
 
 
-def bisect(short: Callable[[Array], Any], low: Any, high: Any) -> Array:
+def bisect(short: Callable[[Array], ArrayLike], low: Values, high: Values) -> Array:
     """The place between two bounds at which ``short`` stops being true."""
     for _ in range(50):
         middle = (low + high) / 2
@@ -60,18 +61,22 @@ def bisect(short: Callable[[Array], Any], low: Any, high: Any) -> Array:
     return np.asarray((low + high) / 2)
 
 
-def solve_level(log_cdf: Callable[[Array], Array], exceedance: Any, low: Any, high: Any) -> Array:
+def solve_level(
+    log_cdf: Callable[[Array], Array], exceedance: ArrayLike, low: Values, high: Values
+) -> Array:
     """The level between two bounds that is exceeded with this probability."""
     target = np.log1p(-np.asarray(exceedance, dtype=float))
     return bisect(lambda level: log_cdf(level) < target, low, high)
 
 
-def level(exceedance: Any, waves: Any, bandwidth: Any, method: str = DEFAULT_METHOD) -> Array:
+def level(
+    exceedance: ArrayLike, waves: Values, bandwidth: Values, method: str = DEFAULT_METHOD
+) -> Array:
     """The z that the maximum exceeds with this probability."""
     return solve_level(lambda z: log_cdf(z, waves, bandwidth, method), exceedance, -10.0, 60.0)
 
 
-def mean_of(levels: Callable[[Array], Array]) -> Any:
+def mean_of(levels: Callable[[Array], Array]) -> Array:
     """The mean of a distribution, from the levels that it exceeds with given probabilities.
 
     The probabilities come along the first axis, as a vector.

@@ -1,11 +1,12 @@
 """Winterstein's Hermite transformation of a Gaussian process, matched exactly to two moments."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.processes._arguments import Values
 
 _BLOCKS = 20
 _LARGEST = 0.3
@@ -20,37 +21,37 @@ def shape_statistics(values: Array) -> tuple[Array, Array]:
     a, b, c, d = (kept[:, 1:] / kept[:, :1]).T
     variance = np.maximum(b - a * a, 1e-12)
     third, fourth = c - 3 * a * b + 2 * a**3, d - 4 * a * c + 6 * a * a * b - 3 * a**4
-    found = np.array([third / variance**1.5, fourth / variance**2])
-    return found[:, 0], (_BLOCKS - 1) * np.cov(found[:, 1:], ddof=0) + 1e-10 * np.eye(2)
+    statistics = np.array([third / variance**1.5, fourth / variance**2])
+    return statistics[:, 0], (_BLOCKS - 1) * np.cov(statistics[:, 1:], ddof=0) + 1e-10 * np.eye(2)
 
 
 @dataclass(frozen=True, eq=False)
 class Hermite:
     """x = (z + c3 (z^2 - 1) + c4 (z^3 - 3 z)) / norm, of unit variance and always rising."""
 
-    c3: Any
-    c4: Any
+    c3: Array
+    c4: Array
 
     @property
-    def _variance(self) -> Any:
+    def _variance(self) -> Array:
         return 1 + 2 * self.c3**2 + 6 * self.c4**2
 
     @property
-    def skewness(self) -> Any:
-        """Of x."""
+    def skewness(self) -> Array:
+        """The skewness of x."""
         a, b = self.c3, self.c4
         return a * (6 + 36 * b + 8 * a * a + 108 * b * b) / self._variance**1.5
 
     @property
-    def kurtosis(self) -> Any:
-        """Of x; 3 for a Gaussian."""
+    def kurtosis(self) -> Array:
+        """The kurtosis of x, which is 3 for a Gaussian."""
         a, b = self.c3**2, self.c4
         total = 3 + b * (24 + b * (252 + b * (1296 + 3348 * b)))
         return (total + a * (60 + 60 * a + b * (576 + 2232 * b))) / self._variance**2
 
     @classmethod
-    def matching(cls, skewness: Any, kurtosis: Any) -> "Hermite":
-        """A kurtosis too low for a rising cubic is raised to the least that has one."""
+    def matching(cls, skewness: Array, kurtosis: Array) -> "Hermite":
+        """Find the cubic with these moments; a kurtosis too low for a rising one is raised."""
         low, high = np.full(np.shape(skewness), 1e-6), np.full(np.shape(skewness), _LARGEST)
         for _ in range(30):
             c4, c3 = (low + high) / 2, 0 * low
@@ -62,21 +63,21 @@ class Hermite:
         return cls(np.clip(c3, -steepest, steepest), c4)
 
     @property
-    def out_of_range(self) -> Any:
+    def out_of_range(self) -> NDArray[np.bool_]:
         """Whether the tails are too heavy for a cubic."""
         return self.c4 > 0.999 * _LARGEST
 
     @property
-    def period_ratio(self) -> Any:
+    def period_ratio(self) -> Array:
         """The mean period of z over that which the spectrum of x gives."""
         return np.sqrt((1 + 4 * self.c3**2 + 18 * self.c4**2) / self._variance)
 
-    def forward(self, z: Any) -> Any:
-        """x from z."""
+    def forward(self, z: Values) -> Array:
+        """Transform the Gaussian z to x."""
         return (z + self.c3 * (z * z - 1) + self.c4 * (z**3 - 3 * z)) / np.sqrt(self._variance)
 
-    def inverse(self, x: Any) -> Any:
-        """z from x: the cubic's one real root."""
+    def inverse(self, x: Array) -> Array:
+        """Transform x back to z, the cubic's one real root."""
         a, shift = self.c3 / self.c4, self.c3 / (3 * self.c4)
         linear = 1 / self.c4 - 3
         p = np.maximum(linear - a * shift, 1e-9)

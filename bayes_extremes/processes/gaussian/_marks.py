@@ -1,7 +1,6 @@
 """What a Gaussian process shows at its crossings: slopes, Slepian models and local maxima."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, Literal
@@ -12,9 +11,9 @@ from scipy.special import ndtr
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, finite, numbers
+from bayes_extremes.processes._arguments import Seed, Values, as_given, finite, numbers
 from bayes_extremes.processes.gaussian._process import GaussianProcess, as_gaussian, standard_score
-from bayes_extremes.processes.spectra import Spectrum, gauss_rule
+from bayes_extremes.processes.spectra import FrequencyFunction, Spectrum, gauss_rule
 
 type Direction = Literal["up", "down", "both"]
 
@@ -23,9 +22,24 @@ _ROUNDING = 1e-8
 
 
 def upcrossing_slope(process: GaussianProcess | Spectrum) -> Any:
-    """The distribution of the slope at upcrossings of any level, as a SciPy distribution.
+    """Return the distribution of the slope at upcrossings of any level.
 
     It is Rayleigh (Rychlik's Lemma 1). The slope at downcrossings is its mirror image.
+
+    Parameters
+    ----------
+    process
+        A Gaussian process, or the spectrum of one of mean zero.
+
+    Returns
+    -------
+    frozen SciPy distribution
+        Of the slope, in the unit of the process per second.
+
+    Raises
+    ------
+    InputError
+        If the spectrum's second moment diverges.
     """
     from scipy import stats  # slow to import, and no fit needs it
 
@@ -34,27 +48,75 @@ def upcrossing_slope(process: GaussianProcess | Spectrum) -> Any:
     )
 
 
-def local_maximum_exceedance(process: GaussianProcess | Spectrum, level: ArrayLike) -> Any:
-    """The share of local maxima that lie above the level (equations 4.14 and 4.16)."""
+def local_maximum_exceedance(process: GaussianProcess | Spectrum, level: ArrayLike) -> Values:
+    """Compute the share of local maxima above a level (Rychlik's equations 4.14 and 4.16).
+
+    Parameters
+    ----------
+    process
+        A Gaussian process, or the spectrum of one of mean zero.
+    level
+        The level, in the unit of the process.
+
+    Returns
+    -------
+    float or ndarray
+
+    Raises
+    ------
+    InputError
+        If the spectrum's fourth moment diverges.
+    """
     given = as_gaussian(process)
     score, b = standard_score(given, numbers(level, "Levels")), given.spectrum.irregularity
     a = max(math.sqrt(1 - b**2), 1e-100)
     return as_given(ndtr(-score / a) + b * np.exp(-(score**2) / 2) * ndtr(score * b / a))
 
 
-def local_maximum_rate(process: GaussianProcess | Spectrum, above: ArrayLike = -math.inf) -> Any:
-    """Local maxima per second, or only those above a level."""
+def local_maximum_rate(process: GaussianProcess | Spectrum, above: ArrayLike = -math.inf) -> Values:
+    """Compute how often the process has a local maximum.
+
+    Parameters
+    ----------
+    process
+        A Gaussian process, or the spectrum of one of mean zero.
+    above
+        Only maxima above this level count. By default all do.
+
+    Returns
+    -------
+    float or ndarray
+        Local maxima per second.
+
+    Raises
+    ------
+    InputError
+        If the spectrum's fourth moment diverges.
+    """
     spectrum = as_gaussian(process).spectrum
     return local_maximum_exceedance(process, above) / (spectrum.irregularity * spectrum.mean_period)
 
 
 @dataclass(frozen=True, eq=False)
 class SlepianModel:
-    """Values seen at crossings: ``base + per_slope * slope + noise`` (Lemma 2, equation 4.10).
+    """Values seen at crossings: ``base + per_slope * slope + noise``.
 
-    The slope is ``slope_std`` times a Rayleigh variable with the sign of the crossing. The noise
-    is Gaussian, independent of it, with covariance ``residual``. Make one with `slepian_marks`
-    or `slepian_path`.
+    This is Rychlik's Lemma 2, equation 4.10. The slope is ``slope_std`` times a Rayleigh variable
+    with the sign of the crossing. The noise is Gaussian and independent of it. Make one with
+    `slepian_marks` or `slepian_path`.
+
+    Attributes
+    ----------
+    base
+        The mean of each value at a crossing of zero slope.
+    per_slope
+        The change of each value per unit of slope.
+    residual
+        The covariance matrix of the noise.
+    slope_std
+        The standard deviation of the slope at any instant, per second.
+    direction
+        Which crossings count: ``"up"``, ``"down"`` or ``"both"``.
     """
 
     base: Array
@@ -88,8 +150,26 @@ class SlepianModel:
         """The standard deviation over many crossings."""
         return np.sqrt(np.maximum(np.diag(self.covariance), 0.0))
 
-    def sample(self, size: int, *, seed: Any = None) -> Array:
-        """Independent crossings, one a row."""
+    def sample(self, size: int, *, seed: Seed = None) -> Array:
+        """Draw the values at independent crossings.
+
+        Parameters
+        ----------
+        size
+            The number of crossings.
+        seed
+            The seed or generator of the random numbers. The same seed gives the same result.
+
+        Returns
+        -------
+        ndarray
+            One row for each crossing.
+
+        Raises
+        ------
+        InputError
+            If ``size`` is not a whole number of at least 1.
+        """
         if not isinstance(size, Integral) or size < 1:
             raise InputError(f"size is {size!r}. Give a whole number of at least 1.")
         random = np.random.default_rng(seed)
@@ -141,9 +221,29 @@ def checked_covariance(covariance: ArrayLike) -> Array:
 def slepian_marks(
     covariance: ArrayLike, level: float, *, mean: ArrayLike = 0.0, direction: Direction = "up"
 ) -> SlepianModel:
-    """The slope and the marks (Z', Y1, ...) at the instants when Z crosses the level.
+    """Model the slope Z' and the marks Y1, ... at the instants when Z crosses a level.
 
-    ``covariance`` (equation 4.9) and ``mean`` are those of (Z, Z', Y1, ...) at any instant.
+    Parameters
+    ----------
+    covariance
+        The covariance matrix of (Z, Z', Y1, ...) at any instant (Rychlik's equation 4.9), as from
+        `response_covariance`.
+    level
+        The level that Z crosses.
+    mean
+        The means of (Z, Z', Y1, ...). That of the slope must be zero.
+    direction
+        Which crossings count: ``"up"``, ``"down"`` or ``"both"``.
+
+    Returns
+    -------
+    SlepianModel
+        Of (Z', Y1, ...).
+
+    Raises
+    ------
+    InputError
+        If the covariance is impossible for a stationary process, or the means do not match it.
     """
     joint, means = checked_covariance(covariance), finite(mean, "Means")
     means = np.full(len(joint), means) if means.ndim == 0 else means
@@ -159,7 +259,29 @@ def slepian_path(
     *,
     direction: Direction = "up",
 ) -> SlepianModel:
-    """The process itself, ``lags`` seconds after it crosses the level; a negative lag is before."""
+    """Model the process itself around the instants when it crosses a level.
+
+    Parameters
+    ----------
+    process
+        A Gaussian process, or the spectrum of one of mean zero.
+    level
+        The level, in the unit of the process.
+    lags
+        Seconds after the crossing. A negative lag is before it.
+    direction
+        Which crossings count: ``"up"``, ``"down"`` or ``"both"``.
+
+    Returns
+    -------
+    SlepianModel
+        Of the process at each lag.
+
+    Raises
+    ------
+    InputError
+        If the lags are not one list of finite numbers, or the spectrum's second moment diverges.
+    """
     given, times = as_gaussian(process), finite(lags, "Lags")
     if times.ndim > 1 or not times.size:
         raise InputError("Give the lags as one list of seconds.")
@@ -167,19 +289,40 @@ def slepian_path(
     # An even grid has few distinct differences, once rounding is set aside.
     apart = np.round(np.abs(times[:, None] - times) / spectrum.mean_period, 12)
     distinct, place = np.unique(apart.ravel(), return_inverse=True)
-    joint = spectrum.covariance(distinct * spectrum.mean_period)[place].reshape(apart.shape)
+    joint = spectrum.details.covariance(distinct * spectrum.mean_period, 0)[place].reshape(
+        apart.shape
+    )
     joint[1] = joint[:, 1] = -spectrum.covariance(times, 1)
     joint[1, 1] = spectrum.details.finite_moments(2)[0]
     return _condition(joint, np.full(times.size, given.mean), level, direction, slice(2, None))
 
 
 def response_covariance(
-    spectrum: Spectrum, crossing: Callable[[Array], Any], *marks: Callable[[Array], Any]
+    spectrum: Spectrum, crossing: FrequencyFunction, *marks: FrequencyFunction
 ) -> Array:
-    """The covariance of (Z, Z', Y1, ...), linear responses to one load (equation 4.9).
+    """Compute the covariance of linear responses to one load (Rychlik's equation 4.9).
 
-    Each transfer function maps rad/s to the complex gain on exp(+i omega t): a derivative is
-    ``1j * omega``. Conjugate gains that follow the other convention.
+    Each transfer function maps rad/s to the complex gain on exp(+i omega t): a derivative is ``1j *
+    omega``. Conjugate gains that follow the other convention.
+
+    Parameters
+    ----------
+    spectrum
+        The spectrum of the load.
+    crossing
+        The transfer function of Z, the response whose crossings are watched.
+    *marks
+        The transfer functions of Y1, Y2 and so on.
+
+    Returns
+    -------
+    ndarray
+        The covariance matrix of (Z, Z', Y1, ...).
+
+    Raises
+    ------
+    InputError
+        If the variance of a response, or of Z', diverges.
     """
     responses = [spectrum.through(transfer) for transfer in (crossing, *marks)]
     responses[0].details.finite_moments(2)
@@ -187,7 +330,7 @@ def response_covariance(
         response.details.finite_moments(0)
     edges = np.unique(np.concatenate([response.details.edges for response in responses]))
     omega, weights = (part.ravel() for part in gauss_rule(edges))
-    transfers = (crossing, lambda w: 1j * w * crossing(w), *marks)
+    transfers = (crossing, lambda w: 1j * w * np.asarray(crossing(w)), *marks)
     gains = np.array([np.broadcast_to(transfer(omega), omega.shape) for transfer in transfers])
     joint = ((gains * weights * spectrum.density(omega)) @ gains.conj().T).real
     joint[0, 1] = joint[1, 0] = 0.0

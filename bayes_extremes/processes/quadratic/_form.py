@@ -11,12 +11,13 @@ expectation of exp(s X + t dX/dt) is a Gaussian integral (Rychlik's Theorem 1):
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg, special
 
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.processes._arguments import Values
 
 # Saddle points are indexed by a reach, which is about asinh of the level's standard score. At this
 # one a level is within rounding of the end of the support, or its rate has long underflowed.
@@ -50,11 +51,11 @@ class Form:
     def w(self) -> Array:
         return 4 * np.outer(self.gamma, self.gamma) * self.residual
 
-    def terms_in(self, t: Any) -> tuple[Any, Array]:
+    def terms_in(self, t: complex) -> tuple[complex, NDArray[np.inexact]]:
         """The parts of log M and of b that depend on t alone."""
         spread = self.residual @ self.beta
         b = t * (self.s12 @ self.beta) + 2 * t**2 * self.gamma * spread
-        return t**2 * (self.beta @ spread) / 2, b
+        return t**2 * float(self.beta @ spread) / 2, b
 
     def log_mgf(self, s: float, t: float) -> float:
         """Log M at one real point; infinite where the expectation diverges."""
@@ -64,13 +65,13 @@ class Form:
         except np.linalg.LinAlgError:
             return math.inf
         b = linalg.solve_triangular(root, b + s * self.beta, lower=True)
-        return float(s * self.offset + constant - np.log(root.diagonal()).sum() + b @ b / 2)
+        return float(s * self.offset + constant.real - np.log(root.diagonal()).sum() + b @ b / 2)
 
-    def _tilted(self, s: Array) -> Array:
+    def _tilted(self, s: NDArray[np.inexact]) -> Array:
         """The variances of Z under the weight exp(s X), one row for each s."""
         return 1 / (1 - 2 * s[:, None] * self.gamma)
 
-    def exponent(self, s: Array, level: Any) -> Array:
+    def exponent(self, s: NDArray[np.inexact], level: Values) -> Array:
         """K(s, 0) - s u, for real or complex s."""
         d = self._tilted(s)
         return s * (self.offset - level) + (np.log(d).sum(axis=1) + s * s * (d @ self.beta**2)) / 2
@@ -107,7 +108,7 @@ class Form:
         """The levels beyond which nothing crosses."""
         return self.level_at(self.saddle_at(np.array([-FULL_REACH, FULL_REACH])))
 
-    def slope_variance(self, s: Array) -> Array:
+    def slope_variance(self, s: NDArray[np.inexact]) -> Array:
         """K02: the variance of dX/dt under the weight exp(s X)."""
         d = self._tilted(s)
         gradient = self.beta * d
@@ -128,8 +129,9 @@ class Form:
     def log_rate(self, s: Array, level: Array) -> Array:
         """Rice's formula as the density of X times the mean of the positive slope given X.
 
-        Both factors carry their second-order terms. The density's is measured from the gamma law
-        of the same skewness, which makes the rate exact for normal and chi-squared processes.
+        Both factors carry their second-order terms. The density's is measured from the gamma
+        distribution of the same skewness, which makes the rate exact for normal and chi-squared
+        processes.
         """
         k20, k30, k40 = (self.cumulant(s, order) for order in (2, 3, 4))
         k02 = self.slope_variance(s)

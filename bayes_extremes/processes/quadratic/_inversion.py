@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import linalg
 
 from bayes_extremes.ops.internal import Array
@@ -26,7 +27,7 @@ class _Slice:
     """M(s, i tau) for one tau, diagonalised so that each s costs one pass over the terms."""
 
     constant: complex
-    poles: Array
+    poles: NDArray[np.inexact]
     numerator: Array  # the coefficients of 1, s and s^2, one row for each pole
 
     @classmethod

@@ -1,29 +1,23 @@
 """Quadratic forms of Gaussian processes (Rychlik's Lecture II): crossings and maxima."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate, optimize
 
-from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference.internal import checked_probability, for_each
+from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, seconds
-from bayes_extremes.processes.quadratic._form import FULL_REACH, Form
+from bayes_extremes.processes._arguments import Values, as_given
+from bayes_extremes.processes.quadratic._crossings import FormCrossings
+from bayes_extremes.processes.quadratic._form import Form
 from bayes_extremes.processes.quadratic._inversion import Inversion
 
-METHODS = ("saddle-point", "integration")
-DEFAULT = METHODS[0]
 ROUNDING = 1e-5  # covariances typed with six digits are still accepted
-_AT_ONCE = 4096
 
 
-def finite_array(values: Any, name: str, shape: tuple[int, ...]) -> Array:
+def finite_array(values: object, name: str, shape: tuple[int, ...]) -> Array:
     """A read-only copy with this shape."""
     try:
         array = np.array(values, dtype=float, ndmin=len(shape))
@@ -43,127 +37,45 @@ def nearest_residual(s12: Array, s22: Array) -> tuple[Array, float]:
     return vectors * np.maximum(values, 0.0) @ vectors.T, float(values[0])
 
 
-class _Crossings:
-    """What follows from the crossing rate of a form, or of a rising function of one."""
-
-    _form: Form
-    _inversion: Inversion
-
-    def _inward(self, level: Array) -> Array:
-        return level
-
-    def _outward(self, level: Any) -> Any:
-        return level
-
-    def _log_rate(self, s: Array, level: Array, method: str) -> Array:
-        if method not in METHODS:
-            raise unknown_name("method", method, METHODS)
-        return (self._form if method == DEFAULT else self._inversion).log_rate(s, level)
-
-    def _logs(self, level: ArrayLike, method: str) -> tuple[Array, Array]:
-        """Logs of the rate, and of the probability of being below the level at one instant."""
-        form, given = self._form, np.asarray(level, dtype=float)
-        u = self._inward(given.ravel())
-        rate = np.where(np.isnan(u), np.nan, -np.inf)
-        below = np.where(u >= form.ends[1], 0.0, rate)
-        inside = np.flatnonzero((u > form.ends[0]) & (u < form.ends[1]))
-        for part in np.array_split(inside, 1 + inside.size // _AT_ONCE):
-            s = form.saddle_of(u[part])
-            rate[part], below[part] = self._log_rate(s, u[part], method), form.log_below(s, u[part])
-        return rate.reshape(given.shape), below.reshape(given.shape)
-
-    def _solve(self, excess: Callable[[Array, Array], Any], method: str) -> float:
-        """The level where a falling function of those two logs is zero, or the support's end."""
-        form = self._form
-
-        def at(reach: float) -> float:
-            s = form.saddle_at(np.array([reach]))
-            u = form.level_at(s)
-            return excess(self._log_rate(s, u, method), form.log_below(s, u)).item()
-
-        side = 1.0 if at(0.0) >= 0 else -1.0
-        near, reach = 0.0, side * FULL_REACH
-        for far in side * np.array([2, 3, 4, 6, 9, 14, 21]):
-            if side * at(far) < 0:
-                reach = optimize.brentq(at, near, far, xtol=1e-10)
-                break
-            near = far
-        return float(self._outward(form.level_at(form.saddle_at(np.array([reach]))))[0])
-
-    def upcrossing_rate(self, level: ArrayLike, method: str = DEFAULT) -> Any:
-        """Upcrossings per second; zero where the process cannot go."""
-        return as_given(np.exp(self._logs(level, method)[0]))
-
-    def return_period(self, level: ArrayLike, method: str = DEFAULT) -> Any:
-        """The mean time between upcrossings, in seconds."""
-        with np.errstate(over="ignore"):
-            return as_given(np.exp(-self._logs(level, method)[0]))
-
-    def return_level(self, period: Any, method: str = DEFAULT) -> Any:
-        """The high level that is upcrossed once per period on average."""
-        periods = seconds(period)
-        shortest = self.return_period(self._outward(self._form.mean), method)
-        if np.any(periods < shortest):
-            raise InputError(
-                f"Even the mean is crossed only every {shortest:.4g} s. Give a longer "
-                "return period."
-            )
-        return for_each(lambda t: self._solve(lambda r, _: r + math.log(t), method), periods)
-
-    def _log_cdf(self, level: ArrayLike, period: Any, method: str) -> Array:
-        with np.errstate(over="ignore"):
-            return -np.exp(_log_hazard(*self._logs(level, method), seconds(period)))
-
-    def maximum_cdf(self, level: ArrayLike, period: Any, method: str = DEFAULT) -> Any:
-        """The probability that the process stays below the level throughout the period."""
-        return as_given(np.exp(self._log_cdf(level, period, method)))
-
-    def exceedance_probability(self, level: ArrayLike, period: Any, method: str = DEFAULT) -> Any:
-        """The probability that it does not; small values keep their digits."""
-        return as_given(-np.expm1(self._log_cdf(level, period, method)))
-
-    def design_level(self, probability: float, period: Any, method: str = DEFAULT) -> Any:
-        """The level that is exceeded during the period with this probability."""
-        target = math.log(-math.log1p(-checked_probability(probability)))
-        return for_each(
-            lambda t: self._solve(lambda r, below: _log_hazard(r, below, t) - target, method),
-            seconds(period),
-        )
-
-    def expected_maximum(self, period: Any, method: str = DEFAULT) -> Any:
-        """The mean of the maximum over the period."""
-
-        def mean(duration: float) -> float:
-            low, high = (self.design_level(p, duration, method) for p in (1 - 1e-7, 1e-7))
-            levels = np.linspace(low, high, 65)
-            above = self.exceedance_probability(levels, duration, method)
-            return float(low + integrate.trapezoid(above, levels))
-
-        return for_each(mean, seconds(period))
-
-
-def _log_hazard(log_rate: Array, log_below: Array, period: Any) -> Array:
-    """Log of -log P(no exceedance), by Ditlevsen's equation 8."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        found = np.logaddexp(np.log(-log_below), np.log(period) + log_rate - log_below)
-    return np.where(log_below == -np.inf, np.inf, found)
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class QuadraticProcess(_Crossings):
-    """X = mean + sum(beta_j Z_j + gamma_j (Z_j^2 - 1)): Rychlik's equation 2.6.
+class QuadraticProcess(FormCrossings):
+    """The process X = mean + sum(beta_j Z_j + gamma_j (Z_j^2 - 1)) of Rychlik's equation 2.6.
 
-    At any instant the Z_j are independent standard normals. ``s12[i, j]`` is Cov(Z_i, dZ_j/dt) and
-    ``s22`` the covariance of dZ/dt, with time in seconds. A period is a duration such as ``"3h"``,
-    or seconds. ``method`` finds the rate: ``"saddle-point"``, or ``"integration"``, which is slower
-    and accurate. The maximum follows by Ditlevsen's equation 8, which errs high for a narrow band.
+    At any instant the Z_j are independent standard normals. The maximum follows from the crossing
+    rate by Ditlevsen's equation 8, which errs high for a narrow band.
+
+    Parameters
+    ----------
+    mean
+        The mean, in the unit of the process.
+    beta
+        The n linear coefficients, in the same unit.
+    gamma
+        The n quadratic coefficients, in the same unit.
+    s12
+        The n by n matrix of Cov(Z_i, dZ_j/dt), per second.
+    s22
+        The n by n covariance of dZ/dt, per second squared.
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, the covariances are impossible, or the process is constant.
+
+    Examples
+    --------
+    With no quadratic term the process is Gaussian, and the rate is that of Rice's formula.
+
+    >>> process = QuadraticProcess(beta=[1], gamma=[0], s12=[[0]], s22=[[1]])
+    >>> round(process.return_period(0.0), 3)
+    6.283
     """
 
     mean: float = 0.0
-    beta: Any
-    gamma: Any
-    s12: Any
-    s22: Any
+    beta: Array
+    gamma: Array
+    s12: Array
+    s22: Array
 
     def __post_init__(self) -> None:
         n = np.asarray(self.beta, dtype=object).size
@@ -207,21 +119,60 @@ class QuadraticProcess(_Crossings):
         """The third cumulant over the cube of the standard deviation."""
         return float(self._form.cumulant(np.zeros(1), 3)[0]) / self.std**3
 
-    def mgf(self, s: ArrayLike, t: ArrayLike = 0.0) -> Any:
-        """E exp(s X + t dX/dt) for real s and t (Theorem 1); infinite where it diverges."""
+    def mgf(self, s: ArrayLike, t: ArrayLike = 0.0) -> Values:
+        """Evaluate the moment generating function E exp(s X + t dX/dt) (Rychlik's Theorem 1).
+
+        Parameters
+        ----------
+        s
+            The real argument that multiplies the process.
+        t
+            The real argument that multiplies its derivative.
+
+        Returns
+        -------
+        float or ndarray
+            The expectation, which is infinite where it diverges.
+
+        Raises
+        ------
+        InputError
+            If an argument is complex or not finite.
+        """
         if np.iscomplexobj(s) or np.iscomplexobj(t) or not np.isfinite(np.add(s, t)).all():
             raise InputError("s and t must be real and finite. Correct them.")
         with np.errstate(over="ignore", invalid="ignore"):
             return as_given(np.exp(np.vectorize(self._form.log_mgf, otypes=[float])(s, t)))
 
     def square_root(self) -> "RootProcess":
-        """The root of a process that is never negative, such as squared von Mises stress."""
+        """Take the root of a process that is never negative, such as squared von Mises stress.
+
+        Returns
+        -------
+        RootProcess
+
+        Raises
+        ------
+        InputError
+            If the process can be negative.
+        """
         return RootProcess(self)
 
 
 @dataclass(frozen=True, eq=False)
-class RootProcess(_Crossings):
-    """The square root of a `QuadraticProcess`, with the same crossing and maximum methods."""
+class RootProcess(FormCrossings):
+    """The square root of a `QuadraticProcess`, with the same crossing and maximum methods.
+
+    Parameters
+    ----------
+    squared
+        The square of this process.
+
+    Raises
+    ------
+    InputError
+        If ``squared`` can be negative.
+    """
 
     squared: QuadraticProcess
 
@@ -235,7 +186,7 @@ class RootProcess(_Crossings):
     def _inward(self, level: Array) -> Array:
         return np.where(level <= 0, -np.inf, level**2)
 
-    def _outward(self, level: Any) -> Any:
+    def _outward(self, level: Values) -> Values:
         return np.sqrt(np.maximum(level, 0.0))
 
 

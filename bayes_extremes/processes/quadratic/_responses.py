@@ -2,7 +2,6 @@
 
 import math
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from bayes_extremes.processes.waves import GRAVITY, wave_number
 _PARTS = 6  # of a band, over which the oscillator's gain is averaged
 
 
-def _count(bands: Any) -> int:
+def _count(bands: object) -> int:
     if not (isinstance(bands, Integral) and 8 <= int(bands) <= 1000):
         raise InputError(f"bands is {bands!r}, but it must be a whole number from 8 to 1,000.")
     return int(bands)
@@ -60,10 +59,30 @@ def _volterra(
 
 
 def stokes_waves(spectrum: Spectrum, *, gravity: float = GRAVITY) -> QuadraticProcess:
-    """A narrow-band deep sea: X + omega_p^2 (X^2 - Xhat^2) / 2g (equation 2.12)."""
-    pair, std = hilbert_pair(spectrum), spectrum.std
+    """Make a narrow-band deep sea, X + omega_p^2 (X^2 - Xhat^2) / 2g (Rychlik's equation 2.12).
+
+    Parameters
+    ----------
+    spectrum
+        The spectrum of the linear waves X, whose heights are in metres.
+    gravity
+        The acceleration of gravity, in m/s².
+
+    Returns
+    -------
+    QuadraticProcess
+        The surface elevation, in metres.
+
+    Raises
+    ------
+    InputError
+        If the spectrum's second moment diverges.
+    """
+    (s12, s22), std = hilbert_pair(spectrum), spectrum.std
     gamma = (spectrum.peak_omega * std) ** 2 / (2 * positive(gravity, "gravity"))
-    return QuadraticProcess(beta=[std, 0], gamma=[gamma, -gamma], **pair)
+    return QuadraticProcess(
+        beta=np.array([std, 0]), gamma=np.array([gamma, -gamma]), s12=s12, s22=s22
+    )
 
 
 def sea_kernel(w1: Array, w2: Array, depth: float | None, g: float) -> Array:
@@ -87,11 +106,35 @@ def second_order_sea(
     bands: int = 40,
     gravity: float = GRAVITY,
 ) -> QuadraticProcess:
-    """A long-crested sea with its bound waves, measured from the mean level; deep by default.
+    """Make a long-crested sea with its bound waves.
 
-    ``spectrum`` is that of the linear waves, in metres. It needs a finite sixth moment, and in
-    finite depth also one of order -4. Waves below ``omega_min`` or above ``omega_max`` stay linear.
-    The spectrum is divided into ``bands`` waves.
+    It warns when the bound waves are too large for second-order theory.
+
+    Parameters
+    ----------
+    spectrum
+        The spectrum of the linear waves, whose heights are in metres.
+    depth
+        The water depth, in metres. By default the water is deep.
+    omega_min
+        The angular frequency, in rad/s, below which waves stay linear.
+    omega_max
+        The angular frequency, in rad/s, above which waves stay linear.
+    bands
+        The number of waves into which the spectrum is divided, from 8 to 1,000.
+    gravity
+        The acceleration of gravity, in m/s².
+
+    Returns
+    -------
+    QuadraticProcess
+        The surface elevation above the mean level, in metres.
+
+    Raises
+    ------
+    InputError
+        If moment 6 diverges and there is no ``omega_max``, or if in finite depth moment -4 diverges
+        and there is no ``omega_min``.
     """
     g, count = positive(gravity, "gravity"), _count(bands)
     depth = None if depth in (None, math.inf) else positive(depth, "depth")
@@ -144,10 +187,36 @@ def wind_loaded_oscillator(
     static: bool = True,
     bands: int = 128,
 ) -> QuadraticProcess:
-    """The displacement of an oscillator under the force drag (mean_speed + Y)^2 (Example 6).
+    """Make an oscillator's response to the force drag (mean_speed + Y)^2 (Rychlik's Example 6).
 
-    ``gusts`` is the spectrum of Y, and ``omega`` the natural frequency. ``static=False`` leaves out
-    the displacement under drag mean_speed^2, as the lectures do.
+    Parameters
+    ----------
+    gusts
+        The spectrum of Y, the wind speed about its mean.
+    mean_speed
+        The mean wind speed, in the unit of Y.
+    omega
+        The natural angular frequency, in rad/s.
+    damping
+        The damping ratio, as a share of critical damping.
+    drag
+        The force per squared wind speed.
+    mass
+        The oscillator's mass, in units consistent with the force.
+    static
+        Whether to include the displacement under drag mean_speed^2. The lectures leave it out.
+    bands
+        The number of waves into which the spectrum is divided, from 8 to 1,000.
+
+    Returns
+    -------
+    QuadraticProcess
+        The displacement.
+
+    Raises
+    ------
+    InputError
+        If the mean speed is negative, or another number is not positive.
     """
     natural, damping = positive(omega, "omega"), positive(damping, "The damping ratio")
     speed = 0.0 if mean_speed == 0 else positive(mean_speed, "mean_speed")

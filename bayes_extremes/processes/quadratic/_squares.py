@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,25 +23,33 @@ _VON_MISES = linalg.block_diag(1.5 * np.eye(3) - 0.5, 3 * np.eye(3))
 _STRESSES = {3: [0, 1, 3], 6: list(range(6))}
 
 
-def hilbert_pair(spectrum: Spectrum) -> dict[str, Any]:
+def hilbert_pair(spectrum: Spectrum) -> tuple[Array, Array]:
     """s12 and s22 of a standardised process and its Hilbert transform (Remark 3)."""
     m0, m1, m2 = spectrum.details.finite_moments(0, 1, 2)
-    return {"s12": np.array([[0, m1], [-m1, 0]]) / m0, "s22": np.eye(2) * m2 / m0}
+    return np.array([[0, m1], [-m1, 0]]) / m0, np.eye(2) * m2 / m0
 
 
 @dataclass(frozen=True, eq=False)
 class Envelope(RootProcess):
-    """Cramer and Leadbetter's envelope; its crossing rate is equation 2.9.
+    """Cramer and Leadbetter's envelope, whose crossing rate is Rychlik's equation 2.9.
 
-    A wave group is a spell of the envelope above one standard deviation, the level it crosses most.
+    Make one with `envelope`. A wave group is a spell of the envelope above one standard deviation,
+    the level that it crosses most.
+
+    Attributes
+    ----------
+    squared
+        The square of the envelope.
+    spectrum
+        The spectrum of the process that it encloses.
     """
 
     spectrum: Spectrum
 
     @property
     def group_rate(self) -> float:
-        """Groups per second."""
-        return self.upcrossing_rate(self.spectrum.std)
+        """The number of wave groups per second."""
+        return float(self.upcrossing_rate(self.spectrum.std))
 
     @property
     def group_length(self) -> float:
@@ -60,9 +67,27 @@ class Envelope(RootProcess):
 
 
 def envelope(spectrum: Spectrum) -> Envelope:
-    """The envelope of a Gaussian process of mean zero. Levels are in the process's own unit."""
-    pair, variance = hilbert_pair(spectrum), spectrum.std**2
-    squared = QuadraticProcess(mean=2 * variance, beta=[0, 0], gamma=[variance] * 2, **pair)
+    """Make the envelope of a Gaussian process of mean zero.
+
+    Parameters
+    ----------
+    spectrum
+        The spectrum of the process.
+
+    Returns
+    -------
+    Envelope
+        Its levels are in the unit of the process.
+
+    Raises
+    ------
+    InputError
+        If the spectrum's second moment diverges.
+    """
+    (s12, s22), variance = hilbert_pair(spectrum), spectrum.std**2
+    squared = QuadraticProcess(
+        mean=2 * variance, beta=np.zeros(2), gamma=np.full(2, variance), s12=s12, s22=s22
+    )
     return Envelope(squared, spectrum)
 
 
@@ -85,7 +110,13 @@ def _check_joint(values: Array, slopes: Array, cross: Array) -> None:
         )
 
 
-def _form_of(weights: Array, values: Any, slopes: Any, cross: Any, mean: Any) -> QuadraticProcess:
+def _form_of(
+    weights: Array,
+    values: ArrayLike,
+    slopes: ArrayLike,
+    cross: ArrayLike | None,
+    mean: ArrayLike | None,
+) -> QuadraticProcess:
     """Y' weights Y in standard form, for weights without a negative eigenvalue."""
     n = len(weights)
     values = finite_array(values, "covariance", (n, n))
@@ -125,9 +156,28 @@ def sum_of_squares(
     *,
     mean: ArrayLike | None = None,
 ) -> QuadraticProcess:
-    """The sum of Y_i(t)^2 (equation 2.13). The covariance of Y may be singular.
+    """Make the sum of the squares of stationary Gaussian processes Y_i (Rychlik's equation 2.13).
 
-    ``cross_covariance[i, j]`` is Cov(Y_i, dY_j/dt): zero when no component lags another.
+    Parameters
+    ----------
+    covariance
+        The covariance matrix of the components Y_i. It may be singular.
+    derivative_covariance
+        The covariance matrix of their derivatives, per second squared.
+    cross_covariance
+        The matrix of Cov(Y_i, dY_j/dt), per second. By default it is zero: no component lags
+        another.
+    mean
+        The mean of each component, zero by default.
+
+    Returns
+    -------
+    QuadraticProcess
+
+    Raises
+    ------
+    InputError
+        If the shapes disagree, or no processes have these covariances.
     """
     weights = np.eye(max(len(np.atleast_1d(np.asarray(covariance, dtype=object))), 1))
     return _form_of(weights, covariance, derivative_covariance, cross_covariance, mean)
@@ -140,10 +190,31 @@ def von_mises_squared(
     *,
     mean: ArrayLike | None = None,
 ) -> QuadraticProcess:
-    """Squared von Mises stress (Example 8); `QuadraticProcess.square_root` gives the stress.
+    """Make the squared von Mises stress of Gaussian stress components (Rychlik's Example 8).
 
-    The components are (sx, sy, txy) in plane stress, or (sx, sy, sz) and the three shear stresses.
-    The arguments are those of `sum_of_squares`.
+    Parameters
+    ----------
+    covariance
+        The covariance matrix of the components Y_i: (sx, sy, txy) in plane stress, or (sx, sy, sz)
+        and the three shear stresses.
+    derivative_covariance
+        The covariance matrix of their derivatives, per second squared.
+    cross_covariance
+        The matrix of Cov(Y_i, dY_j/dt), per second. By default it is zero: no component lags
+        another.
+    mean
+        The mean of each component, zero by default.
+
+    Returns
+    -------
+    QuadraticProcess
+        `QuadraticProcess.square_root` gives the stress itself.
+
+    Raises
+    ------
+    InputError
+        If there are not 3 or 6 components, the covariances are impossible, or only the hydrostatic
+        stress varies.
     """
     if (n := len(np.atleast_1d(np.asarray(covariance, dtype=object)))) not in _STRESSES:
         raise InputError(

@@ -9,20 +9,17 @@ from bayes_extremes.processes.spectra._families import (
     spectral_inputs,
 )
 from bayes_extremes.processes.spectra._periodogram import Periodogram
-from bayes_extremes.processes.spectra._quadrature import gauss_rule
+from bayes_extremes.processes.spectra._quadrature import FrequencyFunction, gauss_rule
 from bayes_extremes.processes.spectra._signal import Signal, read_signal
-from bayes_extremes.processes.spectra._spectrum import (
-    FREQUENCY_UNITS,
-    MOST_SAMPLES,
-    Spectrum,
-    rising_frequencies,
-    scaled_to_std,
-)
+from bayes_extremes.processes.spectra._simulation import MOST_SAMPLES
+from bayes_extremes.processes.spectra._spectrum import Spectrum, scaled_to_std
+from bayes_extremes.processes.spectra._table import FREQUENCY_UNITS, rising_frequencies
 
 __all__ = [
     "FAMILIES",
     "FREQUENCY_UNITS",
     "MOST_SAMPLES",
+    "FrequencyFunction",
     "Periodogram",
     "Signal",
     "Spectrum",

@@ -5,9 +5,12 @@ likelihood, its approximation and the predictions share these formulas. A *shape
 to a factor, at the frequencies ``data["omega"]``: one row per fold about the Nyquist frequency.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import optimize
@@ -24,28 +27,34 @@ from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.spectra import _shapes
 from bayes_extremes.processes.spectra._periodogram import Periodogram
 
+if TYPE_CHECKING:
+    from bayes_extremes.ops.internal_graphs import Tensor
+
 FAMILIES = ("flexible", "jonswap", "pierson-moskowitz", "oscillator")
-_FOLDS = 5
-_KNOTS = 40
+_FOLDS = 5  # folds about the Nyquist frequency that alias into the periodogram
+_KNOTS = 40  # the most that a flexible spectrum has
+
+# Values by name: NumPy arrays for predictions, and PyTensor variables in the graph.
+type Inputs = Mapping[str, Tensor]
 
 
-def shape(xp: Any, family: str, data: Any, found: Mapping[str, Any]) -> Any:
+def shape(xp: ModuleType, family: str, data: Inputs, draw: Inputs) -> Tensor:
     """The shape under one set of parameters."""
     if family == "flexible":
-        return xp.exp((data["basis"] * found["wiggle"]).sum(axis=-1))[None, :]
-    peak = 2 * np.pi / found["peak_period_seconds"]
+        return xp.exp((data["basis"] * draw["wiggle"]).sum(axis=-1))[None, :]
+    peak = 2 * np.pi / draw["peak_period_seconds"]
     if family == "oscillator":
-        return _shapes.oscillator(data["omega"], peak, found["damping"])
-    return _shapes.jonswap(xp, data["omega"], peak, found.get("peak_enhancement", 1.0))
+        return _shapes.oscillator(data["omega"], peak, draw["damping"])
+    return _shapes.jonswap(xp, data["omega"], peak, draw.get("peak_enhancement", 1.0))
 
 
-def moment(data: Any, values: Any, order: float) -> Any:
+def moment(data: Inputs, values: Tensor, order: float) -> Tensor:
     """A moment of a shape, relative to its variance."""
     parts = values * data["omega_step"]
     return (parts * data["omega"] ** order).sum() / parts.sum()
 
 
-def expected_bands(data: Any, values: Any, noise: Any) -> Any:
+def expected_bands(data: Inputs, values: Tensor, noise: Tensor) -> Tensor:
     """The bands' expected densities at unit variance: folded by sampling, then leaked."""
     folded = (values * data["folds"][:, None]).sum(axis=0) / (values * data["omega_step"]).sum()
     return (data["leakage"] * folded).sum(axis=1) + noise / data["nyquist"] + data["model_floor"]
@@ -59,44 +68,47 @@ def shape_parameters(family: str, bands: Periodogram) -> list[Parameter]:
     smooth = np.convolve(bands.density, np.ones(5) / 5, "same")
     period = Prior("LogNormal", mu=math.log(2 * np.pi / bands.omega[smooth.argmax()]), sigma=0.7)
     what = "natural period" if family == "oscillator" else "period at the spectrum's peak"
-    found = [Parameter("peak_period_seconds", what, period, POSITIVE)]
+    parameters = [Parameter("peak_period_seconds", what, period, POSITIVE)]
     if family == "jonswap":
         prior = Prior("LogNormal", mu=math.log(2.5), sigma=0.8)
-        found.append(Parameter("peak_enhancement", "JONSWAP's gamma", prior, POSITIVE))
+        parameters.append(Parameter("peak_enhancement", "JONSWAP's gamma", prior, POSITIVE))
     if family == "oscillator":
         prior = Prior("LogNormal", mu=math.log(0.05), sigma=1.5)
-        found.append(Parameter("damping", "damping ratio", prior, POSITIVE))
+        parameters.append(Parameter("damping", "damping ratio", prior, POSITIVE))
     prior = Prior("LogNormal", mu=math.log(1e-4), sigma=3.0)
     return [
-        *found,
+        *parameters,
         Parameter("noise", "variance of white noise, over std squared", prior, POSITIVE),
     ]
 
 
-def _profile(data: Mapping[str, Any], expected: Array) -> float:
+def _profile(data: Inputs, expected: Array) -> float:
     """The Whittle log-likelihood with the level at its best."""
     dof = data["dof"]
     return -dof @ np.log(expected) - dof.sum() * np.log(dof @ (data["observed_bands"] / expected))
 
 
-def _parametric(family: str, bands: Periodogram, data: dict[str, Any]) -> dict[str, Any]:
+def _parametric(family: str, bands: Periodogram, data: Inputs) -> dict[str, object]:
     parameters = shape_parameters(family, bands)
-    names = [item.name for item in parameters]
+    names = [parameter.name for parameter in parameters]
     centre, spread = np.array(
-        [item.prior.graph_numbers()[:2] for item in parameters if item.prior]
+        [parameter.prior.graph_numbers()[:2] for parameter in parameters if parameter.prior]
     ).T
     size = data["dof"].sum()
 
-    def value(logs: Array) -> float:
-        found = dict(zip(names, np.exp(logs), strict=True))
-        expected = expected_bands(data, shape(np, family, data, found), found["noise"])
+    def log_posterior(logs: Array) -> float:
+        draw = dict(zip(names, np.exp(logs), strict=True))
+        expected = expected_bands(data, shape(np, family, data, draw), draw["noise"])
         return _profile(data, expected) - np.sum(((logs - centre) / spread) ** 2) / 2
 
-    rough = optimize.minimize(lambda logs: -value(logs) / size, centre, method="Nelder-Mead").x
-    return chain_steps("shape_steps", *normal_approximation(with_gradient(value), rough))
+    def loss(logs: Array) -> float:
+        return -log_posterior(logs) / size
+
+    rough = optimize.minimize(loss, np.asarray(centre), method="Nelder-Mead").x
+    return chain_steps("shape_steps", *normal_approximation(with_gradient(log_posterior), rough))
 
 
-def _flexible(bands: Periodogram, data: dict[str, Any]) -> dict[str, Any]:
+def _flexible(bands: Periodogram, data: Inputs) -> dict[str, object]:
     """A log spectrum that is straight between knots, with independent normal bends.
 
     The bends are rotated so that the data, too, see them as independent. ``wiggle_seen`` and
@@ -133,8 +145,8 @@ def _flexible(bands: Periodogram, data: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def spectral_inputs(family: str, bands: Periodogram, variance: float) -> dict[str, Any]:
-    """For an ``xr.Dataset``. The periodogram is divided by the record's variance."""
+def spectral_inputs(family: str, bands: Periodogram, variance: float) -> dict[str, object]:
+    """Return the graph's inputs for an ``xr.Dataset``, the periodogram over the variance."""
     cells, widths, nyquist = bands.cells, np.diff(bands.cell_edges), bands.nyquist
     omega, steps = cells[None, :], widths[None, :]
     if family != "flexible":
@@ -144,7 +156,7 @@ def spectral_inputs(family: str, bands: Periodogram, variance: float) -> dict[st
         omega = np.array([*folds, np.sqrt(far[1:] * far[:-1])])
         steps = np.array([*[widths] * _FOLDS, np.diff(far)])
     floor = bands.floor / variance
-    found = {
+    inputs = {
         "observed_bands": ("band", bands.density / variance + floor),
         "dof": ("band", bands.dof),
         "band_width": ("band", widths[1:]),
@@ -155,7 +167,7 @@ def spectral_inputs(family: str, bands: Periodogram, variance: float) -> dict[st
         "folds": ("fold", 1.0 * (np.arange(len(omega)) < _FOLDS)),
         "nyquist": ((), nyquist),
     }
-    data = {name: values for name, (_, values) in found.items()}
-    return found | (
+    data = {name: values for name, (_, values) in inputs.items()}
+    return inputs | (
         _flexible(bands, data) if family == "flexible" else _parametric(family, bands, data)
     )

@@ -4,13 +4,13 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy import fft, ndimage
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.processes._arguments import Indices
 from bayes_extremes.processes.spectra._signal import Signal
 
 SHORTEST = 32
@@ -47,7 +47,7 @@ def _pieces(signal: Signal, samples_per_wave: float) -> list[tuple[int, int]]:
     ]
 
 
-def _band_edges(power: Array, first: int, least: float) -> Any:
+def _band_edges(power: Array, first: int, least: float) -> Indices:
     """Narrow bands at peaks and at low frequencies, but none under ``least`` ordinates wide."""
     smooth = ndimage.uniform_filter1d(power, int(8 * least) | 1, mode="mirror")[first:]
     smooth, place = np.maximum(smooth, 0.0), np.arange(first, power.size)
@@ -68,7 +68,7 @@ class Periodogram:
     """
 
     nyquist: float
-    edges: Any
+    edges: Indices
     density: Array
     dof: Array
     window: Array
@@ -76,7 +76,7 @@ class Periodogram:
 
     @classmethod
     def of(cls, signal: Signal) -> "Periodogram":
-        """Gaps are respected: no piece spans one."""
+        """Compute the periodogram of a record, from pieces of which none spans a gap."""
         if not signal.std:
             raise InputError("Every sample is the same, so there is no spectrum. Check --value.")
         steepness = np.diff(signal.values[:1_000_000]).std() / signal.std
@@ -104,19 +104,19 @@ class Periodogram:
 
     @cached_property
     def cell_edges(self) -> Array:
-        """In rad/s."""
+        """The edges of the cells, in rad/s."""
         return (
             np.clip((np.append(0, self.edges) - 0.5) / (self.window.size / 2), 0, 1) * self.nyquist
         )
 
     @property
     def cells(self) -> Array:
-        """The cells' middles."""
+        """The middles of the cells, in rad/s."""
         return (self.cell_edges[1:] + self.cell_edges[:-1]) / 2
 
     @property
     def omega(self) -> Array:
-        """The bands' middles."""
+        """The middles of the bands, in rad/s."""
         return self.cells[1:]
 
     @cached_property

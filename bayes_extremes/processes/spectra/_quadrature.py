@@ -109,3 +109,34 @@ class Quadrature:
     @cached_property
     def cumulative_variance(self) -> Array:
         return np.append(0.0, np.cumsum(self.panel_moments(self.cells, 0)))
+
+    def covariance(self, lag: ArrayLike, derivative: int) -> Array:
+        """Transform the density, taken as even within each cell, to a covariance at these lags."""
+        self.finite_moments(derivative + derivative % 2)
+        parts = self.panel_moments(self.cells, derivative)
+        kept = parts > 1e-14 * parts.sum()
+        half, parts = np.diff(self.cells)[kept] / 2, parts[kept]
+        middle, lags = self.cells[:-1][kept] + half, np.asarray(lag, dtype=float)
+        blocks = [
+            np.cos(middle * t + derivative * np.pi / 2) * np.sinc(half * t / np.pi) @ parts
+            for t in np.array_split(lags.reshape(-1, 1), 1 + lags.size // 200)
+        ]
+        return np.concatenate(blocks).reshape(lags.shape)
+
+    def check_density(self) -> None:
+        """Raise `InputError` unless the density is real, finite, never negative and not zero."""
+        values = self.density(gauss_rule(self.grid)[0])
+        if np.iscomplexobj(values):
+            raise InputError("The spectral density is complex. Give a complex gain to `through`.")
+        if not np.isfinite(values).all() or values.min() < 0:
+            raise InputError("A spectral density must be finite and never negative. Correct it.")
+        if not values.any():
+            raise InputError("The spectral density is zero everywhere. Check its frequencies.")
+
+    def peak_omega(self) -> float:
+        """Find the angular frequency at which the density is highest, in rad/s."""
+        omega = self.cells
+        for _ in range(3):  # never at zero itself, where a gain may be infinite
+            best = int(np.argmax(self.density(np.maximum(omega, self.cells[1] * 1e-6))))
+            omega = np.linspace(omega[max(best - 1, 0)], omega[min(best + 1, omega.size - 1)], 201)
+        return float(omega[100])

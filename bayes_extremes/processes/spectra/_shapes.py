@@ -1,9 +1,15 @@
 """Parametric spectral shapes, up to a factor. ``xp`` is NumPy or ``pytensor.tensor``."""
 
-from typing import Any
+from __future__ import annotations
+
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bayes_extremes.ops.internal_graphs import Tensor
 
 
-def jonswap(xp: Any, omega: Any, peak: Any, gamma: Any) -> Any:
+def jonswap(xp: ModuleType, omega: Tensor, peak: Tensor, gamma: Tensor) -> Tensor:
     """JONSWAP about the angular frequency ``peak``; Pierson-Moskowitz when ``gamma`` is 1."""
     x = xp.maximum(omega / peak, 0.05)
     width = xp.where(x <= 1, 0.07, 0.09)
@@ -11,7 +17,7 @@ def jonswap(xp: Any, omega: Any, peak: Any, gamma: Any) -> Any:
     return xp.exp(enhancement - 1.25 / x**4 - 5 * xp.log(x))
 
 
-def oscillator(omega: Any, natural: Any, damping: Any) -> Any:
+def oscillator(omega: Tensor, natural: Tensor, damping: Tensor) -> Tensor:
     """Displacement of a damped oscillator under white noise: Rychlik's equation 1.21."""
     x = (omega / natural) ** 2
     return 1 / ((1 - x) ** 2 + 4 * damping**2 * x)

@@ -8,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, labelled, number
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import seconds
+from bayes_extremes.processes._arguments import Duration, Indices, seconds
 from bayes_extremes.tables.internal import (
+    Column,
+    MissingCodes,
+    TableLike,
     column_name,
     column_unit,
     readings,
@@ -36,7 +40,7 @@ class Signal:
 
     values: Array
     step: float
-    breaks: Any
+    breaks: Indices
     offsets: Array
     name: str = "load"
     unit: str | None = None
@@ -51,7 +55,7 @@ class Signal:
 
     @cached_property
     def std(self) -> float:
-        """Their standard deviation."""
+        """The standard deviation of all samples."""
         return float(self.values.std())
 
     @property
@@ -64,16 +68,16 @@ class Signal:
         inner = self.breaks[1:-1]
         return np.insert(self.values, inner, np.nan) if inner.size else self.values
 
-    def _along(self, rows: Any, step: float) -> Array:
+    def _along(self, rows: Indices | int, step: float) -> Array:
         stretch = np.searchsorted(self.breaks, rows, side="right") - 1
         return self.offsets[stretch] + (rows - self.breaks[stretch]) * step
 
-    def seconds_at(self, rows: Any) -> Array:
+    def seconds_at(self, rows: Indices | int) -> Array:
         """The time of these samples."""
         return self._along(rows, self.step)
 
-    def sample_at(self, rows: Any) -> Array:
-        """Their numbers from 1, missing ones included, in a record without a time scale."""
+    def sample_at(self, rows: Indices | int) -> Array:
+        """Number these samples from 1, missing ones included, in a record with no time scale."""
         return self._along(rows, 1.0) + 1
 
     def place(self, row: int) -> str:
@@ -88,23 +92,23 @@ class Signal:
         count = f"{self.values.size:,}" + f", one every {self.step:.6g} s" * timed
         count += f", in {self.offsets.size:,} stretches" * (self.offsets.size > 1)
         span = f"{number(self.values.min())} to {number(self.values.max())}"
-        found = {
+        facts = {
             "file": self.source,
             "samples": count,
             "observed": timed and tables.duration_text(self.duration),
             labelled(self.name, self.unit): f"{span}, mean {number(self.mean)}",
             "reading": " ".join(self.notes),
         }
-        return {name: text for name, text in found.items() if text}
+        return {name: text for name, text in facts.items() if text}
 
-    def summary(self) -> dict[str, Any]:
-        """For the ``data`` of ``summary.json``."""
-        found = {"observations": self.values.size, "stretches": self.offsets.size}
+    def summary(self) -> dict[str, object]:
+        """Describe the record for the ``data`` of ``summary.json``."""
+        counts = {"observations": self.values.size, "stretches": self.offsets.size}
         timing = {"step_seconds": self.step, "duration_seconds": self.duration, "mean": self.mean}
-        return {**found, **timing, "unit": self.unit, "source": self.source, "notes": self.notes}
+        return {**counts, **timing, "unit": self.unit, "source": self.source, "notes": self.notes}
 
-    def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
-        """What `restored` reads."""
+    def stored(self) -> tuple[xr.Dataset, dict[str, object]]:
+        """Return the arrays, and the rest as JSON can hold it, for `restored` to read."""
         arrays = {
             name: (f"{name}_row", getattr(self, name)) for name in ("values", "breaks", "offsets")
         }
@@ -116,13 +120,17 @@ class Signal:
     @classmethod
     def restored(cls, data: xr.Dataset, about: Mapping[str, Any]) -> "Signal":
         """The signal that was stored."""
-        found: dict[str, Any] = {str(name): item.values for name, item in data.items()} | {**about}
-        found["warnings"] = tuple(CodedWarning(*item) for item in about["warnings"])
-        found["notes"] = tuple(about["notes"])
-        return cls(**found)
+        fields: dict[str, Any] = {str(name): array.values for name, array in data.items()} | {
+            **about
+        }
+        fields["warnings"] = tuple(CodedWarning(*pair) for pair in about["warnings"])
+        fields["notes"] = tuple(about["notes"])
+        return cls(**fields)
 
 
-def _even_step(frame: pd.DataFrame, clock: Array, notes: list[str]) -> tuple[float, Any]:
+def _even_step(
+    frame: pd.DataFrame, clock: Array, notes: list[str]
+) -> tuple[float, NDArray[np.bool_]]:
     """The step of a clock that may jitter, and which rows follow a gap."""
     steps = np.diff(clock)
     if (steps <= 0).any():
@@ -183,7 +191,7 @@ def _drift(signal: Signal) -> list[CodedWarning]:
         return []
     parts = signal.values[: size * _PARTS].reshape(_PARTS, size)
     means, sds = parts.mean(axis=1), np.array([part.std() for part in parts])
-    found = []
+    warnings = []
     for code, values, changed, remedy in [
         ("drift", means, np.ptp(means) > np.median(sds), "If the sensor drifts, give --detrend."),
         ("unsteady", sds, sds.max() > 2.5 * sds.min(), "Analyse each steady part on its own."),
@@ -194,8 +202,8 @@ def _drift(signal: Signal) -> list[CodedWarning]:
                 f"{number(values[i])} near {signal.place(i * size + size // 2)}" for i in ends
             )
             what = "mean" if code == "drift" else "standard deviation"
-            found.append(CodedWarning(code, f"The {what} goes from {first} to {last}. {remedy}"))
-    return found
+            warnings.append(CodedWarning(code, f"The {what} goes from {first} to {last}. {remedy}"))
+    return warnings
 
 
 def _detrended(signal: Signal) -> Signal:
@@ -208,17 +216,22 @@ def _detrended(signal: Signal) -> Signal:
 
 
 def read_signal(
-    table: Any = None,
+    table: TableLike | None = None,
     *,
-    value: Any = None,
-    time: Any = None,
-    step: Any = None,
-    missing: Any = (),
+    value: Column | None = None,
+    time: Column | None = None,
+    step: Duration | None = None,
+    missing: MissingCodes = (),
+    day_first: bool | None = None,
+    time_unit: str | None = None,
+    time_zone: str | None = None,
     detrend: bool = False,
     needs_time: bool = True,
-    **clock: Any,
 ) -> Signal:
-    """Check a sampled record. ``clock`` holds the options of `tables.times`."""
+    """Read and check a sampled record. The arguments are those of `ProcessModel`.
+
+    With ``needs_time=False`` the record may lack a time scale.
+    """
     if time is not None and step is not None:
         raise InputError("--time and --step both give the time scale. Give one of them.")
     frame, value, time = record_table(table, value, time)
@@ -229,7 +242,7 @@ def read_signal(
         raise InputError("The record has fewer than two values. Check --value.")
     begins = seen & ~np.append(False, seen[:-1])
     if step is None and time is not None:
-        when = row_times(frame, time, **clock)
+        when = row_times(frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone)
         notes += when.notes
         dt, jumps = _even_step(frame, when.seconds, notes)
         begins |= seen & jumps
@@ -253,11 +266,11 @@ def read_signal(
         tuple(notes),
     )
     signal = _detrended(signal) if detrend else signal
-    found = _spikes(signal) + _drift(signal) if signal.values.size > 20 else []
+    warnings = _spikes(signal) + _drift(signal) if signal.values.size > 20 else []
     if (count := offsets.size - 1) > 0:
         message = (
             f"{count:,} gap{'s split' if count > 1 else ' splits'} the record, the first after "
             f"{signal.place(int(signal.breaks[1]) - 1)}. Nothing is joined or filled across a gap."
         )
-        found.append(CodedWarning("gaps", message))
-    return replace(signal, warnings=tuple(found))
+        warnings.append(CodedWarning("gaps", message))
+    return replace(signal, warnings=tuple(warnings))

@@ -3,44 +3,44 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
-from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, announce
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import Values, as_given, positive, seconds
+from bayes_extremes.processes._arguments import Duration, Seed, Values, as_given, positive, seconds
 from bayes_extremes.processes.spectra import _shapes
 from bayes_extremes.processes.spectra._periodogram import Periodogram
-from bayes_extremes.processes.spectra._quadrature import FrequencyFunction, Quadrature, gauss_rule
+from bayes_extremes.processes.spectra._quadrature import FrequencyFunction, Quadrature
 from bayes_extremes.processes.spectra._signal import read_signal
+from bayes_extremes.processes.spectra._simulation import simulated_records
+from bayes_extremes.processes.spectra._table import checked_table
 
-FREQUENCY_UNITS = {"rad/s": 1.0, "Hz": 2 * math.pi}
 _DECADES = 6
-MOST_SAMPLES = 200_000_000
-
-
-def rising_frequencies(frequency: ArrayLike, unit: str) -> Array:
-    """The frequencies of a one-sided table, in rad/s."""
-    if unit not in FREQUENCY_UNITS:
-        raise unknown_name("frequency unit", unit, FREQUENCY_UNITS)
-    omega = np.array(frequency, dtype=float) * FREQUENCY_UNITS[unit]
-    if omega.ndim != 1 or omega.size < 2:
-        raise InputError("A spectrum needs two or more frequencies, each with one density.")
-    if not (omega[0] >= 0 and (np.diff(omega) > 0).all() and omega[-1] < np.inf):
-        raise InputError("Frequencies must rise from zero or above. Give one side, sorted.")
-    return omega
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum:
-    """A one-sided spectral density in rad/s: its integral from 0 to ``omega_max`` is the variance.
+    """A one-sided spectral density in rad/s, whose integral is the variance.
 
-    Make one with a class method. Times are in seconds.
+    Make one with a class method. Times are in seconds. Adding two spectra gives that of the sum of
+    two independent processes. A property that needs a divergent moment raises `InputError`.
+
+    Attributes
+    ----------
+    name
+        How the spectrum was made, for its repr.
+    omega_max
+        The angular frequency, in rad/s, above which the density is zero. It may be infinite.
+
+    Examples
+    --------
+    >>> sea = Spectrum.jonswap(hs=7, tp=11, omega_max=3)
+    >>> round(4 * sea.std, 6)
+    7.0
     """
 
     name: str
@@ -49,13 +49,7 @@ class Spectrum:
     _grid: Array
 
     def __post_init__(self) -> None:
-        values = self.details.density(gauss_rule(self._grid)[0])
-        if np.iscomplexobj(values):
-            raise InputError("The spectral density is complex. Give a complex gain to `through`.")
-        if not np.isfinite(values).all() or values.min() < 0:
-            raise InputError("A spectral density must be finite and never negative. Correct it.")
-        if not values.any():
-            raise InputError("The spectral density is zero everywhere. Check its frequencies.")
+        self.details.check_density()
 
     def __repr__(self) -> str:
         return f"Spectrum.{self.name}"
@@ -64,11 +58,33 @@ class Spectrum:
     def from_function(
         cls, density: FrequencyFunction, *, near: float = 1.0, omega_max: float | None = None
     ) -> "Spectrum":
-        """From a function of rad/s, whose energy lies within a factor of 1,000 of ``near``."""
+        """Make a spectrum from a formula.
+
+        Parameters
+        ----------
+        density
+            A function from an array of angular frequencies to the variance per rad/s.
+        near
+            An angular frequency, in rad/s, within a factor of 1,000 of where the energy lies.
+        omega_max
+            The angular frequency, in rad/s, above which the density is zero. By default it is not
+            cut.
+
+        Returns
+        -------
+        Spectrum
+
+        Raises
+        ------
+        InputError
+            If the density is negative, complex, not finite, or zero everywhere.
+        """
         return cls._shaped("from_function(...)", density, positive(near, "near"), omega_max)
 
     @classmethod
-    def _shaped(cls, name: str, density: Any, near: float, omega_max: float | None) -> "Spectrum":
+    def _shaped(
+        cls, name: str, density: FrequencyFunction, near: float, omega_max: float | None
+    ) -> "Spectrum":
         top = math.inf if omega_max in (None, math.inf) else positive(omega_max, "omega_max")
         grid = near * np.logspace(-_DECADES, _DECADES, 80 * _DECADES + 1)
         grid = np.append(grid[grid < top], top) if top < math.inf else grid
@@ -78,7 +94,29 @@ class Spectrum:
     def jonswap(
         cls, hs: float, tp: float, gamma: float = 3.3, omega_max: float | None = None
     ) -> "Spectrum":
-        """A wind sea of significant height ``hs`` (after any cut) and peak period ``tp``."""
+        """Make the JONSWAP spectrum of a wind sea.
+
+        Parameters
+        ----------
+        hs
+            The significant wave height, four standard deviations, after any cut.
+        tp
+            The peak period, in seconds.
+        gamma
+            The peak enhancement factor.
+        omega_max
+            The angular frequency, in rad/s, above which the density is zero. By default it is not
+            cut.
+
+        Returns
+        -------
+        Spectrum
+
+        Raises
+        ------
+        InputError
+            If an argument is not a positive number.
+        """
         peak, gamma = 2 * math.pi / positive(tp, "tp"), positive(gamma, "gamma")
         name = f"jonswap(hs={hs}, tp={tp}, gamma={gamma}, omega_max={omega_max})"
         shape = cls._shaped(name, lambda w: _shapes.jonswap(np, w, peak, gamma), peak, omega_max)
@@ -86,14 +124,51 @@ class Spectrum:
 
     @classmethod
     def pierson_moskowitz(cls, hs: float, tp: float, omega_max: float | None = None) -> "Spectrum":
-        """A fully developed sea."""
+        """Make the spectrum of a fully developed sea, which is `jonswap` with ``gamma=1``.
+
+        Parameters
+        ----------
+        hs
+            The significant wave height, four standard deviations, after any cut.
+        tp
+            The peak period, in seconds.
+        omega_max
+            The angular frequency, in rad/s, above which the density is zero. By default it is not
+            cut.
+
+        Returns
+        -------
+        Spectrum
+        """
         return cls.jonswap(hs, tp, 1.0, omega_max)
 
     @classmethod
     def oscillator(
         cls, damping: float, *, omega: float = 1.0, std: float = 1.0, omega_max: float | None = None
     ) -> "Spectrum":
-        """An oscillator of natural frequency ``omega`` under white noise (equation 1.21)."""
+        """Make the spectrum of an oscillator under white noise (Rychlik's equation 1.21).
+
+        Parameters
+        ----------
+        damping
+            The damping ratio, as a share of critical damping.
+        omega
+            The natural angular frequency, in rad/s.
+        std
+            The standard deviation of the displacement, after any cut.
+        omega_max
+            The angular frequency, in rad/s, above which the density is zero. By default it is not
+            cut.
+
+        Returns
+        -------
+        Spectrum
+
+        Raises
+        ------
+        InputError
+            If an argument is not a positive number.
+        """
         omega, damping = positive(omega, "omega"), positive(damping, "The damping ratio")
         name = f"oscillator({damping}, omega={omega}, std={std}, omega_max={omega_max})"
         shape = cls._shaped(name, lambda w: _shapes.oscillator(w, omega, damping), omega, omega_max)
@@ -103,27 +178,52 @@ class Spectrum:
     def tabulated(
         cls, frequency: ArrayLike, density: ArrayLike, *, unit: Literal["Hz", "rad/s"]
     ) -> "Spectrum":
-        """Linear between the points and zero outside them. ``density`` is per ``unit`` too."""
-        omega = rising_frequencies(frequency, unit)
-        values = np.array(density, dtype=float) / FREQUENCY_UNITS[unit]
-        if values.shape != omega.shape:
-            raise InputError("A spectrum needs two or more frequencies, each with one density.")
-        if (wrong := ~(values >= 0) | np.isinf(values)).any():
-            row = int(wrong.argmax())
-            raise InputError(
-                f"The spectral density in row {row + 1} is {values[row] * FREQUENCY_UNITS[unit]:g},"
-                " but it must be finite and never negative. Correct it; "
-                "decibels need converting."
-            )
+        """Make a spectrum that is linear between given points, and zero outside them.
+
+        Parameters
+        ----------
+        frequency
+            Two or more rising frequencies, from zero or above.
+        density
+            The one-sided density at each, as variance per ``unit``.
+        unit
+            The unit of frequency, ``"Hz"`` or ``"rad/s"``.
+
+        Returns
+        -------
+        Spectrum
+
+        Raises
+        ------
+        InputError
+            If the frequencies do not rise, or a density is negative or not finite.
+        """
+        omega, values = checked_table(frequency, density, unit)
         name, grid = f"tabulated({omega.size} points)", np.union1d(0.0, omega)
         return cls(name, float(omega[-1]), lambda w: np.interp(w, omega, values, 0, 0), grid)
 
     @classmethod
-    def from_record(cls, values: ArrayLike, step: Any) -> "Spectrum":
-        """The band-averaged periodogram, scaled to the record's variance. A NaN is a gap.
+    def from_record(cls, values: ArrayLike, step: Duration) -> "Spectrum":
+        """Estimate a spectrum as the band-averaged periodogram, scaled to the record's variance.
 
         It ends at the Nyquist frequency, so its high moments depend on the sampling rate.
         `ProcessModel` gives the same with its uncertainty.
+
+        Parameters
+        ----------
+        values
+            Evenly spaced samples. A NaN is a gap.
+        step
+            The time between samples, such as ``"0.25s"``, or a number of seconds.
+
+        Returns
+        -------
+        Spectrum
+
+        Raises
+        ------
+        InputError
+            If the record is constant, or its unbroken stretches are too short.
         """
         signal = read_signal(values, step=seconds(step, "step"))
         announce(signal.warnings)
@@ -132,7 +232,17 @@ class Spectrum:
         return scaled_to_std(cls.tabulated(omega, density, unit="rad/s"), signal.std)
 
     def through(self, transfer: FrequencyFunction) -> "Spectrum":
-        """The response of a linear system; ``transfer`` maps rad/s to its (complex) gain."""
+        """Return the spectrum of a linear system's response to this process.
+
+        Parameters
+        ----------
+        transfer
+            A function from angular frequencies, in rad/s, to the real or complex gain.
+
+        Returns
+        -------
+        Spectrum
+        """
 
         def response(omega: Array) -> Array:
             return np.abs(transfer(omega)) ** 2 * np.asarray(self._function(omega))
@@ -161,11 +271,33 @@ class Spectrum:
         return Quadrature(repr(self), self.omega_max, self._function, self._grid)
 
     def density(self, omega: ArrayLike) -> Values:
-        """S at these angular frequencies."""
+        """Evaluate the spectral density.
+
+        Parameters
+        ----------
+        omega
+            Angular frequencies, in rad/s.
+
+        Returns
+        -------
+        float or ndarray
+            The variance per rad/s.
+        """
         return as_given(self.details.density(omega))
 
     def moment(self, order: float) -> float:
-        """The integral of omega^order S. One that diverges is infinite, with a warning."""
+        """Integrate the density times a power of the angular frequency.
+
+        Parameters
+        ----------
+        order
+            The power. It need not be whole.
+
+        Returns
+        -------
+        float
+            The moment. One that diverges is infinite, with a warning.
+        """
         if (value := self.details.moment(order)) == math.inf:
             announce([CodedWarning("divergent-moment", self.details.divergence_message(order))])
         return value
@@ -177,17 +309,13 @@ class Spectrum:
 
     @cached_property
     def mean_period(self) -> float:
-        """The mean time between upcrossings of the mean, Tz."""
+        """The mean time between upcrossings of the mean, Tz, in seconds."""
         return 2 * math.pi * self.std / math.sqrt(self.details.finite_moments(2)[0])
 
     @cached_property
     def peak_omega(self) -> float:
-        """Where the density is highest."""
-        omega = self.details.cells
-        for _ in range(3):  # never at zero itself, where a gain may be infinite
-            best = int(np.argmax(self.density(np.maximum(omega, self.details.cells[1] * 1e-6))))
-            omega = np.linspace(omega[max(best - 1, 0)], omega[min(best + 1, omega.size - 1)], 201)
-        return float(omega[100])
+        """The angular frequency at which the density is highest, in rad/s."""
+        return self.details.peak_omega()
 
     @cached_property
     def groupiness(self) -> float:
@@ -206,55 +334,58 @@ class Spectrum:
         """Vanmarcke's q = sqrt(1 - alpha_1^2)."""
         return math.sqrt(1 - self.groupiness**2)
 
-    def covariance(self, lag: ArrayLike, derivative: int = 0) -> Any:
-        """The covariance at these lags in seconds, or its first to fourth derivative."""
+    def covariance(self, lag: ArrayLike, derivative: int = 0) -> Values:
+        """Compute the covariance function, or one of its derivatives.
+
+        Parameters
+        ----------
+        lag
+            Time lags, in seconds.
+        derivative
+            The order of the derivative with respect to the lag, from 0 to 4.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        InputError
+            If the derivative needs a moment that diverges.
+        """
         if derivative not in range(5):
             raise InputError(f"derivative is {derivative!r}. Give 0, 1, 2, 3 or 4.")
-        self.details.finite_moments(derivative + derivative % 2)
-        parts = self.details.panel_moments(self.details.cells, derivative)
-        kept = parts > 1e-14 * parts.sum()
-        half, parts = np.diff(self.details.cells)[kept] / 2, parts[kept]
-        middle, lags = self.details.cells[:-1][kept] + half, np.asarray(lag, dtype=float)
-        found = [
-            np.cos(middle * t + derivative * np.pi / 2) * np.sinc(half * t / np.pi) @ parts
-            for t in np.array_split(lags.reshape(-1, 1), 1 + lags.size // 200)
-        ]
-        return as_given(np.concatenate(found).reshape(lags.shape))
+        return as_given(self.details.covariance(lag, derivative))
 
     def simulate(
-        self, duration: Any, step: Any, *, size: int | None = None, seed: Any = None
+        self, duration: Duration, step: Duration, *, size: int | None = None, seed: Seed = None
     ) -> Array:
-        """Samples of a Gaussian process of mean zero; ``size`` independent records as rows.
+        """Simulate a Gaussian process of mean zero with this spectrum.
 
         Energy above the Nyquist frequency is folded down, as sampling folds it.
+
+        Parameters
+        ----------
+        duration
+            The length of each record, such as ``"20min"``, or a number of seconds.
+        step
+            The time between samples, such as ``"0.25s"``, or a number of seconds.
+        size
+            The number of independent records. By default there is one.
+        seed
+            The seed or generator of the random numbers. The same seed gives the same result.
+
+        Returns
+        -------
+        ndarray
+            The samples, with one record in each row if ``size`` is given.
+
+        Raises
+        ------
+        InputError
+            If that would take over 200 million samples.
         """
-        if size is not None and not (isinstance(size, Integral) and size > 0):
-            raise InputError(f"size is {size!r}. Give a whole number of records, at least 1.")
-        dt, variance = seconds(step, "step"), self.std**2
-        count = max(round(seconds(duration, "duration") / dt), 1)
-        memory = (
-            np.pi
-            * np.sum(np.diff(self.details.cumulative_variance) ** 2 / np.diff(self.details.cells))
-            / variance**2
-        )
-        length = 2 * fft.next_fast_len(int(count + min(40 * memory / dt, 1e6 + count)) // 2 + 1)
-        if length * (size or 1) > MOST_SAMPLES:
-            raise InputError("That is over 200 million samples. Simulate it in parts.")
-        nyquist = np.pi / dt
-        edges = np.clip((np.arange(length // 2 + 2) - 0.5) * 2 * nyquist / length, 0, nyquist)
-        lines = np.diff(self.details.variance_below(edges))
-        for fold in range(1, 8):
-            if self.details.variance_below((2 * fold - 1) * nyquist) < (1 - 1e-9) * variance:
-                above, below = (
-                    self.details.variance_below(2 * fold * nyquist + s * edges) for s in (1, -1)
-                )
-                lines += np.diff(above - below)
-        lines += max(variance - lines.sum(), 0.0) * np.diff(edges) / nyquist
-        amplitude = np.sqrt(np.maximum(lines, 0.0)) * length / 2
-        amplitude[[0, -1]] *= 2  # only the real part of these two counts
-        noise = np.random.default_rng(seed).standard_normal((size or 1, 2 * lines.size))
-        records = fft.irfft(noise.view(complex) * amplitude, length)[:, :count]
-        return records[0] if size is None else records
+        return simulated_records(self.details, duration, step, size, seed)
 
 
 def scaled_to_std(spectrum: Spectrum, std: float) -> Spectrum:

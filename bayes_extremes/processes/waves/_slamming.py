@@ -1,7 +1,6 @@
 """Slams of a ship's bow, and the stress they cause (Rychlik's section 4.2.1)."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,7 @@ from scipy.special import ndtr
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import for_each
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes._arguments import as_given, finite, numbers
+from bayes_extremes.processes._arguments import Values, as_given, finite, numbers
 from bayes_extremes.processes.gaussian import (
     GaussianProcess,
     as_gaussian,
@@ -32,10 +31,27 @@ def _speeds(speed: ArrayLike) -> Array:
 
 def slamming_rate(
     motion: GaussianProcess | Spectrum, draft: ArrayLike, speed: ArrayLike = 0.0
-) -> Any:
-    """Slams per second: the bow comes down through ``draft`` faster than ``speed``.
+) -> Values:
+    """Compute how often the bow comes down through ``draft`` faster than ``speed``.
 
-    ``motion`` is the bow's height relative to the waves, Z; ``speed`` is the lectures' -c.
+    Parameters
+    ----------
+    motion
+        The bow's height relative to the waves, Z, as a Gaussian process or its spectrum.
+    draft
+        The level of Z at which the bow enters the water.
+    speed
+        The least downward speed of a slam, in the unit of Z per second. It is the lectures' -c.
+
+    Returns
+    -------
+    float or ndarray
+        Slams per second.
+
+    Raises
+    ------
+    InputError
+        If the motion is not Gaussian, or a speed is negative.
     """
     entries = as_gaussian(motion).upcrossing_rate(numbers(draft, "Drafts"))
     return as_given(entries * upcrossing_slope(motion).sf(_speeds(speed)))
@@ -49,12 +65,35 @@ def slamming_stress_rate(
     whipping: float,
     above: ArrayLike | None = None,
     below: ArrayLike | None = None,
-) -> Any:
-    """Slams per second whose stress, Y + ``whipping`` Z'^2, is ``above`` or ``below`` a value.
+) -> Values:
+    """Compute how often a slam's stress, Y + ``whipping`` Z'^2, is above or below a value.
 
-    ``covariance`` is that of the relative motion, its velocity and the wave-induced stress,
-    (Z, Z', Y), all of mean zero; see `response_covariance`. The lectures' ``whipping``, k, is
-    negative, and they count stresses ``below``.
+    Parameters
+    ----------
+    covariance
+        The covariance matrix of the relative motion, its velocity and the wave-induced stress, (Z,
+        Z', Y), all of mean zero; see `response_covariance`.
+    draft
+        The level of Z at which the bow enters the water.
+    speed
+        The least downward speed of a slam, in the unit of Z per second. It is the lectures' -c.
+    whipping
+        The stress per squared speed of entry. The lectures' k is negative.
+    above
+        Count the slams whose stress exceeds this.
+    below
+        Count those whose stress is under this instead, as the lectures do.
+
+    Returns
+    -------
+    float or ndarray
+        Slams per second.
+
+    Raises
+    ------
+    InputError
+        If the covariance is impossible or not 3 by 3, or unless exactly one of ``above`` and
+        ``below`` is given.
     """
     joint = checked_covariance(covariance)
     if len(joint) != 3:
