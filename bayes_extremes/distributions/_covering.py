@@ -22,11 +22,23 @@ def covering_scale(
 
     Parameters
     ----------
+    name
+        The variable's name in the model.
     prior
         One positive number's distribution, such as ``pm.LogNormal.dist(0, 1)``. Bounds of its own
         would be new walls.
     xi, observed, mu
         As given to the likelihood. ``xi`` is one number; ``mu`` may have one for each value.
+
+    Returns
+    -------
+    TensorVariable
+        The scale, in the unit of ``observed``.
+
+    Raises
+    ------
+    InputError
+        If ``prior`` is not a distribution, or it or ``xi`` is not one number.
     """
     node = getattr(prior, "owner", None)
     if node is None or not isinstance(node.op, RandomVariable | SymbolicRandomVariable):

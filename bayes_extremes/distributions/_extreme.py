@@ -1,6 +1,6 @@
 """The generalised Pareto and generalised extreme value distributions."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pytensor.tensor as pt
@@ -80,58 +80,152 @@ _default_transform.register(GenParetoRV)(lambda op, rv: _Variate(positive=True))
 _default_transform.register(GenExtremeRV)(lambda op, rv: _Variate(positive=False))
 
 
-class _ShapedLaw(Continuous):
-    rv_type: ClassVar[Any] = None
+class _WithShape(Continuous):
+    rv_type: ClassVar[type[HazardRV] | None] = None
 
     @classmethod
-    def dist(cls, mu: Tensor = 0.0, sigma: Tensor = 1.0, xi: Tensor = 0.0, **kwargs: Any) -> Tensor:
+    def dist(
+        cls, mu: Tensor = 0.0, sigma: Tensor = 1.0, xi: Tensor = 0.0, **kwargs: object
+    ) -> Tensor:
+        """Make a variable that belongs to no model, as for ``pm.logp`` or ``pm.Censored``.
+
+        Parameters
+        ----------
+        mu, sigma, xi
+            Location, scale and shape, as the class describes them.
+        **kwargs
+            PyMC's options, such as ``shape``.
+
+        Returns
+        -------
+        TensorVariable
+            The random variable.
+        """
         return super().dist([double(mu), double(sigma), double(xi)], **kwargs)
 
 
-class GenPareto(_ShapedLaw):
-    r"""Generalised Pareto distribution: the law of values above a high threshold.
+class GenPareto(_WithShape):
+    r"""Generalised Pareto distribution: that of values above a high threshold.
 
     .. math:: P(X > x) = \left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}, \qquad x \ge \mu.
 
     Parameters
     ----------
     mu, sigma
-        Threshold and scale.
+        Threshold and scale, in the unit of the values.
     xi
         Shape. Positive is a heavy tail, zero the exponential, and negative a tail that ends at
         ``mu - sigma / xi``. It is SciPy's ``c``. See `covering_scale` for fitting it.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> import pymc as pm
+    >>> excess = bx.GenPareto.dist(mu=0, sigma=2, xi=0.5)
+    >>> round(float(pm.icdf(excess, 0.75).eval(mode="FAST_COMPILE")), 6)
+    4.0
     """
 
     rv_type = GenParetoRV
     rv_op = GenParetoRV.rv_op
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
+        """Give the median, as PyMC's starting value.
+
+        Parameters
+        ----------
+        rv, size
+            The variable and its size.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            The median, in that size.
+        """
         return filled(size, GenParetoRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-density. Call it through ``pm.logp``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log(DENSITY, k.PARETO, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-probability of at most a value. Call it through ``pm.logcdf``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log(FAILURE, k.PARETO, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-probability of exceeding a value. Call it through ``pm.logccdf``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log(SURVIVAL, k.PARETO, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give quantiles. Call it through ``pm.icdf``.
+
+        Parameters
+        ----------
+        value
+            Probabilities from 0 to 1.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One quantile for each probability.
+        """
         return _quantile(-pt.log1p(-double(value)), value, *params)
 
 
-class GenExtreme(_ShapedLaw):
-    r"""Generalised extreme value distribution: the law of block maxima.
+class GenExtreme(_WithShape):
+    r"""Generalised extreme value distribution: that of block maxima.
 
     .. math:: \log P(X \le x) = -\left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}.
 
     Parameters
     ----------
     mu, sigma
-        Location and scale.
+        Location and scale, in the unit of the values.
     xi
-        Shape. Positive is a heavy tail, zero is Gumbel's law, and negative a tail that ends at
+        Shape. Positive is a heavy tail, zero is the Gumbel, and negative a tail that ends at
         ``mu - sigma / xi``. It is minus SciPy's ``c``. See `covering_scale` for fitting it.
     """
 
@@ -139,18 +233,88 @@ class GenExtreme(_ShapedLaw):
     rv_op = GenExtremeRV.rv_op
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
+        """Give the median, as PyMC's starting value.
+
+        Parameters
+        ----------
+        rv, size
+            The variable and its size.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            The median, in that size.
+        """
         return filled(size, GenExtremeRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-density. Call it through ``pm.logp``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log(DENSITY, k.EXTREME, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-probability of at most a value. Call it through ``pm.logcdf``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log(FAILURE, k.EXTREME, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-probability of exceeding a value. Call it through ``pm.logccdf``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log(SURVIVAL, k.EXTREME, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give quantiles. Call it through ``pm.icdf``.
+
+        Parameters
+        ----------
+        value
+            Probabilities from 0 to 1.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One quantile for each probability.
+        """
         return _quantile(-pt.log(-pt.log(double(value))), value, *params)
 
 
@@ -166,7 +330,7 @@ class RoundedExtremeRV(HazardRV):
 
 
 class RoundedExtreme(Continuous):
-    """Either law as a likelihood: ``(mu, sigma, xi, family, width, weight)``.
+    """Either distribution as a likelihood: ``(mu, sigma, xi, family, width, weight)``.
 
     Each value is known to within its width, and counts ``weight`` times. Draws are not rounded.
     """
@@ -175,13 +339,13 @@ class RoundedExtreme(Continuous):
     rv_op = RoundedExtremeRV.rv_op
 
     @classmethod
-    def dist(cls, *params: Tensor, **kwargs: Any) -> Tensor:
+    def dist(cls, *params: Tensor, **kwargs: object) -> Tensor:
         return super().dist([double(param) for param in params], **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
         return filled(size, RoundedExtremeRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        *law, family, width, weight = params
-        one = _log(DENSITY, family, value, *law, width=width)
+        *shape_parameters, family, width, weight = params
+        one = _log(DENSITY, family, value, *shape_parameters, width=width)
         return pt.switch(pt.eq(weight, 0), 0.0, weight * one)

@@ -1,7 +1,6 @@
 """The maximum of a Gaussian field, and the weakest-link strength that follows from it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
@@ -79,7 +78,8 @@ class FieldMax(Continuous):
     gamma
         Inverse correlation length: the square root of minus the correlation's curvature at 0.
     length, width, depth
-        Sides of the region. Leave out the depth for a rectangle, and the width too for a line.
+        Sides of the region, in the unit of 1 / gamma. Leave out the depth for a rectangle, and
+        the width too for a line.
     gamma_width, gamma_depth
         For an anisotropic field, gamma in those directions.
     """
@@ -99,24 +99,108 @@ class FieldMax(Continuous):
         depth: Tensor = 0.0,
         gamma_width: Tensor = None,
         gamma_depth: Tensor = None,
-        **kwargs: Any,
+        **kwargs: object,
     ) -> Tensor:
+        """Make a variable that belongs to no model, as for ``pm.logp`` or ``pm.Censored``.
+
+        Parameters
+        ----------
+        mu, sigma, gamma, length, width, depth, gamma_width, gamma_depth
+            As `FieldMax` describes them.
+        **kwargs
+            PyMC's options, such as ``shape``.
+
+        Returns
+        -------
+        TensorVariable
+            The random variable.
+        """
         extents = _extents((length, width, depth), (gamma, gamma_width, gamma_depth))
         return super().dist([double(mu), double(sigma), *extents], **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
+        """Give the median, as PyMC's starting value.
+
+        Parameters
+        ----------
+        rv, size
+            The variable and its size.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            The median, in that size.
+        """
         return filled(size, FieldMaxRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-density. Call it through ``pm.logp``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log_strength(k.DENSITY, -value, *_as_strength(*params))
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-probability of at most a value. Call it through ``pm.logcdf``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log_strength(k.SURVIVAL, -value, *_as_strength(*params))
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give the log-probability of exceeding a value. Call it through ``pm.logccdf``.
+
+        Parameters
+        ----------
+        value
+            Where to evaluate it.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One logarithm for each value.
+        """
         return _log_strength(k.FAILURE, -value, *_as_strength(*params))
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
+        """Give quantiles. Call it through ``pm.icdf``.
+
+        Parameters
+        ----------
+        value
+            Probabilities from 0 to 1.
+        *params
+            The distribution's parameters, which PyMC supplies.
+
+        Returns
+        -------
+        TensorVariable
+            One quantile for each probability.
+        """
         result = FieldMaxRV.from_hazard(-pt.log(double(value)), *params)
         return _checked_quantile(result, value, *params)
 
@@ -129,13 +213,13 @@ class WeakestLinkRV(HazardRV):
 
 
 class WeakestLink(Continuous):
-    """Weakest-link strength under any law, from the kernel's own rows and profile table."""
+    """Weakest-link strength under any marginal, from the kernel's own rows and profile table."""
 
     rv_type = WeakestLinkRV
     rv_op = WeakestLinkRV.rv_op
 
     @classmethod
-    def dist(cls, *params: Tensor, **kwargs: Any) -> Tensor:
+    def dist(cls, *params: Tensor, **kwargs: object) -> Tensor:
         return super().dist([double(param) for param in params], **kwargs)
 
     def support_point(rv: Tensor, size: Tensor, *params: Tensor) -> Tensor:
@@ -155,9 +239,9 @@ class WeakestLink(Continuous):
 
 
 @_default_transform.register(WeakestLinkRV)
-def _positive_laws_sample_in_logs(op: WeakestLinkRV, rv: Tensor) -> LogTransform | None:
-    (law,) = constant_fold([rv.owner.inputs[-2]], raise_not_constant=False)
-    positive = isinstance(law, np.ndarray) and np.all(law != k.NORMAL)
+def _positive_marginals_sample_in_logs(op: WeakestLinkRV, rv: Tensor) -> LogTransform | None:
+    (marginal,) = constant_fold([rv.owner.inputs[-2]], raise_not_constant=False)
+    positive = isinstance(marginal, np.ndarray) and np.all(marginal != k.NORMAL)
     return LogTransform() if positive else None
 
 
@@ -202,16 +286,37 @@ class FieldStrength(Continuous):
         whole_span: bool = False,
         gamma_width: Tensor = None,
         gamma_depth: Tensor = None,
-        **kwargs: Any,
+        **kwargs: object,
     ) -> Tensor:
+        """Make a variable that belongs to no model, as for ``pm.logp`` or ``pm.Censored``.
+
+        Parameters
+        ----------
+        mu, sigma, gamma, length, width, depth, gamma_width, gamma_depth
+            The field and the member, as `FieldStrength` describes them.
+        loading, marginal, whole_span
+            The options that `FieldStrength` describes.
+        **kwargs
+            PyMC's options, such as ``shape``.
+
+        Returns
+        -------
+        TensorVariable
+            The random variable.
+
+        Raises
+        ------
+        InputError
+            If the marginal or a loading is unknown, or a depth is given in bending.
+        """
         if marginal not in k.MARGINALS:
             raise unknown_name("marginal", marginal, k.MARGINALS)
-        law = k.MARGINALS[marginal]
+        marginal_code = k.MARGINALS[marginal]
         names = np.asarray(loading, dtype=object)
         loadings = [Loading.named(name, whole_span=whole_span) for name in names.ravel()]
         if depth is not None and not (np.isscalar(depth) and depth == 0):
             require_uniform(loadings)
-        table, first, share = profile_table(loadings, law)
+        table, first, share = profile_table(loadings, marginal_code)
         sizes = (
             double(length) * share.reshape(names.shape),
             width,
@@ -219,5 +324,5 @@ class FieldStrength(Continuous):
         )
         extents = _extents(sizes, (gamma, gamma_width, gamma_depth))
         return WeakestLink.dist(
-            mu, sigma, *extents, first.reshape(names.shape), law, table, **kwargs
+            mu, sigma, *extents, first.reshape(names.shape), marginal_code, table, **kwargs
         )

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from bayes_extremes.inference._estimates import number
 from bayes_extremes.inference._mixing import mixing
@@ -19,7 +19,26 @@ ESS_LIMIT = 400
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """Converged means no divergence, R-hat at most 1.01 and 400 effective draws, throughout."""
+    """How well the sampler did.
+
+    A fit has converged when there is no divergence, and every variable has an R-hat of at most
+    1.01 and 400 effective draws.
+
+    Attributes
+    ----------
+    rhat_max
+        The largest rank-normalised R-hat, which is 1 when the chains agree.
+    ess_bulk_min, ess_tail_min
+        The least effective sample size for a variable's centre, and for its 5 % and 95 % points.
+    divergences
+        The number of draws whose trajectory diverged.
+    sampling_seconds
+        The time of all attempts, without compiling.
+    chains, draws
+        The number of chains, and of draws in each.
+    attempts
+        How many runs were made. The draws are those of the last.
+    """
 
     rhat_max: float
     ess_bulk_min: float
@@ -41,8 +60,14 @@ class Diagnostics:
         """Whether the draws can be trusted to represent the posterior."""
         return self.mixed and self.divergences == 0
 
-    def as_dict(self) -> dict[str, Any]:
-        """The ``diagnostics`` of ``summary.json``."""
+    def as_dict(self) -> dict[str, float]:
+        """Give the diagnostics for programs.
+
+        Returns
+        -------
+        dict
+            The attributes and ``converged``: the entry ``diagnostics`` of ``summary.json``.
+        """
         return {"converged": self.converged, **asdict(self)}
 
     def __str__(self) -> str:
@@ -53,11 +78,11 @@ class Diagnostics:
         )
 
 
-def diagnose(idata: Any) -> Diagnostics:
+def diagnose(idata: xr.DataTree) -> Diagnostics:
     """Check every variable of the posterior but those that are fixed."""
-    posterior = idata["posterior"]
+    posterior = idata["posterior"].to_dataset()
     chains, draws = posterior.sizes["chain"], posterior.sizes["draw"]
-    columns = [item.values.reshape(chains, draws, -1) for item in posterior.data_vars.values()]
+    columns = [array.values.reshape(chains, draws, -1) for array in posterior.data_vars.values()]
     values = np.moveaxis(np.concatenate(columns, axis=2), 2, 0)
     moving = np.ptp(values, axis=(1, 2)) != 0
     values = values[moving] if moving.any() else values
@@ -66,7 +91,7 @@ def diagnose(idata: Any) -> Diagnostics:
         rhat_max=rhat,
         ess_bulk_min=bulk,
         ess_tail_min=tail,
-        divergences=int(idata["sample_stats"]["diverging"].sum()),
+        divergences=int(idata["sample_stats"].to_dataset()["diverging"].sum()),
         sampling_seconds=float(posterior.attrs["sampling_time"]),
         chains=chains,
         draws=draws,
@@ -90,25 +115,26 @@ def prior_warnings(
     parameters: Iterable[Parameter], draws: Mapping[str, Array]
 ) -> list[CodedWarning]:
     """Warn of a posterior that repeats its prior, or lies where its prior hardly reaches."""
-    found = []
-    for item in parameters:
-        if item.prior is None or item.prior.fixed:
+    notes = []
+    for parameter in parameters:
+        if parameter.prior is None or parameter.prior.fixed:
             continue
         # On the prior's own probability scale, a posterior that has learnt nothing is uniform.
-        ranks = item.prior.cdf(draws[item.name])
+        name, prior = parameter.name, parameter.prior
+        ranks = prior.cdf(draws[name])
         if ranks.std() > 0.8 / math.sqrt(12):
             message = (
-                f"The data say little about {item.name} ({item.meaning}): its posterior mostly "
-                f"repeats the prior {item.prior}. Check that the answer holds under another prior."
+                f"The data say little about {name} ({parameter.meaning}): its posterior mostly "
+                f"repeats the prior {prior}. Check that the answer holds under another prior."
             )
-            found.append(CodedWarning("prior-dominated", message))
+            notes.append(CodedWarning("prior-dominated", message))
         elif not 0.001 < np.median(ranks) < 0.999:
             message = (
-                f"The data put {item.name} near {number(np.median(draws[item.name]))}, far out in "
-                f"its prior {item.prior}. Check the units and the data, or widen the prior."
+                f"The data put {name} near {number(np.median(draws[name]))}, far out in "
+                f"its prior {prior}. Check the units and the data, or widen the prior."
             )
-            found.append(CodedWarning("prior-conflict", message))
-    return found
+            notes.append(CodedWarning("prior-conflict", message))
+    return notes
 
 
 def anderson_darling(probabilities: Array) -> float:

@@ -38,9 +38,9 @@ def as_html(tables: Iterable[Table], warnings: Iterable[object] = ()) -> str:
         inner = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells)
         return f"<tr>{''.join(inner)}</tr>" * any(cells)
 
-    parts = [f"<p><b>Warning</b> {escape(str(item))}</p>" for item in warnings]
-    for item in tables:
-        rows = row("th", item.columns) + "".join(row("td", cells) for cells in item.rows)
-        parts += [f"<p><b>{escape(item.title)}</b></p>", f"<table>{rows}</table>"]
-        parts += [f"<p><small>{escape(item.note)}</small></p>"] * bool(item.note)
+    parts = [f"<p><b>Warning</b> {escape(str(warning))}</p>" for warning in warnings]
+    for table in tables:
+        rows = row("th", table.columns) + "".join(row("td", cells) for cells in table.rows)
+        parts += [f"<p><b>{escape(table.title)}</b></p>", f"<table>{rows}</table>"]
+        parts += [f"<p><small>{escape(table.note)}</small></p>"] * bool(table.note)
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

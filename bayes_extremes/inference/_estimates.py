@@ -1,12 +1,12 @@
 """Posterior summaries, and how numbers are written for people."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
@@ -28,7 +28,21 @@ def number(value: float | None, digits: int = 4) -> str:
 
 @dataclass(frozen=True)
 class Estimate:
-    """What the posterior says of one uncertain quantity. The interval is 95 % and equal-tailed."""
+    """What the posterior says of one uncertain quantity, in that quantity's unit.
+
+    Attributes
+    ----------
+    mean, sd, median
+        The posterior's mean, standard deviation and median.
+    lower, upper
+        The ends of the equal-tailed 95 % interval.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> print(bx.Estimate.from_draws(range(1001)))
+    500.0 (95 % interval 25.00 to 975.0)
+    """
 
     mean: float
     sd: float
@@ -38,7 +52,18 @@ class Estimate:
 
     @classmethod
     def from_draws(cls, draws: ArrayLike) -> "Estimate":
-        """Summarise posterior draws."""
+        """Summarise posterior draws.
+
+        Parameters
+        ----------
+        draws
+            Draws of one quantity, in an array of any shape.
+
+        Returns
+        -------
+        Estimate
+            Their summary.
+        """
         values = np.ravel(np.asarray(draws, dtype=float))
         finite = np.isfinite(values).all()
         lower, median, upper = np.quantile(
@@ -48,7 +73,13 @@ class Estimate:
             return cls(float(values.mean()), float(values.std()), median, lower, upper)
 
     def as_dict(self) -> dict[str, float]:
-        """The five numbers under their names in ``summary.json``."""
+        """Give the estimate for programs.
+
+        Returns
+        -------
+        dict of str to float
+            The five numbers under their names in ``summary.json``.
+        """
         return asdict(self)
 
     @property
@@ -60,7 +91,7 @@ class Estimate:
         return f"{number(self.median)} (95 % interval {self.interval})"
 
 
-def predictive_summary(mean: float | None, quantile: Callable[[float], Any]) -> dict[str, Any]:
+def predictive_summary(mean: float | None, quantile: Callable[[float], object]) -> dict[str, Any]:
     """A predictive distribution in the form of ``summary.json``."""
     return {"mean": mean, "quantiles": {str(p): quantile(p) for p in PREDICTIVE_PROBABILITIES}}
 
@@ -74,19 +105,25 @@ def checked_probability(probability: float) -> float:
     return float(probability)
 
 
-def for_each(function: Callable[[float], float], values: ArrayLike) -> Any:
+@overload
+def for_each(function: Callable[[float], float], values: float) -> float: ...
+@overload
+def for_each(function: Callable[[float], float], values: Sequence[float] | Array) -> Array: ...
+@overload
+def for_each(function: Callable[[float], float], values: ArrayLike) -> float | Array: ...
+def for_each(function: Callable[[float], float], values: ArrayLike) -> float | Array:
     """Apply a scalar function: a float for a number, an array for an array."""
     given = np.asarray(values, dtype=float)
     results = np.array([function(value) for value in given.ravel().tolist()]).reshape(given.shape)
     return results if given.ndim else float(results)
 
 
-def spread_evenly(total: int, count: int) -> Any:
+def spread_evenly(total: int, count: int) -> NDArray[np.intp]:
     """Indices of at most ``count`` draws, spread over all chains."""
     return np.linspace(0, total - 1, min(count, total)).astype(int)
 
 
-def read_only(values: ArrayLike, dtype: Any = float) -> Array:
+def read_only(values: ArrayLike, dtype: DTypeLike = float) -> Array:
     """A copy that cannot be written to."""
     array = np.array(values, dtype=dtype)
     array.flags.writeable = False

@@ -8,7 +8,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 import xarray as xr
@@ -17,19 +17,45 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference._answer import Answer
 from bayes_extremes.inference._diagnostics import Diagnostics, convergence_warnings, prior_warnings
 from bayes_extremes.inference._display import Table, as_html, labelled
+from bayes_extremes.inference._edits import CHANGED
 from bayes_extremes.inference._estimates import Estimate, number, read_only
+from bayes_extremes.inference._files import write_files
 from bayes_extremes.inference._model import Model
-from bayes_extremes.inference._storage import fit_bytes, write_files
+from bayes_extremes.inference._storage import fit_bytes
 from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.backend import double_precision
 from bayes_extremes.ops.internal import Array
+
+if TYPE_CHECKING:
+    from arviz_stats.utils import ELPDData
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit[D](ABC):
-    """A model with its posterior. No method changes it: those that add a group return a new fit.
+    """A model with its posterior, as a model's ``fit`` or `open_fit` gives it.
 
-    ``idata`` is the ``DataTree`` for ArviZ. The fit keeps its own read-only copy of the draws, so
-    that nothing done to ``idata`` can alter a prediction.
+    No method changes a fit: those that add a group return a new one. It keeps its own read-only
+    copy of the draws, so that nothing done to ``idata`` can alter a prediction.
+
+    Attributes
+    ----------
+    model
+        The model that was fitted.
+    idata
+        The ``DataTree`` for ArviZ.
+    diagnostics
+        How well the sampler did.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> path = "bayes_extremes/data/carbon_fibres.csv"
+    >>> model = bx.StrengthModel(path, strength="strength_GPa", length="gauge_length_mm")
+    >>> fit = model.fit(seed=1, progress=False)
+    >>> fit.diagnostics.converged
+    True
+    >>> sorted(fit.parameters)
+    ['gamma', 'mu', 'sigma']
     """
 
     model: Model[D, Self]
@@ -45,13 +71,30 @@ class Fit[D](ABC):
 
     @cached_property
     def posterior_draws(self) -> dict[str, Array]:
+        """Every variable's `draws`, by name."""
         return {
-            str(name): read_only(item.values.reshape(-1, *item.shape[2:]))
-            for name, item in self._posterior.data_vars.items()
+            str(name): read_only(array.values.reshape(-1, *array.shape[2:]))
+            for name, array in self._posterior.data_vars.items()
         }
 
     def draws(self, name: str) -> Array:
-        """The posterior draws of one variable, the chains joined along the first axis."""
+        """Give the posterior draws of one variable.
+
+        Parameters
+        ----------
+        name
+            A parameter, or another variable of the posterior.
+
+        Returns
+        -------
+        numpy.ndarray
+            A read-only array in the variable's unit, with the chains joined along the first axis.
+
+        Raises
+        ------
+        InputError
+            If there is no such variable.
+        """
         if name not in self.posterior_draws:
             raise unknown_name("variable", name, self.posterior_draws)
         return self.posterior_draws[name]
@@ -72,15 +115,22 @@ class Fit[D](ABC):
     @cached_property
     def warnings(self) -> tuple[CodedWarning, ...]:
         """What to know before using this fit."""
-        found = convergence_warnings(self.diagnostics) + self._checks()
-        if added := self._posterior.attrs.get("changed_variables"):
+        notes = convergence_warnings(self.diagnostics) + self._checks()
+        if changed := self._posterior.attrs.get(CHANGED):
             message = (
-                f"The PyMC model was changed ({added}). The draws reflect that, but "
+                f"The PyMC model was changed ({changed}). The draws reflect that, but "
                 "predictions use the model's own parameters only, and a saved fit keeps the "
                 "draws without the change."
             )
-            found.append(CodedWarning("changed-model", message))
-        return tuple(found)
+            notes.append(CodedWarning("changed-model", message))
+        if reason := self._posterior.attrs.get("fallback"):
+            message = (
+                f"The fast sampler failed ({reason}), so nutpie's public route was used. The "
+                "posterior is the same, but each fit compiles anew and a seed gives other draws. "
+                "Installing the tested versions of the libraries may restore the speed."
+            )
+            notes.append(CodedWarning("sampler-fallback", message))
+        return tuple(notes)
 
     def _checks(self) -> list[CodedWarning]:
         """Warnings about data, priors and goodness of fit; a subclass adds its own."""
@@ -88,23 +138,41 @@ class Fit[D](ABC):
 
     @abstractmethod
     def answer(self) -> Answer:
-        """The results as the command gives them; a subclass takes its questions as keywords."""
+        """Give the results as the command does. Each subject takes its questions as keywords.
+
+        Returns
+        -------
+        Answer
+            Tables, warnings and JSON.
+        """
 
     def facts(self) -> dict[str, str]:
-        """The model's data and options, in words."""
+        """Describe the model's data and options in words.
+
+        Returns
+        -------
+        dict of str to str
+            A text under each heading.
+        """
         return self.model.facts()
 
     def summary(self) -> dict[str, Any]:
-        """The keys of ``summary.json`` that every fit has."""
+        """Give the entries of ``summary.json`` that every fit has.
+
+        Returns
+        -------
+        dict
+            ``seed``, ``data``, ``priors``, ``parameters`` and ``diagnostics``.
+        """
         return {
             "seed": self.seed,
             "data": self.model.data_summary(),
-            "priors": {name: item.as_dict() for name, item in self.model.priors.items()},
+            "priors": {name: prior.as_dict() for name, prior in self.model.priors.items()},
             "parameters": self.parameters,
             "diagnostics": self.diagnostics.as_dict(),
         }
 
-    def _with(self, **groups: Any) -> Self:
+    def _with(self, **groups: xr.Dataset | xr.DataTree) -> Self:
         idata = self.idata.copy()
         idata["posterior"] = self._posterior.copy(deep=True)
         for name, group in groups.items():
@@ -112,54 +180,111 @@ class Fit[D](ABC):
         return replace(self, idata=idata)
 
     def with_log_likelihood(self) -> Self:
-        """A fit whose ``idata`` has the pointwise log-likelihood, as ``az.loo`` needs."""
-        import pymc as pm
+        """Add the pointwise log-likelihood, as ``az.loo`` needs.
 
+        Returns
+        -------
+        Fit
+            A fit whose ``idata`` has the group ``log_likelihood``.
+        """
         if "log_likelihood" in self.idata.children:
             return self
-        terms = pm.compute_log_likelihood(
-            self._with().idata, model=self.model.pymc, extend_inferencedata=False, progressbar=False
-        )
+        idata = self._with().idata
+        with double_precision():
+            import pymc as pm
+
+            graph = self.model.pymc_for(idata)
+            terms = pm.compute_log_likelihood(
+                idata, model=graph, extend_inferencedata=False, progressbar=False
+            )
         return self._with(log_likelihood=terms)
 
     def with_predictive(self, *, seed: int | None = None) -> Self:
-        """A fit whose ``idata`` has prior and posterior predictive draws, for ArviZ's checks."""
-        import pymc as pm
+        """Add prior and posterior predictive draws, for ArviZ's checks.
 
-        options = {"model": self.model.pymc, "random_seed": self.seed if seed is None else seed}
-        prior = pm.sample_prior_predictive(**options)
-        posterior = pm.sample_posterior_predictive(self._with().idata, progressbar=False, **options)
+        Parameters
+        ----------
+        seed
+            The seed of those draws; by default that of the fit.
+
+        Returns
+        -------
+        Fit
+            A fit whose ``idata`` has the groups ``prior``, ``prior_predictive`` and
+            ``posterior_predictive``.
+        """
+        idata, seed = self._with().idata, self.seed if seed is None else seed
+        with double_precision():
+            import pymc as pm
+
+            options = {"model": self.model.pymc_for(idata), "random_seed": seed}
+            prior = pm.sample_prior_predictive(**options)
+            posterior = pm.sample_posterior_predictive(idata, progressbar=False, **options)
         return self._with(
             prior=prior["prior"],
             prior_predictive=prior["prior_predictive"],
             posterior_predictive=posterior["posterior_predictive"],
         )
 
-    def loo(self) -> Any:
-        """ArviZ's Pareto-smoothed leave-one-out score, over the rows of the data."""
+    def loo(self) -> "ELPDData":
+        """Score the fit by Pareto-smoothed leave-one-out prediction of the rows of the data.
+
+        Returns
+        -------
+        arviz_stats.utils.ELPDData
+            ArviZ's result, with each row's score. Measurements that you added to the graph are
+            not scored.
+        """
         from arviz_stats import loo
 
         terms = self.with_log_likelihood().idata["log_likelihood"].to_dataset()
+        if CHANGED in self._posterior.attrs:
+            terms = terms[[name for name in terms if name in self.idata["observed_data"].data_vars]]
         total = xr.Dataset({"total": sum(self._row_likelihoods(terms))})
         return loo(self._with(log_likelihood=total).idata, pointwise=True)
 
-    def _row_likelihoods(self, terms: xr.Dataset) -> list[Any]:
+    def _row_likelihoods(self, terms: xr.Dataset) -> list[xr.DataArray]:
         """The log-likelihood terms that add up to that of each row of the data."""
         return list(terms.data_vars.values())
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write one netCDF file that `open_fit` reads. An earlier file survives any failure."""
+        """Write one netCDF file that `open_fit` reads.
+
+        Parameters
+        ----------
+        path
+            The file. An earlier one of that name is replaced, but survives any failure.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         write_files({Path(path): self.to_bytes()})
 
     def to_bytes(self) -> bytes:
+        """Serialise the fit without touching the disk.
+
+        Returns
+        -------
+        bytes
+            The content of the file that `save` writes.
+        """
         return fit_bytes(self.model, self._with().idata)
 
     def parameter_table(self) -> Table:
+        """Lay out the estimates of the parameters.
+
+        Returns
+        -------
+        Table
+            Each parameter's median, 95 % interval and meaning, as text.
+        """
         rows = []
         for name, estimate in self.parameters.items():
-            item = self.model.parameters[name]
-            label = labelled(name, item.unit)
-            rows.append([label, number(estimate.median), estimate.interval, item.meaning])
+            parameter = self.model.parameters[name]
+            label = labelled(name, parameter.unit)
+            rows.append([label, number(estimate.median), estimate.interval, parameter.meaning])
         return Table("Parameters", ["Parameter", "Median", "95 % interval", "Meaning"], rows)
 
     def _repr_html_(self) -> str:
@@ -169,16 +294,30 @@ class Fit[D](ABC):
     def __repr__(self) -> str:
         width = max(map(len, self.parameters))
         lines = [f"{type(self).__name__}: {self.diagnostics}"]
-        lines += [f"  {name:<{width}}  {item}" for name, item in self.parameters.items()]
-        return "\n".join(lines + [f"Warning {item}" for item in self.warnings])
+        lines += [f"  {name:<{width}}  {estimate}" for name, estimate in self.parameters.items()]
+        return "\n".join(lines + [f"Warning {warning}" for warning in self.warnings])
 
 
-def compare(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """Rank fits of the same data by leave-one-out predictive score, the best first.
+def compare(fits: Mapping[str, Fit[Any]]) -> pd.DataFrame:
+    """Rank fits of the same data by leave-one-out predictive score.
 
-    ``elpd_diff`` is the loss against the best and ``dse`` its standard error: a loss under about
-    two standard errors does not tell the models apart. ``unreliable`` counts the rows for which
-    the importance sampling cannot be trusted.
+    Parameters
+    ----------
+    fits
+        Two or more fits, under the names that the rows are to have.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each fit, the best first. ``elpd`` is the expected log predictive density and
+        ``se`` its standard error. ``elpd_diff`` is the loss against the best and ``dse`` its
+        standard error: a loss under about two standard errors does not tell the models apart.
+        ``unreliable`` counts the rows for which the importance sampling cannot be trusted.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two fits, or their data differ.
     """
     if len(fits) < 2:
         raise InputError("A comparison needs two or more fits. Pass {'name': fit, ...}.")

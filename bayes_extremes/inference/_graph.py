@@ -6,8 +6,6 @@ what straightens ridges and funnels. All numbers enter as ``pm.Data``, so that o
 serves every data set of the same structure.
 """
 
-from typing import Any
-
 import pymc as pm
 import pytensor.tensor as pt
 
@@ -21,9 +19,9 @@ def free_parameter(
     """Add a parameter with its prior to the current model, and return it.
 
     ``centre`` and ``scale`` roughly say what the data alone tell of it, given the parameters
-    added before: of its log if it is positive, of its logit if it is a fraction, or on the line
-    of ``link``. Without them, or when the prior has bounds of its own, the coordinate follows the
-    prior.
+    added before: of its log if it is positive, of its logit if it is a fraction, or on the
+    unconstrained scale of ``link``. Without them, or when the prior has bounds of its own, the
+    reparameterisation follows the prior.
     """
     name, prior = parameter.name, parameter.prior
     assert prior is not None
@@ -61,7 +59,9 @@ class Chain:
         """Add the next parameter; ``link`` replaces that of its domain."""
         i = len(self._offsets)
         mode, scale = self._steps[i, 0], self._steps[i, 1]
-        centre = mode + sum(self._steps[i, 2 + j] * item for j, item in enumerate(self._offsets))
+        centre = mode + sum(
+            self._steps[i, 2 + j] * offset for j, offset in enumerate(self._offsets)
+        )
         value = free_parameter(parameter, centre, scale, link)
         link = link or interval_link(*parameter.domain)
         inferred = parameter.prior is not None and not parameter.prior.fixed
@@ -70,7 +70,7 @@ class Chain:
         return value
 
 
-def normal_effects(name: str, sd: Tensor, seen: Tensor, noise: Tensor, dims: Any) -> Tensor:
+def normal_effects(name: str, sd: Tensor, seen: Tensor, noise: Tensor, dims: str) -> Tensor:
     """Add effects that are Normal(0, sd), of which the data show ``seen`` with sd ``noise``.
 
     The coordinate moves by itself between the centred and the non-centred form.

@@ -1,8 +1,9 @@
 """The largest load in a period: per posterior draw, and as the posterior predicts it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,8 +63,8 @@ class Maxima(ABC):
         centre, unit = float(np.median(levels)), self.unit
 
         def miss(z: float) -> float:
-            found = self.exceedance(centre + unit * np.sinh(z)).mean()
-            return float(np.log(max(found, 1e-300) / exceedance))
+            probability = self.exceedance(centre + unit * np.sinh(z)).mean()
+            return float(np.log(max(probability, 1e-300) / exceedance))
 
         low, high = np.arcsinh((np.array([levels.min(), levels.max()]) - centre) / unit)
         if miss(low) * miss(high) >= 0:  # an atom at the least load ever recorded, or one draw
@@ -90,6 +91,14 @@ class MaximumPrediction:
     One life differs from another, and the parameters are uncertain. `quantile`, `cdf`, `mean`,
     `sample` and `design_load` are *predictive*: they merge the two. `level` and
     `exceedance_probability` keep them apart: each has an interval from the parameters.
+    Loads are in the unit of the record. For minima, to exceed a load is to fall below it.
+
+    Attributes
+    ----------
+    life_seconds
+        The length of the life.
+    warnings
+        What to know before using this prediction.
     """
 
     life_seconds: float
@@ -119,48 +128,156 @@ class MaximumPrediction:
         return self._maxima
 
     def design_load(self, probability: float) -> float:
-        """The load that is passed during the life with this predictive probability."""
+        """Find the load that is exceeded during the life with a given predictive probability.
+
+        Parameters
+        ----------
+        probability
+            The probability for the whole life, not for one year.
+
+        Returns
+        -------
+        float
+            The load. It allows for the uncertainty of the parameters, so design with this.
+
+        Raises
+        ------
+        InputError
+            If a probability is not strictly between 0 and 1.
+        """
         return self._sign * self._maxima.predictive_level(checked_probability(probability))
 
     def level(self, probability: float) -> Estimate:
-        """The load that this share of such lives pass, with its interval."""
+        """Estimate the load that a given share of such lives exceed.
+
+        Parameters
+        ----------
+        probability
+            That share.
+
+        Returns
+        -------
+        Estimate
+            The load, with the interval that the uncertainty of the parameters gives it.
+
+        Raises
+        ------
+        InputError
+            If a probability is not strictly between 0 and 1.
+        """
         levels = self._maxima.levels(checked_probability(probability))
         return Estimate.from_draws(self._sign * levels)
 
     def exceedance_probability(self, load: float) -> Estimate:
-        """The share of such lives that pass this load. Its mean is the predictive probability."""
+        """Estimate the share of such lives that exceed a load.
+
+        Parameters
+        ----------
+        load
+            The load, in the unit of the record.
+
+        Returns
+        -------
+        Estimate
+            The share. Its mean is the predictive probability.
+        """
         return Estimate.from_draws(self._maxima.exceedance(self._sign * load))
 
-    def quantile(self, probability: ArrayLike) -> Any:
-        """The predictive quantile."""
+    @overload
+    def quantile(self, probability: float) -> float: ...
+    @overload
+    def quantile(self, probability: Sequence[float] | Array) -> Array: ...
+    @overload
+    def quantile(self, probability: ArrayLike) -> float | Array: ...
+    def quantile(self, probability: ArrayLike) -> float | Array:
+        """Find predictive quantiles of the life's extreme load.
+
+        Parameters
+        ----------
+        probability
+            One or more probabilities of a value at most the quantile.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The loads, in the shape of ``probability``.
+
+        Raises
+        ------
+        InputError
+            If a probability is not strictly between 0 and 1.
+        """
 
         def one(p: float) -> float:
             return self.design_load(p if self._sign < 0 else 1 - checked_probability(p))
 
         return for_each(one, probability)
 
-    def cdf(self, load: ArrayLike) -> Any:
-        """The predictive probability of a value at most ``load``."""
+    @overload
+    def cdf(self, load: float) -> float: ...
+    @overload
+    def cdf(self, load: Sequence[float] | Array) -> Array: ...
+    @overload
+    def cdf(self, load: ArrayLike) -> float | Array: ...
+    def cdf(self, load: ArrayLike) -> float | Array:
+        """Find the predictive probability that the life's extreme is at most a load.
+
+        Parameters
+        ----------
+        load
+            One or more loads, in the unit of the record.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The probabilities, in the shape of ``load``.
+        """
         if self._sign < 0:
             return for_each(lambda x: self._maxima.exceedance(-x).mean(), load)
         return for_each(lambda x: np.exp(self._maxima.log_cdf(x)).mean(), load)
 
     def mean(self) -> float | None:
-        """The predictive mean, or None where the tail may be too heavy to have one."""
+        """Find the predictive mean of the life's extreme load.
+
+        Returns
+        -------
+        float or None
+            The mean, or None where the tail may be too heavy to have one.
+        """
         mean = self._maxima.predictive_mean()
         return None if mean is None else self._sign * mean
 
     def sample(self, size: int, *, seed: int | None = None) -> Array:
-        """Predictive draws, each a whole life with parameters of its own."""
+        """Simulate the extreme loads of whole lives, each with parameters of its own.
+
+        Parameters
+        ----------
+        size
+            The number of lives.
+        seed
+            The same seed gives the same loads.
+
+        Returns
+        -------
+        numpy.ndarray
+            One load for each life.
+        """
         rng, draws = np.random.default_rng(seed), self._maxima.size
         rounds = [self._maxima.levels(rng.random(draws)) for _ in range(-(-size // draws))]
         return self._sign * rng.permutation(np.concatenate(rounds))[:size]
 
     def summary(self) -> dict[str, Any]:
+        """Give the predictive distribution for programs.
+
+        Returns
+        -------
+        dict
+            The ``mean``, and ``quantiles`` from 1 % to 99 %, as in ``summary.json``.
+        """
         return predictive_summary(self.mean(), self.quantile)
 
     def __repr__(self) -> str:
         low, median, high = map(number, self.quantile([0.05, 0.5, 0.95]))
         what = "Largest" if self._sign > 0 else "Least"
         line = f"{what} load in {self._life_text}: median {median}, 5 % {low}, 95 % {high}"
-        return "\n".join([line, *(f"Warning {item}" for item in self.warnings)])
+        return "\n".join([line, *(f"Warning {warning}" for warning in self.warnings)])

@@ -9,14 +9,16 @@ from bayes_extremes.inference._maxima import MaximumPrediction
 
 
 def maximum_summary(
-    item: MaximumPrediction, loads: Sequence[float], probabilities: Sequence[float]
+    prediction: MaximumPrediction, loads: Sequence[float], probabilities: Sequence[float]
 ) -> dict[str, Any]:
     """One life's entry in ``summary.json``."""
     return {
-        "load": item.summary(),
-        "exceedance": [{"load": x, "probability": item.exceedance_probability(x)} for x in loads],
+        "load": prediction.summary(),
+        "exceedance": [
+            {"load": x, "probability": prediction.exceedance_probability(x)} for x in loads
+        ],
         "design_loads": [
-            {"probability": p, "load": item.design_load(p), "level": item.level(p)}
+            {"probability": p, "load": prediction.design_load(p), "level": prediction.level(p)}
             for p in probabilities
         ],
     }
@@ -32,23 +34,23 @@ def maximum_tables(
     """Each of ``lives`` is a prediction and perhaps, second, the same under independence."""
     word, side = ("Least", 0.0) if lives and lives[0][0].sign < 0 else ("Largest", 1.0)
     severe = [abs(side - p) for p in (0.05, 0.01)]
-    spread, design, passed = [], [], []
+    spread, design, exceeded = [], [], []
     for both in lives:
-        item, life = both[0], both[0].life_text
+        prediction, life = both[0], both[0].life_text
         values = [
-            item.mean(),
-            *item.quantile([0.5, *severe]),
+            prediction.mean(),
+            *prediction.quantile([0.5, *severe]),
             *(x.design_load(0.05) for x in both[1:]),
         ]
         spread.append([life, *map(number, values)])
         for p in probabilities:
             first, *rest = (number(x.design_load(p)) for x in both)
-            design.append([life, f"{p:g}", first, str(item.level(p)), *rest])
+            design.append([life, f"{p:g}", first, str(prediction.level(p)), *rest])
         for load in loads:
-            own, *others = (x.exceedance_probability(load) for x in both)
-            interval = f"{number(own.lower, 2)} to {number(own.upper, 2)}"
-            cells = [number(own.mean, 2), interval, *(number(x.mean, 2) for x in others)]
-            passed.append([life, f"{load:g}", *cells])
+            estimate, *others = (x.exceedance_probability(load) for x in both)
+            interval = f"{number(estimate.lower, 2)} to {number(estimate.upper, 2)}"
+            cells = [number(estimate.mean, 2), interval, *(number(x.mean, 2) for x in others)]
+            exceeded.append([life, f"{load:g}", *cells])
     high, higher = (f"{100 * p:.0f} %" for p in severe)
     note = "These predictive values include the uncertainty of the parameters."
     note += conditions
@@ -63,7 +65,7 @@ def maximum_tables(
         (
             "Probability of passing a load",
             ["Load", "Predictive", "95 % interval", "If independent"],
-            passed,
+            exceeded,
             "",
         ),
     ]

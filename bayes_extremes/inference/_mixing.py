@@ -18,12 +18,12 @@ def _halves(values: Array) -> Array:
 
 
 def _normal_scores(values: Array) -> Array:
-    found = []
-    for item in values:
-        _, place, ties = np.unique(item, return_inverse=True, return_counts=True)
+    scores = []
+    for variable in values:
+        _, place, ties = np.unique(variable, return_inverse=True, return_counts=True)
         ranks = np.cumsum(ties) - (ties - 1) / 2
-        found.append(special.ndtri((ranks - 3 / 8) / (item.size + 1 / 4))[place])
-    return np.reshape(found, values.shape)
+        scores.append(special.ndtri((ranks - 3 / 8) / (variable.size + 1 / 4))[place])
+    return np.reshape(scores, values.shape)
 
 
 def _variances(values: Array) -> tuple[Array, Array]:
@@ -35,7 +35,7 @@ def _variances(values: Array) -> tuple[Array, Array]:
 def _effective_size(values: Array) -> Array:
     """Correlations are summed in pairs while those stay positive, and made to fall (Geyer)."""
     _, chains, draws = values.shape
-    within, total = (item[:, None] for item in _variances(values))
+    within, total = (variance[:, None] for variance in _variances(values))
     waves = np.fft.rfft(values - values.mean(axis=2, keepdims=True), 2 * draws)
     covariance = np.fft.irfft((np.abs(waves) ** 2).mean(axis=1))[:, :draws] / draws
     correlation = 1 - (within - covariance) / total
@@ -47,8 +47,8 @@ def _effective_size(values: Array) -> Array:
     rows = np.arange(len(values))
     last = correlation[rows, 2 * stop]
     time = 2 * kept.sum(axis=1) - 1 + last * ((last > 0) | (pairs[rows, stop] >= 0))
-    found = chains * draws / np.maximum(time, 1 / math.log10(chains * draws))
-    return np.where(total[:, 0] == 0, chains * draws, found)
+    sizes = chains * draws / np.maximum(time, 1 / math.log10(chains * draws))
+    return np.where(total[:, 0] == 0, chains * draws, sizes)
 
 
 def mixing(values: Array) -> tuple[float, float, float]:

@@ -1,20 +1,30 @@
 """What every model has: priors that print, a PyMC graph, and ``fit``."""
 
+import copy
+import inspect
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
+from pathlib import Path
 from types import MappingProxyType
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import numpy as np
 import xarray as xr
 
-from bayes_extremes.inference._diagnostics import diagnose
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 from bayes_extremes.inference._display import Table, as_html, facts_table
+from bayes_extremes.inference._edits import CHANGED, EditableGraph
 from bayes_extremes.inference._priors import Parameter, Prior, PriorLike, with_priors
 from bayes_extremes.inference._sampling import Settings, sample
 from bayes_extremes.inference._warnings import Warned, announce
+from bayes_extremes.inference.backend import FastSampler, PublicSampler, Recipe, double_precision
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+_PACKAGE = Path(__file__).parents[1]
 
 
 class Model[D, F: Warned](ABC):
@@ -28,6 +38,8 @@ class Model[D, F: Warned](ABC):
     data: D
     _fit_class: Callable[..., F]  # takes the model, the draws and their diagnostics
     parameters: dict[str, Parameter]
+    _editable: EditableGraph | None = None  # set once `pymc` has been asked for
+    _lost_edits: tuple[str, ...] = ()  # what pickling could not carry
 
     def _set_priors(self, priors: Mapping[str, PriorLike] | None) -> None:
         self.parameters = with_priors(self._default_parameters(), priors or {})
@@ -44,7 +56,7 @@ class Model[D, F: Warned](ABC):
         """
 
     @abstractmethod
-    def _add_variables(self, graph: Any) -> None:
+    def _add_variables(self, graph: "pm.Model") -> None:
         """Add the variables to the current PyMC model, which holds the inputs as data."""
 
     def _structure(self) -> Hashable:
@@ -53,97 +65,184 @@ class Model[D, F: Warned](ABC):
 
     @abstractmethod
     def facts(self) -> dict[str, str]:
-        """The data and options, in words."""
+        """Describe the data and options in words.
+
+        Returns
+        -------
+        dict of str to str
+            A text under each heading, as printed and as shown in the report.
+        """
 
     @abstractmethod
     def data_summary(self) -> dict[str, Any]:
-        """The ``data`` of ``summary.json``."""
+        """Describe the data for programs.
+
+        Returns
+        -------
+        dict
+            The entry ``data`` of ``summary.json``.
+        """
 
     @abstractmethod
     def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
-        """The data, and options that JSON can hold, from which `_load` rebuilds the model."""
+        """Give what a saved fit keeps of the model, from which `restore` rebuilds it.
+
+        Returns
+        -------
+        data : xarray.Dataset
+            The checked data.
+        options : dict
+            The options, as values that JSON can hold.
+        """
 
     @abstractmethod
     def _load(self, data: xr.Dataset, options: dict[str, Any]) -> None:
-        """Fill an empty model from what `_stored` gave."""
+        """Fill an empty model from what `stored` gave."""
 
     @classmethod
     def restore(
         cls, data: xr.Dataset, options: dict[str, Any], priors: Mapping[str, PriorLike]
     ) -> Self:
-        """Rebuild a model from what `stored` gave, and its priors."""
+        """Rebuild a saved model. To open a file, use `open_fit`.
+
+        Parameters
+        ----------
+        data, options
+            What `stored` gave.
+        priors
+            The priors by name.
+
+        Returns
+        -------
+        Model
+            A model of this class.
+        """
         model = cls.__new__(cls)
-        model._load(data, options)
-        model._set_priors(priors)
+        cls._load(model, data, options)
+        cls._set_priors(model, priors)
         return model
 
     def restore_fit(self, idata: xr.DataTree) -> F:
-        """The fit of this model that has these stored draws."""
+        """Rebuild a fit of this model. To open a file, use `open_fit`.
+
+        Parameters
+        ----------
+        idata
+            The ``idata`` of an earlier fit of this model.
+
+        Returns
+        -------
+        Fit
+            The fit that has these draws.
+        """
         return self._fit_class(self, idata, diagnose(idata))
 
     @property
     def priors(self) -> Mapping[str, Prior]:
         """Every prior by name. Replace any with the constructor's ``priors``."""
-        items = self.parameters.items()
-        return MappingProxyType({name: item.prior for name, item in items if item.prior})
+        return MappingProxyType({k: v.prior for k, v in self.parameters.items() if v.prior})
 
     @cached_property
     def _all_inputs(self) -> xr.Dataset:
         numbers = {f"{name}_prior": prior.graph_numbers() for name, prior in self.priors.items()}
         return self._inputs().assign({k: ("prior_number", v) for k, v in numbers.items()})
 
-    def _graph(self) -> Any:
-        import pymc as pm
+    def _graph(self, inputs: xr.Dataset) -> "pm.Model":
+        with double_precision():
+            import pymc as pm
 
+            coords = {dim: inputs[dim].values for dim in inputs.dims}
+            with pm.Model(coords=coords, model=None) as graph:
+                for name, array in inputs.data_vars.items():
+                    pm.Data(name, array.values.copy(), dims=array.dims)
+                self._add_variables(graph)
+        return graph
+
+    def _recipe(self) -> Recipe:
+        """The graph and its inputs, as the fast sampler takes them."""
         inputs = self._all_inputs
-        with pm.Model(coords={dim: inputs[dim].values for dim in inputs.dims}, model=None) as graph:
-            for name, item in inputs.data_vars.items():
-                pm.Data(name, item.values.copy(), dims=item.dims)
-            self._add_variables(graph)
-        return graph
-
-    @cached_property
-    def pymc(self) -> Any:
-        """The ``pm.Model``, to inspect, extend or sample yourself. `fit` heeds your changes."""
-        graph = self._graph()
-        self._own_variables = frozenset(graph.named_vars)
-        return graph
-
-    def _changes(self) -> list[str]:
-        """The variables that the user has added to `pymc`, or set to other data."""
-        if (graph := vars(self).get("pymc")) is None:
-            return []
-        inputs = self._all_inputs.data_vars.items()
-        reset = [str(k) for k, v in inputs if not np.array_equal(graph[k].get_value(), v.values)]
-        return sorted({*graph.named_vars} - self._own_variables | {*reset})
-
-    def _target(self, progress: bool) -> tuple[Any, list[str]]:
-        """What nutpie samples, and the names of its variables."""
-        if self._changes():
-            import nutpie
-
-            names = [item.name for item in self.pymc.unobserved_RVs]
-            return nutpie.compile_pymc_model(self.pymc, freeze_model=True), names
-
-        from bayes_extremes.inference._target import compiled_target
-
-        def notify() -> None:
-            if progress:
-                print("Compiling this kind of model. That is done once.", file=sys.stderr)
-
         forms = [
-            (
-                name,
-                prior.distribution,
-                [key for key, _ in prior.arguments],
-                prior.fixed or prior.support,
-            )
+            (name, prior.distribution, list(dict(prior.arguments)), prior.fixed or prior.support)
             for name, prior in self.priors.items()
         ]
-        structure = repr((self.kind, self._structure(), forms, list(self._all_inputs)))
-        packages = ("ops", "distributions", "inference", self._fit_class.__module__.split(".")[1])
-        target = compiled_target(self._all_inputs, structure, packages, self._graph, notify)
-        return target, [name for name in target.shapes if not name.endswith("__")]
+        source = Path(inspect.getfile(self._add_variables))
+        if source.is_relative_to(_PACKAGE):
+            source = _PACKAGE / source.relative_to(_PACKAGE).parts[0]
+        structure = repr((self.kind, self._structure(), forms))
+        return Recipe(inputs, structure, source, lambda: self._graph(inputs))
+
+    @property
+    def pymc(self) -> "pm.Model":
+        """The ``pm.Model``, to inspect, extend or sample yourself.
+
+        `fit` heeds variables that you add to it and data that you set in it, and says so. Copies
+        of the model keep such changes, and earlier fits are not affected by them.
+
+        Raises
+        ------
+        InputError
+            If another graph is assigned, such as the result of ``pm.do`` or ``pm.observe``.
+        """
+        if self._editable is None:
+            self._editable = EditableGraph.watch(self._graph(self._all_inputs), self._all_inputs)
+        return self._editable.graph
+
+    @pymc.setter
+    def pymc(self, graph: "pm.Model") -> None:
+        if self._editable is None or graph is not self._editable.graph:
+            raise InputError(
+                "model.pymc cannot be replaced. To fix a parameter, give it a number as its prior: "
+                "priors={'name': 1.5}. To add a measurement, add it inside 'with model.pymc:'. "
+                "To sample another graph, pass it to pm.sample."
+            )
+
+    @pymc.deleter
+    def pymc(self) -> None:
+        self._editable, self._lost_edits = None, ()
+
+    def _changes(self) -> list[str]:
+        return self._editable.changes() if self._editable else []
+
+    def pymc_for(self, idata: xr.DataTree) -> "pm.Model":
+        """Give the graph behind a fit's draws, whatever has been done to `pymc` since.
+
+        Parameters
+        ----------
+        idata
+            The ``idata`` of a fit of this model.
+
+        Returns
+        -------
+        pymc.Model
+            A graph with the data that were fitted. It has the variables that you had added only
+            as long as `pymc` is as it was then.
+        """
+        if not (changed := idata["posterior"].attrs.get(CHANGED)):
+            return self._graph(self._all_inputs)
+        inputs = idata["constant_data"].to_dataset()
+        same_variables = changed == ", ".join(self._changes())
+        if self._editable and same_variables and self._editable.inputs().equals(inputs):
+            return self._editable.graph
+        return self._graph(inputs)
+
+    def _sample(self, settings: Settings) -> tuple[xr.DataTree, Diagnostics]:
+        """Sample the model's own graph by the fast route, or an edited one by the public route."""
+        if self._lost_edits:
+            raise InputError(
+                f"The changes to model.pymc ({', '.join(self._lost_edits)}) were lost when this "
+                "model was pickled. Run 'del model.pymc', then make them again if you want them."
+            )
+        if self._editable and (changes := self._editable.changes()):
+            sampler = PublicSampler(self._editable.graph)
+            idata, diagnostics = sample(sampler, self._editable.inputs(), settings)
+            idata["posterior"].attrs[CHANGED] = ", ".join(changes)
+            return idata, diagnostics
+
+        def tell(news: str) -> None:
+            if settings.progress:
+                print(news, file=sys.stderr)
+
+        return sample(FastSampler(self._recipe(), tell), self._all_inputs, settings)
 
     def fit(
         self,
@@ -156,17 +255,45 @@ class Model[D, F: Warned](ABC):
         target_accept: float | None = None,
         progress: bool = True,
     ) -> F:
-        """Sample the posterior with nutpie. The same seed gives the same draws.
+        """Sample the posterior with nutpie.
 
-        By default each chain takes 1,000 draws after 400 of tuning, at a target acceptance of
-        0.85. A run that does not converge is repeated, at most twice, with smaller steps or more
-        draws; a setting that you give is never changed.
+        A run that does not converge is repeated, at most twice, with smaller steps or more draws.
+        A setting that you give is never changed.
+
+        Parameters
+        ----------
+        seed
+            The same seed gives the same draws. Without one, the fit's ``seed`` tells which it was.
+        draws
+            Draws to keep in each chain; 1,000 at first by default.
+        tune
+            Draws of tuning before those; 400 at first by default.
+        chains
+            The number of chains, at least 2.
+        cores
+            How many chains run at once; by default as many as there are cores.
+        target_accept
+            The acceptance probability that the step size aims at; 0.85 at first by default.
+        progress
+            Whether to show progress on standard error.
+
+        Returns
+        -------
+        Fit
+            The subject's fit. Read its ``warnings`` before you use it.
+
+        Raises
+        ------
+        InputError
+            If a setting is out of range, or the data are impossible under the priors.
+
+        Warns
+        -----
+        AnalysisWarning
+            For each of the fit's warnings.
         """
         settings = Settings(seed, draws, tune, chains, cores, target_accept, progress)
-        idata, diagnostics = sample(*self._target(progress), self._all_inputs, settings)
-        if changes := self._changes():
-            idata["posterior"].attrs["changed_variables"] = ", ".join(changes)
-        fit = self._fit_class(self, idata, diagnostics)
+        fit = self._fit_class(self, *self._sample(settings))
         announce(fit.warnings)
         return fit
 
@@ -187,5 +314,21 @@ class Model[D, F: Warned](ABC):
         priors = Table("Priors", ["Parameter", "Prior", "Meaning"], rows)
         return as_html([facts_table(type(self).__name__, self.facts()), priors])
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "pymc"}
+    def __copy__(self) -> Self:
+        edited = self._editable.copy() if self._editable and self._changes() else None
+        duplicate = type(self).__new__(type(self))
+        vars(duplicate).update(vars(self), _editable=edited)
+        return duplicate
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
+        duplicate = memo[id(self)] = copy.copy(self)
+        state = {name: value for name, value in vars(self).items() if name != "_editable"}
+        vars(duplicate).update(copy.deepcopy(state, memo))
+        return duplicate
+
+    def __getstate__(self) -> dict[str, object]:
+        # A graph cannot be pickled, so the model remembers which edits it has lost.
+        return vars(self) | {
+            "_editable": None,
+            "_lost_edits": (*self._lost_edits, *self._changes()),
+        }

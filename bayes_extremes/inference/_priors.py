@@ -4,24 +4,29 @@ import ast
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.ops.internal import Array
 
 REAL = (-math.inf, math.inf)
 POSITIVE = (0.0, math.inf)
 UNIT_INTERVAL = (0.0, 1.0)
 
 
-def _truncated_normal(stats: Any, mu: float, sigma: float, lower: float, upper: float) -> Any:
+def _truncated_normal(
+    stats: ModuleType, mu: float, sigma: float, lower: float, upper: float
+) -> object:
     return stats.truncnorm((lower - mu) / sigma, (upper - mu) / sigma, mu, sigma)
 
 
 # PyMC's name and arguments for each family, and the same distribution in SciPy.
-_FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
+_FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., object]]] = {
     "Normal": (("mu", "sigma"), lambda s, mu, sigma: s.norm(mu, sigma)),
     "LogNormal": (("mu", "sigma"), lambda s, mu, sigma: s.lognorm(sigma, scale=math.exp(mu))),
     "HalfNormal": (("sigma",), lambda s, sigma: s.halfnorm(scale=sigma)),
@@ -35,7 +40,7 @@ _FAMILIES: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
     "Fixed": (("value",), lambda s, value: s.rv_discrete(values=([value], [1.0]))),
 }
 # The CDF and its inverse for the default priors' families: scipy.stats takes a second to import.
-_QUICK: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
+_QUICK: dict[str, tuple[Callable[..., ArrayLike], Callable[..., ArrayLike]]] = {
     "Normal": (lambda x, m, s: special.ndtr((x - m) / s), lambda p, m, s: m + s * special.ndtri(p)),
     "LogNormal": (
         lambda x, m, s: special.ndtr((np.log(x) - m) / s),
@@ -48,6 +53,7 @@ _QUICK: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "Beta": (lambda x, a, b: special.betainc(a, b, x), lambda p, a, b: special.betaincinv(a, b, p)),
 }
 _OPEN_BOUNDS = {"lower": -math.inf, "upper": math.inf}
+_TINY = 1e-100
 _EXAMPLE = "such as 'LogNormal(mu=0, sigma=1)'"
 
 type PriorLike = Prior | str | float | Mapping[str, Any]
@@ -55,10 +61,33 @@ type PriorLike = Prior | str | float | Mapping[str, Any]
 
 @dataclass(frozen=True, init=False, repr=False)
 class Prior:
-    """A prior, with PyMC's names: ``Prior("LogNormal", mu=0, sigma=1)``.
+    """A prior distribution, with PyMC's names.
 
     Wherever one is asked for, the text ``"LogNormal(mu=0, sigma=1)"`` will do, and a bare number
     fixes the parameter.
+
+    Parameters
+    ----------
+    distribution
+        Normal, LogNormal, HalfNormal, TruncatedNormal, StudentT, HalfCauchy, Exponential, Gamma,
+        Beta, Uniform or Fixed.
+    **arguments
+        That family's arguments, for the parameter in its own unit. Those of a LogNormal describe
+        the natural logarithm. Fixed takes ``value``.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, or an argument is missing or impossible.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> prior = bx.Prior("TruncatedNormal", mu=0, sigma=0.2, upper=0.1)
+    >>> prior.support
+    (-inf, 0.1)
+    >>> prior == bx.Prior.parse("TruncatedNormal(mu=0, sigma=0.2, upper=0.1)")
+    True
     """
 
     distribution: str
@@ -87,7 +116,23 @@ class Prior:
 
     @classmethod
     def parse(cls, given: PriorLike) -> "Prior":
-        """Read a prior from text, a number, or a mapping with the key ``distribution``."""
+        """Read a prior from any form that a model accepts.
+
+        Parameters
+        ----------
+        given
+            A prior, its text, a number to fix the parameter at, or a mapping as from `as_dict`.
+
+        Returns
+        -------
+        Prior
+            The prior.
+
+        Raises
+        ------
+        InputError
+            If it cannot be read, or is impossible.
+        """
         if isinstance(given, Prior):
             return given
         if isinstance(given, int | float):
@@ -99,7 +144,7 @@ class Prior:
             if isinstance(tree, ast.Call) and isinstance(tree.func, ast.Name):
                 names = _FAMILIES.get(tree.func.id, ((),))[0]
                 nodes = dict(zip(names, tree.args, strict=len(tree.args) > len(names) > 0))
-                nodes |= {str(item.arg): item.value for item in tree.keywords}
+                nodes |= {str(keyword.arg): keyword.value for keyword in tree.keywords}
                 return cls(tree.func.id, **{k: ast.literal_eval(v) for k, v in nodes.items()})
             return cls("Fixed", value=ast.literal_eval(tree))  # type: ignore[arg-type]
         except InputError:
@@ -107,8 +152,14 @@ class Prior:
         except (SyntaxError, ValueError, TypeError):
             raise InputError(f"Cannot read the prior {given!r}. Give text {_EXAMPLE}.") from None
 
-    def as_dict(self) -> dict[str, Any]:
-        """The mapping that `parse` reads back."""
+    def as_dict(self) -> dict[str, str | float]:
+        """Give the prior as plain data, which `parse` reads back.
+
+        Returns
+        -------
+        dict
+            The family under ``distribution``, and each argument under its name.
+        """
         return {"distribution": self.distribution, **dict(self.arguments)}
 
     @property
@@ -117,22 +168,54 @@ class Prior:
         return self.distribution == "Fixed"
 
     def to_scipy(self) -> Any:
-        """The same distribution in ``scipy.stats``."""
+        """Give the same distribution in ``scipy.stats``.
+
+        Returns
+        -------
+        scipy.stats distribution
+            A frozen distribution; for a fixed value, a discrete one.
+        """
         from scipy import stats
 
         names, build = _FAMILIES[self.distribution]
         values = _OPEN_BOUNDS | dict(self.arguments)
         return build(stats, *(values[name] for name in names))
 
-    def cdf(self, values: Any) -> Any:
+    def cdf(self, values: ArrayLike) -> Array:
+        """Find the prior probability that the parameter is at most each value.
+
+        Parameters
+        ----------
+        values
+            Values in the parameter's unit.
+
+        Returns
+        -------
+        numpy.ndarray
+            The probabilities, in the same shape.
+        """
         if self.distribution not in _QUICK:
             return self.to_scipy().cdf(values)
-        return _QUICK[self.distribution][0](values, *dict(self.arguments).values())
+        cdf = _QUICK[self.distribution][0]
+        return np.asarray(cdf(np.asarray(values), *dict(self.arguments).values()))[()]
 
-    def quantiles(self, probabilities: Any) -> Any:
+    def quantiles(self, probabilities: ArrayLike) -> Array:
+        """Find the values that the parameter stays below with given prior probabilities.
+
+        Parameters
+        ----------
+        probabilities
+            Numbers from 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Values in the parameter's unit, in the same shape.
+        """
         if self.distribution not in _QUICK:
             return self.to_scipy().ppf(probabilities)
-        return _QUICK[self.distribution][1](probabilities, *dict(self.arguments).values())
+        inverse = _QUICK[self.distribution][1]
+        return np.asarray(inverse(np.asarray(probabilities), *dict(self.arguments).values()))[()]
 
     @property
     def support(self) -> tuple[float, float]:
@@ -145,17 +228,26 @@ class Prior:
         return UNIT_INTERVAL if self.distribution == "Beta" else POSITIVE
 
     def graph_numbers(self) -> list[float]:
-        """For a graph: centre and spread where the support is mapped to a line, then arguments."""
+        """Give the numbers by which a compiled graph knows this prior.
+
+        Returns
+        -------
+        list of float
+            The centre and spread on the unconstrained scale, then the arguments, padded to four.
+        """
         values = [value for _, value in self.arguments]
-        line = [0.0, 0.0, 0.0]
+        points = [0.0, 0.0, 0.0]
         if not self.fixed:
             low, high = self.support
-            line = self.quantiles(np.array([0.16, 0.5, 0.84])).tolist()
+            points = self.quantiles(np.array([0.16, 0.5, 0.84])).tolist()
+            # A quantile of a very vague prior can round to the end of the support.
+            above = [max(x - low, _TINY) for x in points]
+            below = [max(high - x, _TINY) if high < math.inf else 1.0 for x in points]
             if math.isfinite(low):
-                line = [math.log((x - low) / (high - x if high < math.inf else 1)) for x in line]
+                points = [math.log(a / b) for a, b in zip(above, below, strict=True)]
             elif math.isfinite(high):
-                line = [math.log(high - x) for x in line]
-        return [line[1], abs(line[2] - line[0]) / 2, *values, *[0.0] * (4 - len(values))]
+                points = [math.log(b) for b in below]
+        return [points[1], abs(points[2] - points[0]) / 2, *values, *[0.0] * (4 - len(values))]
 
     def __str__(self) -> str:
         return f"{self.distribution}({', '.join(f'{k}={v:.4g}' for k, v in self.arguments)})"
@@ -179,8 +271,8 @@ def with_priors(
     parameters: list[Parameter], replacements: Mapping[str, PriorLike]
 ) -> dict[str, Parameter]:
     """Replace default priors by name, refusing any that allows impossible values."""
-    result = {item.name: item for item in parameters}
-    replaceable = [item.name for item in parameters if item.prior is not None]
+    result = {parameter.name: parameter for parameter in parameters}
+    replaceable = [parameter.name for parameter in parameters if parameter.prior is not None]
     for name, given in replacements.items():
         if name not in replaceable:
             raise unknown_name("prior", name, replaceable)

@@ -1,17 +1,15 @@
-"""Sampling with nutpie."""
+"""The settings of a fit, and sampling again when a run does not converge."""
 
 import secrets
-import time
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import xarray as xr
 
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
+from bayes_extremes.inference.backend import Run, Sampler
 
-_FIRST = {"draws": 1000, "tune": 400, "target_accept": 0.85}
 _ATTEMPTS = 3
 _OBSERVED = "observed_"
 _RANGES = {
@@ -43,57 +41,46 @@ class Settings:
         total = self.chains * (self.draws or 0)
         _limits.at_most(total, _limits.DRAWS, "That is {} draws in all", "Ask for fewer.")
 
-    def plan(self, proposed: dict[str, Any]) -> dict[str, Any]:
-        """The proposed settings, except where the user has chosen."""
-        return {name: getattr(self, name) or value for name, value in proposed.items()}
+    def first_run(self) -> Run:
+        """Fill in what the user has left open, the seed included."""
+        return Run(
+            draws=self.draws or 1000,
+            tune=self.tune or 400,
+            target_accept=self.target_accept or 0.85,
+            chains=self.chains,
+            cores=self.cores,
+            seed=secrets.randbelow(2**31) if self.seed is None else int(self.seed),
+            progress_bar=self.progress,
+        )
 
-
-def _tightened(plan: dict[str, Any], found: Diagnostics) -> dict[str, Any]:
-    """Smaller steps against divergences, more draws against slow mixing."""
-    miss = (1 - plan["target_accept"]) / (5 if found.divergences else 1)
-    draws = plan["draws"] * (1 if found.mixed else 3)
-    return {"draws": draws, "tune": 1000, "target_accept": round(1 - miss, 4)}
-
-
-def _run(target: Any, names: list[str], **options: Any) -> tuple[xr.Dataset, xr.Dataset]:
-    from bayes_extremes.inference._nutpie import groups, nutpie
-
-    try:
-        running = nutpie.sample(target, **options, return_raw_trace=True, blocking=False)
-        try:
-            return groups(running.wait(), names, options["tune"])
-        except KeyboardInterrupt:
-            running.cancel()  # nutpie would return the draws so far, but half a run is no result
-            raise
-    except RuntimeError as error:
-        if "initial" not in str(error).lower():
-            raise
-        raise InputError(
-            "The sampler found no place to start. The data may be "
-            "impossible under the priors: check the units, or widen the priors."
-        ) from error
+    def next_run(self, run: Run, diagnostics: Diagnostics) -> Run:
+        """Take smaller steps against divergences and more draws against slow mixing, if allowed."""
+        rejected = (1 - run.target_accept) / (5 if diagnostics.divergences else 1)
+        return replace(
+            run,
+            draws=self.draws or run.draws * (1 if diagnostics.mixed else 3),
+            tune=self.tune or 1000,
+            target_accept=self.target_accept or round(1 - rejected, 4),
+        )
 
 
 def sample(
-    target: Any, names: list[str], inputs: xr.Dataset, settings: Settings
+    sampler: Sampler, inputs: xr.Dataset, settings: Settings
 ) -> tuple[xr.DataTree, Diagnostics]:
-    """Sample the variables ``names``; if that does not converge, tighten and try again."""
-    seed = secrets.randbelow(2**31) if settings.seed is None else int(settings.seed)
+    """Sample a graph that has these inputs; if that does not converge, tighten and try again."""
     observed = {k: k.removeprefix(_OBSERVED) for k in map(str, inputs) if k.startswith(_OBSERVED)}
     data = {"observed_data": inputs[list(observed)].rename(observed), "constant_data": inputs}
-    seconds, labels = 0.0, inputs.coords
-    plan = settings.plan(_FIRST)
+    seconds, labels, run = 0.0, inputs.coords, settings.first_run()
     for attempt in range(1, _ATTEMPTS + 1):
-        start = time.perf_counter()
-        options = {"chains": settings.chains, "cores": settings.cores, "seed": seed}
-        posterior, stats = _run(target, names, **plan, **options, progress_bar=settings.progress)
-        seconds += time.perf_counter() - start
+        posterior, stats, duration = sampler.sample(run)
+        seconds += duration
         posterior = posterior.assign_coords({d: labels[d] for d in posterior.dims if d in labels})
-        posterior.attrs = {"seed": seed, "sampling_time": seconds, "attempts": attempt, **plan}
+        posterior.attrs |= {"seed": run.seed, "sampling_time": seconds, "attempts": attempt}
+        posterior.attrs |= {k: getattr(run, k) for k in ("draws", "tune", "target_accept")}
         groups = {"posterior": posterior, "sample_stats": stats}
         idata = xr.DataTree.from_dict(groups | data).copy(deep=True)
         diagnostics = diagnose(idata)
-        plan, tried = settings.plan(_tightened(plan, diagnostics)), plan
-        if diagnostics.converged or plan == tried:
+        run, tried = settings.next_run(run, diagnostics), run
+        if diagnostics.converged or run == tried:
             break
     return idata, diagnostics

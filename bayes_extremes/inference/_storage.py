@@ -1,75 +1,27 @@
-"""The ``fit.nc`` format, and writing files so that a failure loses nothing."""
+"""The ``fit.nc`` format."""
 
 import json
 import os
-import secrets
-import signal
 import sys
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
-from importlib.metadata import version
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference._files import versions
+from bayes_extremes.inference._model import Model
+from bayes_extremes.inference._warnings import Warned
 
 FIT_FORMAT = 1
-_PACKAGES = ("bayes-extremes", "pymc", "pytensor", "nutpie", "numba", "numpy", "scipy")
 _INPUTS = "model_data"
 _writing = threading.Lock()
 
 
-@cache
-def versions() -> dict[str, str]:
-    """The installed versions of whatever the numbers depend on."""
-    return {name: version(name) for name in _PACKAGES}
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C back until the block ends."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held: list[int] = []
-    before = signal.signal(signal.SIGINT, lambda number, _: held.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-        if held:
-            signal.raise_signal(signal.SIGINT)
-
-
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write all of them or none: no earlier file is replaced until every new one is on the disk."""
-    scratch = {path: path.with_name(f".{path.name}.{secrets.token_hex(4)}.part") for path in files}
-    try:
-        for path, content in files.items():
-            if path.is_dir():
-                raise InputError(f"{path} is a folder. Give another name for the file.")
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with scratch[path].open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-        with _uninterrupted():
-            for path in files:
-                scratch[path].replace(path)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. Free some space, or choose another "
-            "place."
-        ) from error
-    finally:
-        for part in scratch.values():
-            with suppress(OSError):
-                part.unlink()
-
-
-def fit_bytes(model: Any, idata: Any) -> bytes:
+def fit_bytes[D, F: Warned](model: Model[D, F], idata: xr.DataTree) -> bytes:
     """ArviZ's groups, the data as one more group, and the rest as JSON attributes.
 
     They are built in memory, because HDF5 does not recover cleanly from a write that fails.
@@ -90,10 +42,8 @@ def fit_bytes(model: Any, idata: Any) -> bytes:
         return bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
-def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Any]) -> Any:
+def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Callable[[], Any]]) -> Any:
     """Open a stored fit. ``model_classes`` maps each kind to a function that gives its class."""
-    import xarray as xr
-
     if not Path(path).is_file():
         raise InputError(f"There is no file {path}. Give the path of a saved fit, such as fit.nc.")
     damaged = f"{path} is not a saved fit, or it is damaged. Copy it again, or repeat the fit."

@@ -13,7 +13,15 @@ class AnalysisWarning(UserWarning):
 
 @dataclass(frozen=True)
 class CodedWarning:
-    """A stable code for scripts, and a message for people."""
+    """Something to know before using a result.
+
+    Attributes
+    ----------
+    code
+        A stable name for scripts, such as ``not-converged``.
+    message
+        The cause and the remedy, for people.
+    """
 
     code: str
     message: str
@@ -29,8 +37,8 @@ class Warned(Protocol):
     def warnings(self) -> tuple[CodedWarning, ...]: ...
 
 
-def announce(found: Iterable[CodedWarning]) -> None:
+def announce(notes: Iterable[CodedWarning]) -> None:
     """Raise each as an `AnalysisWarning`, pointing at the caller's own line."""
     package = str(Path(__file__).parents[1])
-    for item in found:
-        warnings.warn(str(item), AnalysisWarning, skip_file_prefixes=(package,))
+    for note in notes:
+        warnings.warn(str(note), AnalysisWarning, skip_file_prefixes=(package,))

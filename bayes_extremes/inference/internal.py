@@ -21,13 +21,14 @@ from bayes_extremes.inference._estimates import (
     read_only,
     spread_evenly,
 )
+from bayes_extremes.inference._files import versions, write_files
 from bayes_extremes.inference._fit import Fit, compare
 from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, Maxima, MaximumPrediction
 from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._priors import POSITIVE, UNIT_INTERVAL, Parameter, Prior, PriorLike
 from bayes_extremes.inference._sampling import Settings
-from bayes_extremes.inference._storage import read_fit, versions, write_files
+from bayes_extremes.inference._storage import read_fit
 from bayes_extremes.inference._warnings import AnalysisWarning, CodedWarning, announce
 
 __all__ = [

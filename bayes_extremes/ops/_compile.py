@@ -6,7 +6,7 @@ import hashlib
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import numba
 import numpy as np
@@ -21,7 +21,7 @@ type Array = NDArray[np.float64]
 def source_hash(module: str) -> str:
     """A fingerprint of a module and of those whose kernels it imports."""
     loaded = sys.modules[module]
-    others = {item.__module__ for item in vars(loaded).values() if is_jitted(item)} - {module}
+    others = {value.__module__ for value in vars(loaded).values() if is_jitted(value)} - {module}
     parts = "".join(map(source_hash, sorted(others))).encode()
     return hashlib.sha256(Path(str(loaded.__file__)).read_bytes() + parts).hexdigest()
 
@@ -29,11 +29,11 @@ def source_hash(module: str) -> str:
 class _Cache(FunctionCache):
     """Numba's cache sees only a kernel's own file change, and would keep a stale callee."""
 
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+    def _index_key(self, signature: object, codegen: object) -> tuple[object, ...]:
         return *super()._index_key(signature, codegen), source_hash(self._py_func.__module__)
 
 
-def kernel[F: Callable[..., Any]](function: F) -> F:
+def kernel[F: Callable[..., object]](function: F) -> F:
     """Compile on first use and cache on disk, with IEEE arithmetic: 1/0 is inf, not an error."""
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
     with contextlib.suppress(RuntimeError):  # nowhere to write a cache

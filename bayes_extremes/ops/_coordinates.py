@@ -7,7 +7,6 @@ transform, so the choice affects speed and never the posterior.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pymc as pm
 import pytensor.tensor as pt
@@ -18,9 +17,10 @@ from bayes_extremes.ops._kernel_op import Tensor
 
 @dataclass(frozen=True)
 class Link:
-    """A map of the real line onto a support: there, back, and the log of its slope.
+    """A map from the unconstrained scale onto a variable's support.
 
-    Each function takes ``arguments`` after its first.
+    ``to_line`` is the inverse of ``to_value``, and ``log_slope`` the log of its derivative. Each
+    function takes ``arguments`` after its first.
     """
 
     to_value: Callable[..., Tensor]
@@ -47,8 +47,8 @@ def interval_link(low: float, high: float) -> Link:
 def covering_link(first: Tensor, second: Tensor) -> Link:
     """For a scale s that must keep s + first and s + second positive.
 
-    The line is the log of the geometric mean of those two sums. Unlike a lower bound, this is
-    smooth where they change places, as they do when a GPD's or GEV's shape passes zero.
+    The unconstrained scale is the log of the geometric mean of those two sums. Unlike a lower
+    bound, it is smooth where they change places, as they do when a GPD's or GEV's shape is zero.
     """
 
     def root(t: Tensor, a: Tensor, b: Tensor) -> Tensor:
@@ -89,7 +89,7 @@ def in_coordinate(
     link: Link,
     centre: Tensor,
     scale: Tensor,
-    **options: Any,
+    **options: object,
 ) -> Tensor:
     """Add ``family(*arguments, size=)`` to the current model, as link(centre + scale * z)."""
     transform, skip = _Coordinate(link), 2 + len(link.arguments)

@@ -13,9 +13,10 @@ from pytensor.graph.op import Op
 from pytensor.link.numba.cache import compile_numba_function_src
 from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 
-from bayes_extremes.ops._compile import source_hash
+from bayes_extremes.ops._compile import Array, source_hash
 
 type Tensor = Any
+type RowKernel = Callable[[Array, Array], tuple[Array, Array]]
 
 
 class KernelOp(Op):
@@ -32,7 +33,7 @@ class KernelOp(Op):
 
     __props__ = ("module", "function")
 
-    def __init__(self, kernel: Callable[..., Any]) -> None:
+    def __init__(self, kernel: RowKernel) -> None:
         self.module = kernel.__module__
         self.function = kernel.__name__
 
@@ -40,7 +41,7 @@ class KernelOp(Op):
         return self.function
 
     @property
-    def kernel(self) -> Callable[..., Any]:
+    def kernel(self) -> RowKernel:
         """The kernel, looked up by name so that the op pickles small."""
         return getattr(importlib.import_module(self.module), self.function)
 
@@ -50,13 +51,13 @@ class KernelOp(Op):
             raise TypeError(f"{self} takes a matrix, then scalars or vectors")
         return Apply(self, inputs, [pt.dvector() for _ in inputs])
 
-    def perform(self, node: Apply, inputs: Sequence[Any], outputs: list[list[Any]]) -> None:
+    def perform(self, node: Apply, inputs: Sequence[Array], outputs: list[list[Array]]) -> None:
         arguments = np.array(np.broadcast_arrays(*inputs[1:])).reshape(len(inputs) - 1, -1)
         values, jacobian = self.kernel(arguments, np.array(inputs[0], order="C"))
         for output, result in zip(outputs, (values, *jacobian), strict=True):
             output[0] = result
 
-    def infer_shape(self, *context: Any) -> list[tuple[Tensor, ...]]:
+    def infer_shape(self, *context: Sequence[tuple[Tensor, ...]]) -> list[tuple[Tensor, ...]]:
         shapes = context[-1]
         return [next((shape for shape in shapes[1:] if shape), (1,))] * len(shapes)
 
@@ -104,7 +105,7 @@ def _as_tensor(value: Tensor) -> Tensor:
 
 
 @numba_njit(fastmath=False)
-def _fill(row: Any, values: Any) -> None:
+def _fill(row: Array, values: Array) -> None:
     if values.ndim and values.size != row.size:
         raise ValueError("The vectors given to a kernel differ in length")
     flat = values.flat
@@ -113,7 +114,9 @@ def _fill(row: Any, values: Any) -> None:
 
 
 @register_funcify_and_cache_key(KernelOp)
-def _numba_kernel_op(op: KernelOp, node: Apply, **kwargs: Any) -> tuple[Callable[..., Any], str]:
+def _numba_kernel_op(
+    op: KernelOp, node: Apply, **kwargs: object
+) -> tuple[Callable[..., tuple[Array, ...]], str]:
     rows = range(len(node.inputs) - 1)
     length = next((f"row{i}.size" for i in rows if node.inputs[i + 1].ndim), "1")
     # The table is copied so that the kernel has one signature, whatever the input's layout.

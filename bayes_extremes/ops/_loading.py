@@ -29,6 +29,23 @@ class Loading:
     - ``"four-point:0.5"``: two loads, this share of the span apart; the whole span counts;
     - ``"profile:0/0.8/1/0.8/0"``: stresses at equal steps, or ``"profile:0@0/1@0.3/0@1"``, each
       stress at its position.
+
+    Attributes
+    ----------
+    name
+        The text from which `named` makes this loading.
+    positions
+        The knots, as shares of the span from 0 to 1.
+    stresses
+        The stress at each knot, as a share of the peak.
+    counted_share
+        The share of the span that counts.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> bx.Loading.named("four-point:0.5").positions
+    (0.0, 0.25, 0.75, 1.0)
     """
 
     name: str
@@ -41,7 +58,23 @@ class Loading:
 
     @classmethod
     def four_point(cls, inner_share: float) -> "Loading":
-        """Two equal loads placed symmetrically, ``inner_share`` of the span apart."""
+        """Describe bending under two equal loads that are placed symmetrically.
+
+        Parameters
+        ----------
+        inner_share
+            The distance between the loads, as a share of the span.
+
+        Returns
+        -------
+        Loading
+            A loading in which the whole span counts.
+
+        Raises
+        ------
+        InputError
+            If the share is not strictly between 0 and 1.
+        """
         if not 0 < inner_share < 1:
             raise InputError(
                 f"The loads of a four-point test cannot be {inner_share:g} of the span apart. "
@@ -53,7 +86,26 @@ class Loading:
 
     @classmethod
     def profile(cls, stresses: ArrayLike, positions: ArrayLike | None = None) -> "Loading":
-        """Any profile. Positions run from end to end, in any unit; by default in equal steps."""
+        """Describe any stress profile, linear between knots.
+
+        Parameters
+        ----------
+        stresses
+            Tensile stresses at the knots, in any unit; 0 where the face is in compression.
+        positions
+            The knots from end to end, in any unit; by default in equal steps.
+
+        Returns
+        -------
+        Loading
+            The profile, scaled to a span and a peak of 1.
+
+        Raises
+        ------
+        InputError
+            If there are under two knots, positions do not increase, a stress is negative, or none
+            is positive.
+        """
         s = np.asarray(stresses, dtype=float)
         t = np.arange(float(s.size)) if positions is None else np.asarray(positions, dtype=float)
         if s.ndim != 1 or s.size < 2 or t.shape != s.shape or not np.isfinite([s, t]).all():
@@ -71,7 +123,25 @@ class Loading:
 
     @classmethod
     def named(cls, name: "str | Loading", *, whole_span: bool = False) -> "Loading":
-        """Look a loading up. ``whole_span`` makes third-point loading count its outer thirds."""
+        """Look a loading up by its name.
+
+        Parameters
+        ----------
+        name
+            One of the names that `Loading` lists. A loading is returned as it is.
+        whole_span
+            Whether third-point loading counts its outer thirds too.
+
+        Returns
+        -------
+        Loading
+            The loading.
+
+        Raises
+        ------
+        InputError
+            If the name is unknown, or its numbers are impossible.
+        """
         if isinstance(name, Loading):
             return name
         head, _, tail = (part.strip() for part in str(name).lower().partition(":"))
@@ -111,7 +181,7 @@ class Loading:
 
 def require_uniform(loadings: Sequence[Loading]) -> None:
     """Refuse bending for a body with a depth: its stress would vary through that depth too."""
-    if not all(item.is_even and item.counted_share == 1.0 for item in loadings):
+    if not all(loading.is_even and loading.counted_share == 1.0 for loading in loadings):
         raise InputError("A depth needs uniform loading. In bending, give length and width.")
 
 
@@ -125,28 +195,28 @@ def _knots_at_log_drops(t: Array, s: Array) -> tuple[Array, Array]:
     return fine, np.maximum(np.interp(fine, t, s), levels[-1])
 
 
-def _rows(loading: Loading, law: int) -> Array:
+def _rows(loading: Loading, marginal: int) -> Array:
     t, s = np.array(loading.positions), np.array(loading.stresses)
     symmetric = np.allclose([t, s], [1 - t[::-1], s[::-1]], rtol=0, atol=1e-12)
     if symmetric:
         half = np.append(t[t < 0.5 - 1e-12], 0.5)
         t, s = half, np.interp(half, t, s)
-    if law == LOGNORMAL:
+    if marginal == LOGNORMAL:
         t, s = _knots_at_log_drops(t, s)
     ends = np.zeros(t.size)
     ends[[0, -1]] = (1.0, 0.0) if symmetric else (0.5, 0.5)
-    drop, rate = (-np.log(s), np.ones(t.size)) if law == LOGNORMAL else (1 - s, s)
+    drop, rate = (-np.log(s), np.ones(t.size)) if marginal == LOGNORMAL else (1 - s, s)
     copies = np.full(t.size, 2.0 if symmetric else 1.0)
     return np.column_stack([drop, rate, ends, np.append(np.diff(t), 0.0), copies])
 
 
-def profile_table(loadings: Sequence[Loading], law: int) -> tuple[Array, Array, Array]:
+def profile_table(loadings: Sequence[Loading], marginal: int) -> tuple[Array, Array, Array]:
     """Return the table, and for each loading its first row and the share of span that counts."""
     blocks = [NO_PROFILES]
     first: dict[Loading, int] = {}
     for loading in dict.fromkeys(loadings):
         first[loading] = UNIFORM if loading.is_even else sum(map(len, blocks))
         if not loading.is_even:
-            blocks.append(_rows(loading, law))
+            blocks.append(_rows(loading, marginal))
     rows = np.array([first[loading] for loading in loadings], dtype=float)
-    return np.concatenate(blocks), rows, np.array([item.counted_share for item in loadings])
+    return np.concatenate(blocks), rows, np.array([loading.counted_share for loading in loadings])

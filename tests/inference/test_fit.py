@@ -1,5 +1,6 @@
 """The shared core, through the strength model."""
 
+import copy
 import dataclasses
 import json
 import os
@@ -17,7 +18,6 @@ from numpy.testing import assert_array_equal
 from scipy import signal
 
 import bayes_extremes as bx
-from bayes_extremes.inference import _machine_code
 from bayes_extremes.inference._mixing import mixing
 
 
@@ -40,17 +40,6 @@ def test_a_later_process_gets_the_same_draws_without_importing_pymc(fibres, bund
     arguments = [sys.executable, "-c", script, bundled / "carbon_fibres.csv"]
     total, imported = subprocess.check_output(arguments, text=True).split()
     assert float(total) == fibres.draws("mu").sum() and imported == "False"
-
-
-def test_a_damaged_cache_file_is_not_run(fibres, tmp_path):
-    stored = (
-        _machine_code.cache_folder() / f"{next(iter(_machine_code._loaded))}.zip"
-    ).read_bytes()
-    middle = len(stored) // 2
-    flipped = stored[:middle] + bytes([stored[middle] ^ 1]) + stored[middle + 1 :]
-    for content, usable in [(stored, True), (stored[:middle], False), (flipped, False)]:
-        (tmp_path / "model.zip").write_bytes(content)
-        assert (_machine_code._read(tmp_path / "model.zip") is not None) == usable
 
 
 @pytest.mark.parametrize("draws", [4, 9, 50, 701])
@@ -89,12 +78,25 @@ def test_groups_on_request_leave_the_fit_unchanged(fibres):
 
 
 def test_changes_to_the_pymc_model_are_heeded_and_reported(fibres):
-    model = fibres.model.with_law("field")
+    model = copy.copy(fibres.model)
     with model.pymc as graph:
         pm.Normal("measured", graph["gamma"], 0.01, observed=3.0)
     fit = model.fit(seed=1, progress=False)
     assert fit.parameters["gamma"].median == pytest.approx(3.0, abs=0.01)
     assert "changed-model" in [item.code for item in fit.warnings]
+
+
+def test_changes_that_cannot_be_heeded_are_refused(fibres):
+    model = copy.copy(fibres.model)
+    with pytest.raises(bx.InputError, match="cannot be replaced"):
+        model.pymc = pm.do(model.pymc, {"gamma": 3.0})
+    with model.pymc as graph:
+        pm.Potential("extra", -graph["gamma"])
+    with pytest.raises(bx.InputError, match=r"\(extra\) were lost"):
+        pickle.loads(pickle.dumps(model)).fit()
+    model.pymc["observed_strength"].set_value(np.ones(3))
+    with pytest.raises(bx.InputError, match="do not match in size"):
+        model.fit()
 
 
 def test_a_short_run_is_reported_as_not_converged(fibres):

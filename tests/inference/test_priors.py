@@ -50,6 +50,11 @@ def test_bad_priors_are_refused(priors, message):
         bx.StrengthModel(strength=[5, 6, 7, 9, 8], length=3, priors=priors)
 
 
+@pytest.mark.parametrize("text", ["Gamma(0.001, 0.001)", "Beta(0.001, 0.001)"])
+def test_a_very_vague_prior_still_has_a_coordinate(text):
+    assert np.isfinite(Prior.parse(text).graph_numbers()).all()
+
+
 @pytest.mark.parametrize("text", ["Normal(1, 2)", "LogNormal(1, 2)", "HalfNormal(2)", "Beta(2, 3)"])
 def test_the_quick_quantiles_are_scipys(text):
     prior, shares = Prior.parse(text), np.array([0.01, 0.3, 0.9])

@@ -1,20 +1,34 @@
 """From a PyMC graph to one C function in an object file."""
 
+import math
 import warnings
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+import pymc as pm
 import pytensor
+import pytensor.tensor as pt
+from llvmlite import ir
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.ccallback import CFunc
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 from pymc.pytensorf import compile as compile_graph
 from pytensor.compile.sharedvalue import SharedVariable
-from pytensor.graph import graph_replace, rewrite_graph
-from pytensor.graph.traversal import graph_inputs
+from pytensor.graph import Op, graph_replace, rewrite_graph
+from pytensor.graph.traversal import graph_inputs, toposort
+from pytensor.scalar.math import Erfcx
 
-from bayes_extremes.inference._machine_code import Layout, target_machine
+from bayes_extremes.inference.backend._machine_code import Layout, Variables, target_machine
+from bayes_extremes.ops.internal import Array
+from bayes_extremes.ops.internal_graphs import Tensor
+
+# Code that is not portable points into the function that it came from, which must stay alive.
+_kept_alive: list[CFunc] = []
 
 _SOURCE = """
 def log_density(count, point, out, logp, header):
@@ -34,9 +48,64 @@ def log_density(count, point, out, logp, header):
 """
 
 
+@dataclass(frozen=True)
+class Formulas:
+    """A graph's log-density, gradient and parameters, as functions of its ``free`` coordinates."""
+
+    free: list[Tensor]
+    outputs: list[Tensor]
+
+
+def formulas_of(graph: pm.Model) -> Formulas:
+    """Derive the formulas as PyMC does: the log-density is stabilised, then differentiated."""
+    free = list(graph.value_vars)
+    logp = rewrite_graph(graph.logp(), include=["canonicalize", "stabilize"])
+    derived = graph.replace_rvs_by_values([*graph.free_RVs, *graph.deterministics])
+    return Formulas(free, [logp, *pytensor.grad(logp, free), *derived])
+
+
+def _erfcx(x: Tensor) -> Tensor:
+    """exp(x^2) erfc(x), by its asymptotic series where erfc is about to underflow."""
+    y = 1 / (2 * x**2)
+    series = (1 - y * (1 - 3 * y * (1 - 5 * y * (1 - 7 * y)))) / (x * math.sqrt(math.pi))
+    return pt.switch(x < 25, pt.exp(x**2) * pt.erfc(x), series)
+
+
+def rewritten(
+    outputs: list[Tensor], rule: Callable[[Op, list[Tensor]], Tensor | None]
+) -> list[Tensor]:
+    """Return a graph in which ``rule(op, inputs)`` replaces each node for which it is not None."""
+    new: dict[Tensor, Tensor] = {}
+    for node in toposort(outputs):
+        inputs = [new.get(variable, variable) for variable in node.inputs]
+        if (replacement := rule(node.op, inputs)) is not None:
+            new[node.outputs[0]] = replacement
+        elif any(variable in new for variable in node.inputs):
+            new.update(zip(node.outputs, node.clone_with_new_inputs(inputs).outputs, strict=True))
+    return [new.get(output, output) for output in outputs]
+
+
+def _without_scipy(outputs: list[Tensor]) -> list[Tensor]:
+    """Spell out ``erfcx``, which a truncated normal needs.
+
+    PyTensor finds SciPy's version through the Python interpreter, which stored code cannot reach.
+    """
+
+    def rule(op: Op, inputs: list[Tensor]) -> Tensor | None:
+        return _erfcx(*inputs) if isinstance(getattr(op, "scalar_op", None), Erfcx) else None
+
+    return rewritten(outputs, rule)
+
+
 @intrinsic
-def _pointer(context: Any, address: Any, offset: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _pointer(
+    context: Context, address: numba.types.Type, offset: numba.types.Type
+) -> tuple[Signature, Callable[..., ir.Value]]:
+    """The pointer that lies ``offset`` bytes after an address or another pointer."""
+
+    def build(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: list[ir.Value]
+    ) -> ir.Value:
         base = args[0]
         if isinstance(address, numba.types.CPointer):
             base = builder.ptrtoint(base, args[1].type)
@@ -46,7 +115,7 @@ def _pointer(context: Any, address: Any, offset: Any) -> Any:
 
 
 @numba.njit
-def _put(out: Any, written: int, count: int, values: Any) -> int:
+def _put(out: Array, written: int, count: int, values: Array) -> int:
     for value in values.flat:
         if written < count:
             out[written] = value
@@ -54,7 +123,8 @@ def _put(out: Any, written: int, count: int, values: Any) -> int:
     return written
 
 
-def _source(inputs: list[Any], free: list[Any], outputs: int) -> str:
+def _source(inputs: list[Tensor], free: list[Tensor], outputs: int) -> str:
+    """The C function's Python source, which views the header and the point as arrays."""
     lines, cursor = [], 1
     for i, item in enumerate([*inputs, *free]):
         is_input = i < len(inputs)
@@ -74,7 +144,7 @@ def _source(inputs: list[Any], free: list[Any], outputs: int) -> str:
     )
 
 
-def _object_code(function: Any) -> tuple[bytes, list[str], bool]:
+def _object_code(function: CFunc) -> tuple[bytes, list[str], bool]:
     """Emit the function with all else made private, so that no two models share a symbol."""
     text = function.inspect_llvm()
     module = llvm.parse_assembly(text)
@@ -91,7 +161,7 @@ def _object_code(function: Any) -> tuple[bytes, list[str], bool]:
     return target_machine().emit_object(module), imports, portable
 
 
-def translate(graph: Any) -> tuple[Layout, bytes]:
+def translate(graph: pm.Model, formulas: Formulas) -> tuple[Layout, bytes]:
     """Compile ``int f(count, point, out, logp, header)``, which is nutpie's signature.
 
     ``point`` holds the free variables. ``out`` receives the first ``count`` of: the gradient,
@@ -99,11 +169,7 @@ def translate(graph: Any) -> tuple[Layout, bytes]:
     and shape, then each free variable's shape.
     The result is 0, or positive where the density cannot be evaluated.
     """
-    free = list(graph.value_vars)
-    logp = rewrite_graph(graph.logp(), include=["canonicalize", "stabilize"])
-    reported = [*graph.free_RVs, *graph.deterministics]
-    derived = graph.replace_rvs_by_values(reported)
-    outputs = [logp, *pytensor.grad(logp, free), *derived]
+    free, outputs = formulas.free, _without_scipy(formulas.outputs)
     data = [item for item in graph_inputs(outputs) if isinstance(item, SharedVariable)]
     data.sort(key=lambda item: item.name)
     inputs = [item.type(item.name) for item in data]
@@ -119,15 +185,17 @@ def translate(graph: Any) -> tuple[Layout, bytes]:
         signature = numba.int64(numba.int64, doubles, doubles, doubles, integers)
         function = numba.cfunc(signature)(scope["log_density"])
     code, imports, portable = _object_code(function)
+    if not portable:
+        _kept_alive.append(function)
 
-    def with_dims(variables: list[Any]) -> list[tuple[str, list[str]]]:
+    def with_dims(variables: list[Tensor]) -> Variables:
         return [(v.name, list(graph.named_vars_to_dims.get(v.name, ()))) for v in variables]
 
     layout = Layout(
         entry=function.native_name,
         inputs=[(item.name, item.dtype) for item in inputs],
         free=[(f"{name}_raw__", dims) for name, dims in with_dims(graph.free_RVs)],
-        derived=with_dims(reported),
+        derived=with_dims([*graph.free_RVs, *graph.deterministics]),
         imports=imports,
         portable=portable,
     )

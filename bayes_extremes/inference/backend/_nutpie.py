@@ -13,13 +13,13 @@ import xarray as xr
 class _WhenUsed(ModuleType):
     """Stands in for a module until something is asked of it."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if sys.modules.get(self.__name__) is self:
             del sys.modules[self.__name__]
         return getattr(importlib.import_module(self.__name__), name)
 
 
-def _import_nutpie() -> Any:
+def _import_nutpie() -> ModuleType:
     stand_in = _WhenUsed("arviz")
     sys.modules.setdefault("arviz", stand_in)
     try:
@@ -33,7 +33,7 @@ nutpie = _import_nutpie()
 
 
 def _dataset(chains: list[pa.RecordBatch], names: list[str]) -> xr.Dataset:
-    found = {}
+    variables = {}
     for name in names:
         about = chains[0].schema.field(name).metadata or {}
         dims, shape = (
@@ -41,22 +41,25 @@ def _dataset(chains: list[pa.RecordBatch], names: list[str]) -> xr.Dataset:
         )
         columns = [chain[name].flatten() if shape else chain[name] for chain in chains]
         values = np.array([column.to_numpy(zero_copy_only=False) for column in columns])
-        found[name] = ("chain", "draw", *dims), values.reshape(len(chains), -1, *map(int, shape))
-    data = xr.Dataset(found)
+        variables[name] = (
+            ("chain", "draw", *dims),
+            values.reshape(len(chains), -1, *map(int, shape)),
+        )
+    data = xr.Dataset(variables)
     return data.assign_coords({dim: np.arange(size) for dim, size in data.sizes.items()})
 
 
-def groups(raw_trace: Any, names: list[str], tune: int) -> tuple[xr.Dataset, xr.Dataset]:
-    """ArviZ's ``posterior`` of these variables, and its ``sample_stats``, without the tuning."""
+def groups_of(raw_trace: Any, names: list[str], tune: int) -> tuple[xr.Dataset, xr.Dataset]:
+    """Read these variables, and the statistics that every draw has, from nutpie's Arrow trace."""
     draws, stats = (
         [pa.record_batch(chain).slice(tune) for chain in part]
         for part in raw_trace.get_arrow_trace()
     )
     always = [
-        item.name
-        for item in stats[0].schema
-        if pa.types.is_primitive(item.type)
-        and not any(chain[item.name].null_count for chain in stats)
+        field.name
+        for field in stats[0].schema
+        if pa.types.is_primitive(field.type)
+        and not any(chain[field.name].null_count for chain in stats)
     ]
     library = {"inference_library": "nutpie", "inference_library_version": nutpie.__version__}
     kept = [name for name in always if name not in ("chain", "draw")]
