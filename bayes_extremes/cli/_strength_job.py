@@ -46,15 +46,17 @@ class StrengthJob(Job):
     predict: list[Member] = []
 
     def run(self, settings: dict[str, Any]) -> "Answer":
-        from bayes_extremes.strength._fit import checked_question
-        from bayes_extremes.strength._model import StrengthModel
+        from bayes_extremes.strength import StrengthModel
+        from bayes_extremes.strength.internal import checked_member
 
         _limits.few_questions(self.predict)
         options = self.options.model_dump(exclude={"compare"})
         model = StrengthModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)
-        members = [checked_question(model, member.model_dump()) for member in self.predict]
+        members = [member.model_dump() for member in self.predict]
+        for member in members:
+            checked_member(model.data, member)  # refuse before the work, not after it
         fit = model.fit(**settings)
         others = [model.with_law(law, marginal=m) for law, m in _LAWS if self.options.compare]
         again: dict[str, Any] = {**settings, "seed": fit.seed}
-        rivals = [other.fit(**again) for other in others if other._name != model._name]
+        rivals = [other.fit(**again) for other in others if other.data.form != model.data.form]
         return fit.answer(predict=members, rivals=rivals)

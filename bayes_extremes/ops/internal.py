@@ -21,7 +21,18 @@ from bayes_extremes.ops._extreme import (
 )
 from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
 from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
-from bayes_extremes.ops._strength import DENSITY, FAILURE, MARGINALS, SURVIVAL
+from bayes_extremes.ops._strength import (
+    DENSITY,
+    FAILURE,
+    MARGINALS,
+    NO_PROFILES,
+    NORMAL,
+    SURVIVAL,
+    UNIFORM,
+    WEIBULL,
+    strength_at_hazard,
+    strength_log_probability,
+)
 
 __all__ = [
     "COUNT",
@@ -30,11 +41,15 @@ __all__ = [
     "EXTREME",
     "FAILURE",
     "MARGINALS",
+    "NORMAL",
     "NO_LIMIT",
+    "NO_PROFILES",
     "NO_TABLE",
     "PARETO",
     "SURVIVAL",
     "TERMS",
+    "UNIFORM",
+    "WEIBULL",
     "Array",
     "Loading",
     "cox_log_likelihood",
@@ -47,4 +62,6 @@ __all__ = [
     "profile_table",
     "require_uniform",
     "sample_expected_counts",
+    "strength_at_hazard",
+    "strength_log_probability",
 ]

@@ -28,8 +28,7 @@ from bayes_extremes.reliability._named import Distribution, as_distribution
 from bayes_extremes.reliability._overload import Overload
 from bayes_extremes.reliability._sides import Load, Resistance
 from bayes_extremes.reliability.eimer._maximum import MaximumLoad
-from bayes_extremes.strength._fit import StrengthFit
-from bayes_extremes.strength._prediction import StrengthPrediction
+from bayes_extremes.strength import StrengthFit, StrengthPrediction
 
 
 def _years(duration: Any, what: str) -> float:
@@ -138,7 +137,11 @@ class ReliabilityModel:
         ).items():
             if getattr(self, name) is not None and not applies:
                 raise InputError(f"{name} has no meaning for this kind of load. Leave it out.")
-        unit = getattr(self.resistance, "_unit", None)
+        unit = (
+            self.resistance.details.unit
+            if isinstance(self.resistance, StrengthPrediction)
+            else None
+        )
         fitted = isinstance(load, LoadFit | ProcessFit)
         if self.factor is None and fitted and (unit is None or unit != self._load_unit):
             raise InputError(
@@ -191,7 +194,7 @@ class ReliabilityModel:
         """Those of each fit, saying whose they are."""
         found: dict[str, Any] = {"Fatigue": self.fatigue.warnings if self.fatigue else ()}
         if isinstance(self.resistance, StrengthPrediction):
-            found["Resistance"] = (*self.resistance._fit_warnings, *self.resistance.warnings)
+            found["Resistance"] = (*self.resistance.details.fit_warnings, *self.resistance.warnings)
         if isinstance(self.load, LoadFit):
             asked = {"life": f"{years}y", "start": self.start, "covariate": self.covariate}
             found["Load"] = [w for w in self.load.answer(**asked).warnings if w.code != "no-mean"]
@@ -208,7 +211,7 @@ class ReliabilityModel:
     def facts(self) -> dict[str, str]:
         resistance, load = self.resistance, self.load
         if isinstance(resistance, StrengthPrediction):
-            resistance = f"strength fit, at {resistance._label}"
+            resistance = f"strength fit, at {resistance.details.member.label}"
         if isinstance(load, LoadFit | ProcessFit):
             load = f"{load.model.kind} fit of {load.model.facts().get('file', 'a record')}"
         elif self.per is not None:

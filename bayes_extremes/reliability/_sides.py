@@ -15,7 +15,7 @@ from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, ProcessMaxima
 from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability.eimer._maximum import MaximumLoad
-from bayes_extremes.strength._prediction import StrengthPrediction
+from bayes_extremes.strength import StrengthPrediction
 
 _DEEPEST = 9.0
 _RESISTANCE_DRAWS = 600
@@ -61,7 +61,7 @@ class Resistance:
     @classmethod
     def fitted(cls, prediction: StrengthPrediction) -> "Resistance":
         """Each draw's normal score is nearly straight in stress, so a spline stands in for it."""
-        strengths = prediction._strengths
+        strengths = prediction.details.strengths
         draws, counts = strata(np.argsort(strengths.in_batch(-3.0, -3.0)), _RESISTANCE_DRAWS)
         typical, strengths = (
             strengths.take(spread_evenly(strengths.mu.size, 200)),

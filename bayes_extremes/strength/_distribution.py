@@ -3,15 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 from scipy.optimize import elementwise
 
-from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops.internal import Array, Loading, evaluate, profile_table
+from bayes_extremes.ops.internal import (
+    FAILURE,
+    NORMAL,
+    SURVIVAL,
+    Array,
+    Loading,
+    evaluate,
+    profile_table,
+    strength_at_hazard,
+    strength_log_probability,
+)
+
+type Index = int | slice | NDArray[np.intp]
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
@@ -38,11 +48,11 @@ class Geometry:
     effective_size: Array
 
     @classmethod
-    def of(cls, length: Array, width: Array, loadings: Sequence[Loading], law: int) -> "Geometry":
+    def of(cls, length: Array, width: Array, loadings: Sequence[Loading], form: int) -> "Geometry":
         """``effective_size`` is the length or area that is stressed enough to matter."""
-        table, first, share = profile_table(loadings, law)
-        effective = {item: item.effective_share for item in set(loadings)}
-        size = length * np.where(width > 0, width, 1.0) * [effective[item] for item in loadings]
+        table, first, share = profile_table(loadings, form)
+        effective = {loading: loading.effective_share for loading in set(loadings)}
+        size = length * np.where(width > 0, width, 1.0) * [effective[each] for each in loadings]
         return cls(length * share, width, first, table, size)
 
     @property
@@ -64,57 +74,62 @@ class Strengths:
     width: Array
     batch_sd: Array
     profile: ArrayLike
-    law: int
+    form: int
     table: Array
 
-    def take(self, index: ArrayLike) -> "Strengths":
+    def take(self, index: Index) -> "Strengths":
         """The same for some of the parameter sets."""
         names = ("mu", "sigma", "length", "width", "batch_sd")
         return replace(self, **{name: getattr(self, name)[index] for name in names})
 
-    def _rows(self, batch_score: ArrayLike) -> tuple[ArrayLike, ...]:
+    def kernel_rows(self, batch_score: ArrayLike) -> tuple[ArrayLike, ...]:
+        """The kernels' arguments, in the batch with this normal score."""
         mu = self.mu + self.batch_sd * np.asarray(batch_score)
-        return mu, self.sigma, self.length, self.width, 0.0, self.profile, self.law
+        return mu, self.sigma, self.length, self.width, 0.0, self.profile, self.form
 
     def in_batch(self, score: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
         """The quantile with normal score ``score``, in the batch with that of ``batch_score``."""
         return evaluate(
-            k.strength_at_hazard, self.table, hazard_at(score), *self._rows(batch_score)
+            strength_at_hazard, self.table, hazard_at(score), *self.kernel_rows(batch_score)
         )
 
     def _linear(self, stress: ArrayLike) -> Array:
         """Stress on the scale on which the batch effect adds."""
         with np.errstate(divide="ignore"):
-            return np.asarray(stress) if self.law == k.NORMAL else np.log(np.maximum(stress, 0.0))
+            return np.asarray(stress) if self.form == NORMAL else np.log(np.maximum(stress, 0.0))
 
     def _stress(self, linear: ArrayLike) -> Array:
-        return np.asarray(linear) if self.law == k.NORMAL else np.exp(linear)
+        return np.asarray(linear) if self.form == NORMAL else np.exp(linear)
 
     @cached_property
     def _centre_and_spread(self) -> Array:
         low, centre, high = self._linear(self.in_batch(np.array([[-1.0], [0.0], [1.0]])))
         return np.array([centre, np.minimum(centre - low, high - centre)])
 
-    def log_tail(self, stress: ArrayLike, *, upper: bool = False, index: Any = None) -> Array:
+    def log_tail(
+        self, stress: ArrayLike, *, upper: bool = False, index: Index | None = None
+    ) -> Array:
         """Log P(strength <= stress), or of the other tail, for each parameter set or some."""
-        which, sign = (k.SURVIVAL, -1.0) if upper else (k.FAILURE, 1.0)
+        which, sign = (SURVIVAL, -1.0) if upper else (FAILURE, 1.0)
         sets = self if index is None else self.take(index)
         x = np.broadcast_to(np.asarray(stress, dtype=float), sets.mu.shape)
         if not self.batch_sd.any():
-            return evaluate(k.strength_log_probability, self.table, x, *sets._rows(0.0), which)
+            return evaluate(strength_log_probability, self.table, x, *sets.kernel_rows(0.0), which)
         # The trapezoid rule over the batch's normal score. Its step resolves both the normal
         # curve and the specimen's own scatter. It reaches as far into the tail as a lower bound
         # on the answer requires, so tiny probabilities keep their relative accuracy.
         centre, spread = self._centre_and_spread[:, slice(None) if index is None else index]
-        own = evaluate(k.strength_log_probability, self.table, x, *sets._rows(0.0), which)
+        by_specimen = evaluate(
+            strength_log_probability, self.table, x, *sets.kernel_rows(0.0), which
+        )
         by_batch = special.log_ndtr(sign * (self._linear(x) - centre) / sets.batch_sd)
-        reach = np.sqrt(34.0 - 2.0 * np.clip(np.maximum(own, by_batch), -700.0, 0.0))
+        reach = np.sqrt(34.0 - 2.0 * np.clip(np.maximum(by_specimen, by_batch), -700.0, 0.0))
         step = np.clip(0.55 * spread / sets.batch_sd, 0.005, 0.7)
         counts = np.ceil((reach + 5.8) / step).astype(int)
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(counts.size), counts)
         z = 5.8 - (np.arange(owner.size) - starts[owner]) * step[owner]
-        rows = sets.take(owner)._rows(sign * z)
-        terms = evaluate(k.strength_log_probability, self.table, x[owner], *rows, which) - z * z / 2
+        rows = sets.take(owner).kernel_rows(sign * z)
+        terms = evaluate(strength_log_probability, self.table, x[owner], *rows, which) - z * z / 2
         top = np.maximum(np.maximum.reduceat(terms, starts), -1e300)
         with np.errstate(divide="ignore"):
             total = np.log(np.add.reduceat(np.exp(terms - top[owner]), starts) * step)
@@ -144,40 +159,41 @@ class Strengths:
 
         low, high = self._bounds(probability)
         index = np.arange(self.mu.size)
-        found = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-6})
-        return self._stress(found.x)
+        root = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-6})
+        return self._stress(root.x)
 
     def log_predictive_tail(self, stress: float, *, upper: bool = False) -> float:
         """`log_tail` with the probability averaged over the parameter sets."""
         return float(special.logsumexp(self.log_tail(stress, upper=upper)) - np.log(self.mu.size))
 
-    def _predictive_miss(self, y: float, probability: float) -> float:
+    def predictive_miss(self, y: float, probability: float) -> float:
+        """How far ``y``, on the linear scale, is from the predictive quantile, as a normal score."""
         tail = self.log_predictive_tail(float(self._stress(y)), upper=probability > 0.5)
         return float(self._miss(np.asarray(tail), probability))
 
-    def _bracketed(self, probability: float) -> tuple[float, float]:
+    def bracketed_quantile(self, probability: float) -> tuple[float, float]:
         """The predictive quantile on the linear scale, and the tolerance to which it is found."""
         low, high = self._bounds(probability)
         tolerance = 1e-6 * float(np.median(high - low))
         ends = (low.min(), high.max(), (probability,))
-        return optimize.brentq(self._predictive_miss, *ends, xtol=tolerance), tolerance
+        return optimize.brentq(self.predictive_miss, *ends, xtol=tolerance), tolerance
 
     def predictive_quantile(self, probability: float) -> float:
         """The quantile of the average over the parameter sets."""
-        if self.mu.size > 1000:  # a few sets come near, and secant steps on all finish the job
+        if self.mu.size > 1000:  # solve on a hundred sets, then refine on all of them
             few = self.take(np.arange(0, self.mu.size, self.mu.size // 100))
-            y, tolerance = few._bracketed(probability)
-            slope = few._predictive_miss(y + 1e4 * tolerance, probability) / (1e4 * tolerance)
-            miss = self._predictive_miss(y, probability)
+            y, tolerance = few.bracketed_quantile(probability)
+            slope = few.predictive_miss(y + 1e4 * tolerance, probability) / (1e4 * tolerance)
+            miss = self.predictive_miss(y, probability)
             for _ in range(5):
                 if not abs(miss) < 1e6 * tolerance * abs(slope):
                     break
                 y += (step := -miss / slope)
                 if abs(step) < 100 * tolerance:
                     return float(self._stress(y))
-                before, miss = miss, self._predictive_miss(y, probability)
+                before, miss = miss, self.predictive_miss(y, probability)
                 slope = (miss - before) / step
-        return float(self._stress(self._bracketed(probability)[0]))
+        return float(self._stress(self.bracketed_quantile(probability)[0]))
 
     def means(self) -> Array:
         """The mean under each parameter set."""

@@ -5,50 +5,53 @@ specimens and not those of a point. So sigma is sampled relative to what gamma a
 scatter imply, and mu relative to what both imply with the observed level.
 """
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_extremes.distributions.internal import WeakestLink
+from bayes_extremes.inference.internal import Parameter
 from bayes_extremes.inference.internal_graphs import free_parameter, normal_effects
-from bayes_extremes.ops import _strength as k
+from bayes_extremes.ops.internal import WEIBULL
 from bayes_extremes.ops.internal_graphs import Tensor, at_hazard, field_max_quantile
+from bayes_extremes.strength._data import StrengthData
 from bayes_extremes.strength._distribution import hazard_at, normal_nodes
 
-if TYPE_CHECKING:
-    from bayes_extremes.strength._model import StrengthModel
+type Parameters = Mapping[str, Parameter]
 
 
-def _field(model: "StrengthModel", graph: Any) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+def _field(parameters: Parameters, graph: pm.Model) -> tuple[Tensor, Tensor, Tensor, Tensor]:
     """sigma, gamma, each batch's mean loss of strength to size, and the typical scatter."""
-    gamma = free_parameter(model.parameters["gamma"])
+    gamma = free_parameter(parameters["gamma"])
     extents = (gamma * graph["node_length"], gamma * graph["node_width"])
     levels = field_max_quantile(graph["node_probability"], *extents)
     spread = pt.sum(graph["node_contrast"] * levels)
-    sigma = free_parameter(model.parameters["sigma"], graph["log_scatter"] - pt.log(spread), 0.3)
+    sigma = free_parameter(parameters["sigma"], graph["log_scatter"] - pt.log(spread), 0.3)
     return sigma, gamma, sigma * pt.sum(graph["batch_mix"] * levels, axis=1), sigma * spread
 
 
-def _location(model: "StrengthModel", graph: Any, loss: Tensor, scatter: Tensor) -> Tensor:
+def _location(
+    data: StrengthData, parameters: Parameters, graph: pm.Model, loss: Tensor, scatter: Tensor
+) -> Tensor:
     """Each row's mu, batch effect included."""
-    has_batches = "batch_sd" in model.priors
+    has_batches = "batch_sd" in parameters
     seen, noise = graph["batch_mean"] + loss, scatter / pt.sqrt(graph["batch_count"])
-    batch_sd = free_parameter(model.parameters["batch_sd"]) if has_batches else 0.0
+    batch_sd = free_parameter(parameters["batch_sd"]) if has_batches else 0.0
     precision = 1 / (noise**2 + batch_sd**2)
     centre, scale = (precision * seen).sum() / precision.sum(), precision.sum() ** -0.5
-    if model._law == k.WEIBULL:
-        mu = pt.log(free_parameter(model.parameters["scale"], centre, scale))
+    if data.form == WEIBULL:
+        mu = pt.log(free_parameter(parameters["scale"], centre, scale))
     else:
-        mu = free_parameter(model.parameters["mu"], centre, scale)
+        mu = free_parameter(parameters["mu"], centre, scale)
     if not has_batches:
         return mu
     effects = normal_effects("batch_effect", batch_sd, seen - mu, noise, "batch")
     return mu + effects[graph["batch_index"]]
 
 
-def _observe_groups(graph: Any, rows: tuple[Tensor, ...]) -> None:
+def _observe_groups(graph: pm.Model, rows: tuple[Tensor, ...]) -> None:
     """The likelihood of group means and sds, from the first four moments of strength.
 
     The sample variance is taken as gamma distributed and the mean, given it, as normal. Their
@@ -76,19 +79,19 @@ def _observe_groups(graph: Any, rows: tuple[Tensor, ...]) -> None:
     pm.Normal("strength", mean, pt.sqrt(variance), observed=graph["observed_strength"], dims="row")
 
 
-def add_variables(model: "StrengthModel", graph: Any) -> None:
+def add_variables(data: StrengthData, parameters: Parameters, graph: pm.Model) -> None:
     """Strength = mu + batch effect - sigma * field maximum, or Weibull's law."""
-    if model._law == k.WEIBULL:
+    if data.form == WEIBULL:
         gumbel_sd = np.pi / np.sqrt(6)
         centre = np.log(gumbel_sd) - graph["log_scatter"]
-        sigma = 1 / free_parameter(model.parameters["shape"], centre, 0.3)
+        sigma = 1 / free_parameter(parameters["shape"], centre, 0.3)
         loss = sigma * (np.euler_gamma + graph["batch_log_size"])
-        mu = _location(model, graph, loss, sigma * gumbel_sd)
+        mu = _location(data, parameters, graph, loss, sigma * gumbel_sd)
         pm.Deterministic("unit_scale", graph["scale"] * graph["reference_size"] ** sigma)
         extents = (graph["relative_size"], 0.0)
     else:
-        sigma, gamma, loss, scatter = _field(model, graph)
-        mu = _location(model, graph, loss, scatter)
+        sigma, gamma, loss, scatter = _field(parameters, graph)
+        mu = _location(data, parameters, graph, loss, scatter)
         extents = (gamma * graph["length"], gamma * graph["width"])
     rows = (mu, sigma, *extents, 0.0, graph["profile"], graph["law"])
     observed = {"observed": graph["observed_strength"], "dims": "row"}

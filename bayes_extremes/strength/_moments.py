@@ -1,7 +1,6 @@
 """Ditlevsen's own estimate, from the mean strengths of squares of several sizes."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +8,14 @@ from scipy import optimize
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import read_only
-from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops.internal import Array, evaluate
+from bayes_extremes.ops.internal import (
+    NO_PROFILES,
+    NORMAL,
+    UNIFORM,
+    Array,
+    evaluate,
+    strength_at_hazard,
+)
 from bayes_extremes.strength._distribution import hazard_at, normal_nodes
 from bayes_extremes.strength._specimens import positive_number
 
@@ -21,7 +26,14 @@ _NODES = 32
 class MomentEstimate:
     """The result of `moment_estimate`. It has no interval; `StrengthModel` gives one.
 
-    ``corrected_means`` are the model's mean strengths, in the order of the sides given.
+    Attributes
+    ----------
+    mu, sigma : float
+        The mean and standard deviation of strength at a point, in the unit of the means.
+    gamma : float
+        The inverse correlation length, per unit of the sides.
+    corrected_means : ndarray
+        The model's mean strengths, in the order of the sides given.
     """
 
     mu: float
@@ -33,28 +45,48 @@ class MomentEstimate:
 def _numbers(values: ArrayLike, name: str, *, zero: bool = False) -> Array:
     wanted = "zero or positive" if zero else "positive"
     try:
-        found = np.asarray(values, dtype=float)
+        array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        found = np.array(np.nan)
-    if not (np.isfinite(found) & (found >= 0 if zero else found > 0)).all():
+        array = np.array(np.nan)
+    if not (np.isfinite(array) & (array >= 0 if zero else array > 0)).all():
         raise InputError(f"Cannot use {values!r} as {name}. Give numbers that are {wanted}.")
-    return found
+    return array
 
 
 def mean_field_maximum(
     *, gamma: ArrayLike, length: ArrayLike, width: ArrayLike = 0.0, depth: ArrayLike = 0.0
-) -> Any:
+) -> float | Array:
     """The mean maximum of a standard Gaussian field under equation 11: Ditlevsen's f.
 
-    The region is a line, a rectangle or a box, and an evenly stressed one has the mean strength
-    ``mu - sigma * f``. The arguments broadcast: numbers give a float, and arrays an array.
+    An evenly stressed region has the mean strength ``mu - sigma * f``. The arguments broadcast.
+
+    Parameters
+    ----------
+    gamma : array_like
+        The inverse correlation length, per unit of the sides.
+    length, width, depth : array_like
+        The sides of a line, a rectangle or a box, in one unit. A side of 0 is absent.
+
+    Returns
+    -------
+    float or ndarray
+        The mean maximum, in standard deviations of the field.
+
+    Raises
+    ------
+    InputError
+        If an argument is negative or not a finite number.
     """
     given = {"gamma": gamma, "length": length, "width": width, "depth": depth}
     rate, *sides = (_numbers(value, name, zero=True)[..., None] for name, value in given.items())
     scores, weights = normal_nodes(_NODES)
-    rows: list[ArrayLike] = [0.0, 1.0, *(rate * side for side in sides), k.UNIFORM, k.NORMAL]
-    mean = -evaluate(k.strength_at_hazard, k.NO_PROFILES, hazard_at(scores), *rows) @ weights
+    rows: list[ArrayLike] = [0.0, 1.0, *(rate * side for side in sides), UNIFORM, NORMAL]
+    mean = -evaluate(strength_at_hazard, NO_PROFILES, hazard_at(scores), *rows) @ weights
     return mean if mean.ndim else float(mean)
+
+
+def _square_maxima(gamma: float, sides: Array) -> Array:
+    return np.asarray(mean_field_maximum(gamma=gamma, length=sides, width=sides))
 
 
 def _ratios(values: Array) -> Array:
@@ -63,10 +95,10 @@ def _ratios(values: Array) -> Array:
 
 
 def _gamma_at_least_ratios(sides: Array, means: Array) -> float:
-    """For squares in order of size. The ratios are least at nearly one gamma: take their sum's."""
+    """The gamma at which the sum of equation 13's ratios is least, for squares in order of size."""
 
     def ratios(log_gamma: float) -> Array:
-        return _ratios(mean_field_maximum(gamma=np.exp(log_gamma), length=sides, width=sides))
+        return _ratios(_square_maxima(np.exp(log_gamma), sides))
 
     bounds = np.log([0.1 / sides[-1], 1000 / sides[0]])
     best = optimize.minimize_scalar(lambda x: ratios(x).sum(), bounds=bounds, method="bounded").x
@@ -83,12 +115,32 @@ def moment_estimate(
 ) -> MomentEstimate:
     """Estimate mu, sigma and gamma from mean strengths alone, by Ditlevsen's equation 13.
 
-    ``sides`` are those of the evenly stressed squares: under third-point loading with a span of
-    three widths, the beams' widths. The equation sets ratios of differences of the ``means``
+    The equation sets ratios of differences of the mean strengths of evenly stressed squares
     equal to the same ratios of `mean_field_maximum`. Where the former are too small for any
     gamma, as in the paper, gamma is taken where the latter are least, unless you give it. The
     means then get the least additive corrections that satisfy the equation, and mu and sigma
     follow. The paper does not state its weights for the corrections; here they are equal.
+
+    Parameters
+    ----------
+    sides : array_like
+        The squares' sides. Under third-point loading with a span of three widths, they are the
+        beams' widths.
+    means : array_like
+        The mean strength at each side, in any unit of stress.
+    gamma : float, optional
+        The inverse correlation length, per unit of the sides, if it is known.
+
+    Returns
+    -------
+    MomentEstimate
+        The three parameters and the corrected means.
+
+    Raises
+    ------
+    InputError
+        If there are too few sizes, a side is repeated, the means do not fall with size, or they
+        leave gamma ambiguous.
     """
     sides, means = _numbers(sides, "sides"), _numbers(means, "means")
     if sides.ndim != 1 or sides.shape != means.shape:
@@ -102,7 +154,7 @@ def moment_estimate(
         gamma = _gamma_at_least_ratios(sides[order], means[order])
     gamma = positive_number(gamma, "gamma")
     # Equation 13 holds just when the means are linear in f, so the corrections are residuals.
-    maxima = mean_field_maximum(gamma=gamma, length=sides, width=sides)
+    maxima = _square_maxima(gamma, sides)
     slope, mu = np.polyfit(maxima, means, 1)
     if slope >= 0 or np.ptp(means) == 0:
         raise InputError(

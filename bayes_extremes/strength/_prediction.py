@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,19 +10,31 @@ from numpy.typing import ArrayLike
 from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
+    Fit,
     checked_probability,
     for_each,
     number,
-    predictive_summary,
 )
-from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops.internal import Array
+from bayes_extremes.ops.internal import NORMAL, Array
+from bayes_extremes.strength._data import Member, StrengthData
 from bayes_extremes.strength._distribution import Strengths
+from bayes_extremes.strength._posterior import StrengthPosterior
 from bayes_extremes.strength._specimens import positive_number
 
 # Comparable with the failure probabilities that structures are designed to.
 _NOTICEABLE = 1e-4
 _FAR = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class PredictionDetails:
+    """What lies behind a prediction. ``times_tested`` is as in `StrengthPosterior`."""
+
+    member: Member
+    strengths: Strengths
+    times_tested: float
+    unit: str | None
+    fit_warnings: tuple[CodedWarning, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,92 +44,192 @@ class StrengthPrediction:
     Members differ from each other, and the parameters are uncertain. `quantile`, `cdf`, `mean`
     and `sample` are *predictive*: they merge the two. `characteristic` and `failure_probability`
     keep them apart: each is a property of the members, with an interval from the parameters.
+
+    Attributes
+    ----------
+    length, width : float
+        The member's size, in the specimens' unit. A line has width 0.
+    loading : str
+        The name of its loading.
+    batch : str or None
+        The tested batch that it comes from, or None for a new batch.
     """
 
     length: float
     width: float
     loading: str
     batch: str | None
-    _strengths: Strengths
-    _times_tested: float
-    _unit: str | None
-    _fit_warnings: tuple[CodedWarning, ...]
-    _known: dict[tuple[str, float], Any] = field(default_factory=dict)
+    _details: PredictionDetails
+    _quantiles: dict[float, float] = field(default_factory=dict)
+    _characteristics: dict[float, Estimate] = field(default_factory=dict)
 
-    def _remembered(self, method: str, probability: float) -> Any:
-        key = (method, checked_probability(probability))
-        if key not in self._known:
-            self._known[key] = getattr(self._strengths, method)(probability)
-        return self._known[key]
+    @property
+    def details(self) -> PredictionDetails:
+        """What the package's other parts draw on. Its contents may change in any release."""
+        return self._details
 
-    def quantile(self, probability: ArrayLike) -> Any:
-        """The predictive quantile: a new member is weaker than this with that probability."""
-        return for_each(lambda p: self._remembered("predictive_quantile", p), probability)
+    def _predictive_quantile(self, probability: float) -> float:
+        probability = checked_probability(probability)
+        if probability not in self._quantiles:
+            self._quantiles[probability] = self._details.strengths.predictive_quantile(probability)
+        return self._quantiles[probability]
 
-    def cdf(self, stress: ArrayLike) -> Any:
-        """The predictive probability that the strength is at most ``stress``."""
-        return for_each(lambda x: np.exp(self._strengths.log_predictive_tail(x)), stress)
+    @overload
+    def quantile(self, probability: float) -> float: ...
+    @overload
+    def quantile(self, probability: ArrayLike) -> float | Array: ...
+    def quantile(self, probability: ArrayLike) -> float | Array:
+        """The predictive quantile: a new member is weaker than this with that probability.
+
+        Parameters
+        ----------
+        probability : float or array_like
+            Strictly between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            Strength in the specimens' unit, with the shape of ``probability``.
+
+        Raises
+        ------
+        InputError
+            If a probability is not between 0 and 1.
+        """
+        return for_each(self._predictive_quantile, probability)
+
+    @overload
+    def cdf(self, stress: float) -> float: ...
+    @overload
+    def cdf(self, stress: ArrayLike) -> float | Array: ...
+    def cdf(self, stress: ArrayLike) -> float | Array:
+        """The predictive probability that the strength is at most ``stress``.
+
+        Parameters
+        ----------
+        stress : float or array_like
+            Peak stress, in the specimens' unit.
+
+        Returns
+        -------
+        float or ndarray
+            Probabilities, with the shape of ``stress``.
+        """
+        return for_each(lambda x: np.exp(self._details.strengths.log_predictive_tail(x)), stress)
 
     def mean(self) -> float:
-        """The predictive mean."""
-        return float(self._strengths.means().mean())
+        """The predictive mean.
+
+        Returns
+        -------
+        float
+            Strength, in the specimens' unit.
+        """
+        return float(self._details.strengths.means().mean())
 
     def sample(self, size: int, *, seed: int | None = None) -> Array:
-        """Predictive draws, each with parameters and, if new, a batch of its own."""
+        """Predictive draws, each with parameters and, if new, a batch of its own.
+
+        Parameters
+        ----------
+        size : int
+            The number of members to draw.
+        seed : int, optional
+            The same seed gives the same draws.
+
+        Returns
+        -------
+        ndarray
+            ``size`` strengths, in the specimens' unit.
+        """
         rng = np.random.default_rng(seed)
-        chosen = self._strengths.take(rng.integers(self._strengths.mu.size, size=size))
+        chosen = self._details.strengths.take(
+            rng.integers(self._details.strengths.mu.size, size=size)
+        )
         return chosen.in_batch(*rng.standard_normal((2, size)))
 
     def characteristic(self, probability: float = 0.05) -> Estimate:
-        """The strength that this share of such members fall below, with its interval."""
-        return Estimate.from_draws(self._remembered("quantiles", probability))
+        """The strength that this share of such members fall below, with its interval.
+
+        Parameters
+        ----------
+        probability : float, default 0.05
+            The share, strictly between 0 and 1.
+
+        Returns
+        -------
+        Estimate
+            Strength, in the specimens' unit.
+
+        Raises
+        ------
+        InputError
+            If the probability is not between 0 and 1.
+        """
+        probability = checked_probability(probability)
+        if probability not in self._characteristics:
+            quantiles = self._details.strengths.quantiles(probability)
+            self._characteristics[probability] = Estimate.from_draws(quantiles)
+        return self._characteristics[probability]
 
     def failure_probability(self, stress: float) -> Estimate:
-        """The share of such members that this peak stress breaks. Its mean is the predictive."""
-        stress = positive_number(stress, "stress")
-        return Estimate.from_draws(np.exp(self._strengths.log_tail(stress)))
+        """The share of such members that this peak stress breaks. Its mean is the predictive.
 
-    @property
-    def _label(self) -> str:
-        parts = [f"length {self.length:g}", self.width and f"width {self.width:g}", self.loading]
-        return ", ".join(part for part in [*parts, self.batch and f"batch {self.batch}"] if part)
+        Parameters
+        ----------
+        stress : float
+            Peak stress, in the specimens' unit.
+
+        Returns
+        -------
+        Estimate
+            The probability, with its interval from the parameters.
+
+        Raises
+        ------
+        InputError
+            If the stress is not a positive number.
+        """
+        stress = positive_number(stress, "stress")
+        return Estimate.from_draws(np.exp(self._details.strengths.log_tail(stress)))
 
     @cached_property
     def warnings(self) -> tuple[CodedWarning, ...]:
         """What to know about this prediction, besides the fit's own warnings."""
-        found = []
-        if self._strengths.law == k.NORMAL and (negative := self.cdf(0.0)) > _NOTICEABLE:
+        label, times_tested = self._details.member.label, self._details.times_tested
+        warnings = []
+        if self._details.strengths.form == NORMAL and (negative := self.cdf(0.0)) > _NOTICEABLE:
             message = (
-                f"At {self._label}, the normal marginal gives negative strength a probability of "
+                f"At {label}, the normal marginal gives negative strength a probability of "
                 f"{number(negative, 2)}. Probabilities near or below that mean nothing: use the "
                 "lognormal marginal or the Weibull law for them; the laws can differ widely there."
             )
-            found.append(CodedWarning("negative-strength", message))
-        if not 1 / _FAR <= self._times_tested <= _FAR:
-            nearest = "largest" if self._times_tested > 1 else "smallest"
+            warnings.append(CodedWarning("negative-strength", message))
+        if not 1 / _FAR <= times_tested <= _FAR:
+            nearest = "largest" if times_tested > 1 else "smallest"
             message = (
-                f"At {self._label}, the stressed size is {number(self._times_tested, 2)} times "
+                f"At {label}, the stressed size is {number(times_tested, 2)} times "
                 f"that of the {nearest} specimen. The interval assumes that the size law holds so "
                 "far: compare the laws, or test nearer that size."
             )
-            found.append(CodedWarning("extrapolation", message))
-        return tuple(found)
-
-    def _summary(self) -> dict[str, Any]:
-        return {
-            "length": self.length,
-            "width": self.width,
-            "loading": self.loading,
-            "batch": self.batch,
-            "strength": predictive_summary(self.mean(), self.quantile),
-            "characteristic": self.characteristic(),
-        }
+            warnings.append(CodedWarning("extrapolation", message))
+        return tuple(warnings)
 
     def __repr__(self) -> str:
         lines = [
-            f"Strength at {self._label}",
+            f"Strength at {self._details.member.label}",
             f"  characteristic (5 %) value  {self.characteristic()}",
             f"  predictive 5 % quantile     {number(self.quantile(0.05))}",
             f"  predictive median           {number(self.quantile(0.5))}",
         ]
-        return "\n".join(lines + [f"Warning {item}" for item in self.warnings])
+        return "\n".join(lines + [f"Warning {warning}" for warning in self.warnings])
+
+
+def predict_member(fit: Fit[StrengthData], member: Member) -> StrengthPrediction:
+    """The prediction for a checked member. It announces no warnings."""
+    posterior = StrengthPosterior.of(fit)
+    strengths, times_tested = posterior.of_member(member), posterior.times_tested(member)
+    details = PredictionDetails(
+        member, strengths, times_tested, posterior.data.strength_unit, fit.warnings
+    )
+    return StrengthPrediction(member.length, member.width, member.loading, member.batch, details)

@@ -90,21 +90,48 @@ def simulate_field(
 ) -> Array:
     """Simulate Gaussian fields of mean 0, variance 1 and correlation exp(-(gamma r)^2 / 2).
 
-    The result has one axis for the ``size`` fields, one for the length, and one each for a width
-    and a depth that are not 0. Grid points are equally spaced from edge to edge, at most ``step``
-    correlation lengths (1 / gamma) apart. ``gamma_width`` and ``gamma_depth`` make the field
-    anisotropic.
+    Parameters
+    ----------
+    gamma : float
+        The inverse correlation length, per unit of the sides.
+    length, width, depth : float
+        The sides of the region, in one unit. A width or depth of 0 is absent.
+    gamma_width, gamma_depth : float, optional
+        Other values of gamma along those sides, which make the field anisotropic.
+    step : float, default 0.1
+        The most that grid points are apart, in correlation lengths (1 / gamma). They are equally
+        spaced from edge to edge.
+    size : int, default 1
+        The number of fields.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same fields.
+
+    Returns
+    -------
+    ndarray
+        One axis for the fields, one for the length, and one for each other side that is present.
+
+    Raises
+    ------
+    InputError
+        If an argument is negative, or one field would need more than 50 million points.
+
+    Examples
+    --------
+    >>> from bayes_extremes.strength import simulate_field
+    >>> simulate_field(gamma=1, length=2, width=1, size=3, seed=1).shape
+    (3, 21, 11)
     """
     _require_count(size)
     _require("step", step, positive=True)
     extents = []
-    for name, side, own in (
+    for name, side, axis_gamma in (
         ("length", length, None),
         ("width", width, gamma_width),
         ("depth", depth, gamma_depth),
     ):
         _require(name, side)
-        _require("gamma", rate := gamma if own is None else own)
+        _require("gamma", rate := gamma if axis_gamma is None else axis_gamma)
         if side > 0 or name == "length":
             extents.append(rate * side)
     places = [extent * grid for extent, grid in zip(extents, _grids(extents, step), strict=True)]
@@ -133,6 +160,34 @@ def simulate_strengths(
     The weakest point is sought on a grid of a tenth of a correlation length. That overstates a
     strength u sigmas below mu by about u / 2400 sigmas per dimension: 0.0025 sigma for a
     rectangle at u = 3.
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The mean and standard deviation of strength at a point, or of its logarithm for the
+        lognormal marginal.
+    gamma : float
+        The inverse correlation length, per unit of the sides.
+    length, width, depth : float
+        The member's sides, in one unit. A width or depth of 0 is absent.
+    loading : str or Loading, default "uniform"
+        How the stress varies along the span. A member with depth must be evenly stressed.
+    marginal : {"normal", "lognormal"}, default "normal"
+        The field's distribution at a point.
+    size : int
+        The number of members.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same strengths.
+
+    Returns
+    -------
+    ndarray
+        ``size`` strengths, in the unit of stress that ``mu`` implies.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range or unknown, or one field would be too large.
     """
     if marginal not in MARGINALS:
         raise unknown_name("marginal", marginal, MARGINALS)

@@ -1,19 +1,21 @@
 """The table of test results, checked."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsFloat
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array, Loading
 from bayes_extremes.tables.internal import column_or_array, positive_column, refuse_codes
+
+type LoadingColumn = str | Loading | Iterable[str | Loading]
 
 MIN_SPECIMENS = 5
 
@@ -40,9 +42,9 @@ class Specimens:
             frozen.flags.writeable = False
             object.__setattr__(self, name, frozen)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> dict[str, NDArray[np.generic]]:
         """The columns that are present."""
-        values = {item.name: getattr(self, item.name) for item in fields(self)}
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: column for name, column in values.items() if column is not None}
 
     @property
@@ -56,34 +58,44 @@ class Specimens:
         return bool(self.width.any())
 
     @cached_property
-    def batches(self) -> tuple[Any, list[str]]:
+    def _batches(self) -> tuple[NDArray[np.intp], list[str]]:
         """Each row's batch number, and the labels. A lone batch cannot be told from the mean."""
         if self.batch is not None:
             codes, names = pd.factorize(self.batch)
             if len(names) > 1:
                 return codes, [str(name) for name in names]
-        return np.zeros(self.strength.size, dtype=np.int64), []
+        return np.zeros(self.strength.size, dtype=np.intp), []
+
+    @property
+    def batch_index(self) -> NDArray[np.intp]:
+        """Each row's place in `batch_labels`, or 0 where there are none."""
+        return self._batches[0]
+
+    @property
+    def batch_labels(self) -> list[str]:
+        """The names of the batches, if there are two or more."""
+        return self._batches[1]
 
     @cached_property
-    def kinds(self) -> Any:
+    def kinds(self) -> NDArray[np.intp]:
         """For each row, a number shared by the rows of the same size and loading."""
         frame = pd.DataFrame({"a": self.length, "b": self.width, "c": self.loading})
         return frame.groupby(["a", "b", "c"]).ngroup().to_numpy()
 
 
-def positive_number(value: Any, role: str) -> float:
+def positive_number(value: object, role: str) -> float:
     """One size or stress."""
     try:
-        if 0 < float(value) < math.inf:
+        if isinstance(value, str | SupportsFloat) and 0 < float(value) < math.inf:
             return float(value)
     except (TypeError, ValueError):
         pass
     raise InputError(f"The {role} is {value!r}, but it must be a positive number. Correct it.")
 
 
-def _column_or_number(table: pd.DataFrame, spec: Any, role: str) -> Array:
+def _column_or_number(table: pd.DataFrame, spec: ArrayLike, role: str) -> Array:
     try:
-        float(spec if np.ndim(spec) == 0 else "")
+        float(spec if np.ndim(spec) == 0 and isinstance(spec, str | SupportsFloat) else "")
     except (TypeError, ValueError):
         return positive_column(table, spec, role)
     if isinstance(spec, str) and spec in table.columns:
@@ -94,7 +106,8 @@ def _column_or_number(table: pd.DataFrame, spec: Any, role: str) -> Array:
     return np.full(len(table), positive_number(spec, role))
 
 
-def _loadings(table: pd.DataFrame, spec: Any) -> list[str]:
+def _loadings(table: pd.DataFrame, spec: LoadingColumn) -> list[str]:
+    """The name of each row's loading, from one loading, a column or a list."""
     if isinstance(spec, str | Loading):
         try:
             if spec not in table.columns:
@@ -106,7 +119,7 @@ def _loadings(table: pd.DataFrame, spec: Any) -> list[str]:
                 columns = ", ".join(map(str, table.columns))
                 raise InputError(f"{error} Or name a column: {columns}.") from None
     else:
-        spec = [item.name if isinstance(item, Loading) else item for item in spec]
+        spec = [each.name if isinstance(each, Loading) else each for each in spec]
     given = column_or_array(table, spec, tables.labels, "loading").tolist()
     names = {}
     for text in dict.fromkeys(given):
@@ -117,7 +130,8 @@ def _loadings(table: pd.DataFrame, spec: Any) -> list[str]:
     return [names[text] for text in given]
 
 
-def _groups(table: pd.DataFrame, count: Any, sd: Any) -> tuple[Array, Array]:
+def _groups(table: pd.DataFrame, count: ArrayLike, sd: ArrayLike | None) -> tuple[Array, Array]:
+    """Each group's number of specimens, and their sd or NaN."""
     counts = _column_or_number(table, count, "count")
     sds = np.full(len(table), np.nan)
     if sd is not None:
@@ -133,6 +147,7 @@ def _groups(table: pd.DataFrame, count: Any, sd: Any) -> tuple[Array, Array]:
 
 
 def _check_enough(specimens: Specimens) -> None:
+    """Raise `InputError` unless enough specimens broke, and they show some scatter."""
     broken = int(specimens.weights[~specimens.censored].sum())
     if broken < MIN_SPECIMENS:
         hint = " Censored means that it survived." if specimens.censored.any() else ""

@@ -9,6 +9,7 @@ from scipy import optimize, special, stats
 
 import bayes_extremes as bx
 from bayes_extremes.strength import simulate_strengths
+from bayes_extremes.strength.internal import Member, StrengthPosterior
 
 PYTHON = "FAST_COMPILE"
 
@@ -30,7 +31,7 @@ def log_priors(model, values):
 
 def test_specimens_of_a_few_correlation_lengths_are_warned_of(fibres):
     model = bx.StrengthModel(
-        strength=fibres.model._specimens.strength[:20],
+        strength=fibres.model.data.specimens.strength[:20],
         length=np.tile([1, 3], 10),
         priors={"gamma": "LogNormal(0, 0.1)"},
     )
@@ -209,8 +210,8 @@ def test_batches_converge_whether_they_differ_or_not(batches, batch_sd):
 
 
 def test_predictions_match_quadrature_over_the_batch(beams):
-    few = beams._predict(
-        {"length": 72.0, "width": 24.0, "loading": "third-point"}, slice(0, 4000, 200)
+    few = StrengthPosterior.of(beams).of_member(
+        Member(72.0, 24.0, "third-point"), slice(0, 4000, 200)
     )
     mu, sigma, gamma, sd = (beams.draws(name)[::200, None] for name in beams.model.priors)
     z = np.linspace(-14, 14, 2801)
@@ -220,12 +221,12 @@ def test_predictions_match_quadrature_over_the_batch(beams):
         return -np.expm1(survival) @ stats.norm.pdf(z) * (z[1] - z[0])
 
     for stress in (5.0, 200.0, 500.0, 800.0):
-        assert_allclose(np.exp(few._strengths.log_tail(stress)), failure(stress), rtol=1e-5)
+        assert_allclose(np.exp(few.log_tail(stress)), failure(stress), rtol=1e-5)
     assert failure(5.0).min() < 1e-9
     for p in (1e-7, 0.05, 0.5, 0.99):
         expected = optimize.brentq(lambda x, p=p: failure(x).mean() - p, -500, 1500)
-        assert few.quantile(p) == pytest.approx(expected, abs=0.01)
-    assert_allclose(failure(few._strengths.quantiles(0.05)[:, None]), 0.05, rtol=1e-4)
+        assert few.predictive_quantile(p) == pytest.approx(expected, abs=0.01)
+    assert_allclose(failure(few.quantiles(0.05)[:, None]), 0.05, rtol=1e-4)
 
 
 @pytest.mark.parametrize("loading", ["third-point", "centre-point"])

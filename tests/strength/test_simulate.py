@@ -11,7 +11,7 @@ from bayes_extremes.ops import _strength as k
 from bayes_extremes.ops._compile import evaluate
 from bayes_extremes.ops._loading import profile_table
 from bayes_extremes.strength import _simulate
-from bayes_extremes.strength._simulate import simulate_field, simulate_strengths
+from bayes_extremes.strength._simulate import _smoother, simulate_field, simulate_strengths
 
 CONCRETE = {"mu": 874, "sigma": 108, "gamma": 1}
 
@@ -25,7 +25,7 @@ def closed_cdf(x, mu, sigma, gamma, length, width=0, depth=0, loading="uniform",
 
 def test_smoothing_gives_the_correlation():
     places = np.linspace(0, 14, 150)
-    matrix = _simulate._smoother(places)
+    matrix = _smoother(places)
     expected = np.exp(-(np.subtract.outer(places, places) ** 2) / 2)
     assert_allclose(matrix @ matrix.T, expected, atol=1e-5)
 

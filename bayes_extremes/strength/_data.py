@@ -1,0 +1,148 @@
+"""The checked data and options of a strength analysis, and the members asked about."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.ops.internal import MARGINALS, NORMAL, WEIBULL, Array, Loading
+from bayes_extremes.strength._distribution import Geometry
+from bayes_extremes.strength._specimens import Specimens, positive_number
+
+_LAWS = ("field", "weibull")
+_QUESTION_KEYS = ("length", "width", "loading", "batch", "stress")
+
+
+def check_form(law: str, marginal: str) -> None:
+    """Raise `InputError` unless both names are known."""
+    if marginal not in MARGINALS:
+        raise unknown_name("marginal", marginal, MARGINALS)
+    if law not in _LAWS:
+        raise unknown_name("law", law, _LAWS)
+
+
+@dataclass(frozen=True, eq=False)
+class StrengthData:
+    """The specimens, the options of `StrengthModel`, and where the specimens were read from."""
+
+    specimens: Specimens
+    law: str
+    marginal: str
+    whole_span: bool
+    strength_unit: str | None
+    size_unit: str | None
+    columns: dict[str, str]
+    source: str | None
+    notes: list[str]
+
+    def options(self) -> dict[str, object]:
+        """Every field but the specimens, as a stored fit and ``summary.json`` hold them."""
+        return {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+
+    @property
+    def form(self) -> int:
+        """The kernels' code for the distribution: normal field, lognormal field or Weibull."""
+        return WEIBULL if self.law == "weibull" else MARGINALS[self.marginal]
+
+    @property
+    def form_name(self) -> str:
+        """The distribution in words."""
+        return "Weibull" if self.form == WEIBULL else f"{self.marginal} field"
+
+    def geometry_of(self, length: Array, width: Array, loadings: Sequence[str]) -> Geometry:
+        """The geometry of members with these sizes and named loadings."""
+        known = {name: Loading.named(name, whole_span=self.whole_span) for name in set(loadings)}
+        return Geometry.of(length, width, [known[name] for name in loadings], self.form)
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        """The geometry of the specimens."""
+        specimens = self.specimens
+        return self.geometry_of(specimens.length, specimens.width, specimens.loading.tolist())
+
+    @cached_property
+    def reference_size(self) -> float:
+        """The typical specimen's highly stressed length or area."""
+        sizes = np.log(self.geometry.effective_size)
+        return math.exp(np.average(sizes, weights=self.specimens.weights))
+
+    @cached_property
+    def response(self) -> Array:
+        """Strength on the scale of mu: itself for a normal field, and otherwise its logarithm."""
+        strength = self.specimens.strength
+        return strength if self.form == NORMAL else np.log(strength)
+
+    @cached_property
+    def scatter(self) -> float:
+        """The sd of the response over all specimens, which sets the scale of the priors."""
+        specimens, response, weights = self.specimens, self.response, self.specimens.weights
+        variance = float(np.cov(response, aweights=weights, ddof=0)) if response.size > 1 else 0.0
+        if specimens.sd is not None and (known := np.isfinite(specimens.sd)).any():
+            sd = specimens.sd if self.form == NORMAL else specimens.sd / specimens.strength
+            variance += np.average(sd[known] ** 2, weights=weights[known])
+        elif specimens.count is not None:
+            variance *= 2  # means alone hide the scatter within groups; guess that it is as large
+        return math.sqrt(variance)
+
+
+@dataclass(frozen=True)
+class Member:
+    """A member to predict. A line has width 0, and no ``batch`` means a new one.
+
+    ``stress`` is a peak stress whose probability of breaking the member is wanted.
+    """
+
+    length: float
+    width: float
+    loading: str
+    batch: str | None = None
+    stress: float | None = None
+
+    @property
+    def label(self) -> str:
+        """The member in words."""
+        parts = [f"length {self.length:g}", self.width and f"width {self.width:g}", self.loading]
+        return ", ".join(part for part in [*parts, self.batch and f"batch {self.batch}"] if part)
+
+
+def _batch_label(specimens: Specimens, batch: object) -> str:
+    """The label of a tested batch, spelt as in the data."""
+    labels = {label.casefold(): label for label in specimens.batch_labels}
+    text = f"{batch:.15g}" if isinstance(batch, float) else str(batch)
+    if not labels:
+        raise InputError("The model has no batches. Leave batch out of the prediction.")
+    if (label := labels.get(text.strip().casefold())) is None:
+        raise unknown_name("batch", text, labels.values())
+    return label
+
+
+def checked_member(data: StrengthData, question: Mapping[str, Any]) -> Member:
+    """Complete and check the description of a member. It needs no fit, so it can fail early."""
+    for key in question:
+        if key not in _QUESTION_KEYS:
+            raise unknown_name("key of a prediction", key, _QUESTION_KEYS)
+    specimens = data.specimens
+    length, width, loading, batch, stress = map(question.get, _QUESTION_KEYS)
+    if length is None:
+        raise InputError("A prediction needs a length. Give one, such as length=100.")
+    if not specimens.has_width and width:
+        raise InputError(
+            "The specimens were fitted as lines, so a prediction cannot have a width. Leave it "
+            "out, or give the specimens' width to the fit."
+        )
+    if specimens.has_width and width is None:
+        if np.ptp(specimens.width):
+            raise InputError("The specimens have widths, so a prediction needs one. Add width.")
+        width = specimens.width[0]
+    label = None if batch is None else _batch_label(specimens, batch)
+    return Member(
+        length=positive_number(length, "length to predict"),
+        width=positive_number(width, "width to predict") if specimens.has_width else 0.0,
+        loading=Loading.named(loading or "uniform").name,
+        batch=label,
+        stress=None if stress is None else positive_number(stress, "stress"),
+    )

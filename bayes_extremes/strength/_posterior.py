@@ -1,0 +1,70 @@
+"""Strength distributions under the posterior draws, for specimens and for new members."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bayes_extremes.inference.internal import Fit, spread_evenly
+from bayes_extremes.ops.internal import WEIBULL, Array
+from bayes_extremes.strength._data import Member, StrengthData
+from bayes_extremes.strength._distribution import Geometry, Index, Strengths
+
+
+@dataclass(frozen=True, eq=False)
+class StrengthPosterior:
+    """The data of a fit, and its draws by name. ``chosen`` below picks some of the draws."""
+
+    data: StrengthData
+    draws: Mapping[str, Array]
+
+    @classmethod
+    def of(cls, fit: Fit[StrengthData]) -> Self:
+        """The posterior of a fit."""
+        return cls(fit.model.data, fit.posterior_draws)
+
+    def some_draws(self, count: int) -> NDArray[np.intp]:
+        """The indices of at most ``count`` draws, spread over all chains."""
+        return spread_evenly(len(next(iter(self.draws.values()))), count)
+
+    def _in_average_batch(self, geometry: Geometry, rows: Index, chosen: Index) -> Strengths:
+        data, draws = self.data, self.draws
+        extents: tuple[Array, Array | float]
+        if data.form == WEIBULL:
+            mu, sigma = np.log(draws["scale"][chosen]), 1 / draws["shape"][chosen]
+            extents = (geometry.size[rows] / data.reference_size, 0.0)
+        else:
+            mu, sigma, gamma = (draws[name][chosen] for name in ("mu", "sigma", "gamma"))
+            extents = (gamma * geometry.length[rows], gamma * geometry.width[rows])
+        mu, sigma, length, width, zero = np.broadcast_arrays(mu, sigma, *extents, 0.0)
+        profile = geometry.profile[rows]
+        return Strengths(mu, sigma, length, width, zero, profile, data.form, geometry.table)
+
+    def of_specimens(self, rows: Index, chosen: Index) -> Strengths:
+        """The strengths of these rows of the data, each in its own batch."""
+        specimens = self.data.specimens
+        strengths = self._in_average_batch(self.data.geometry, rows, chosen)
+        if not specimens.batch_labels:
+            return strengths
+        effects = self.draws["batch_effect"][chosen, specimens.batch_index[rows]]
+        return replace(strengths, mu=strengths.mu + effects)
+
+    def _geometry(self, member: Member) -> Geometry:
+        length, width = np.array([member.length]), np.array([member.width])
+        return self.data.geometry_of(length, width, [member.loading])
+
+    def of_member(self, member: Member, chosen: Index = slice(None)) -> Strengths:
+        """The strength of a member, from the batch that it names or else from a new one."""
+        strengths = self._in_average_batch(self._geometry(member), 0, chosen)
+        labels = self.data.specimens.batch_labels
+        if member.batch is not None:
+            effect = self.draws["batch_effect"][chosen, labels.index(member.batch)]
+            return replace(strengths, mu=strengths.mu + effect)
+        return replace(strengths, batch_sd=self.draws["batch_sd"][chosen]) if labels else strengths
+
+    def times_tested(self, member: Member) -> float:
+        """The member's stressed size over the nearest specimen's; 1 within the tested range."""
+        size, tested = self._geometry(member).effective_size[0], self.data.geometry.effective_size
+        return float(size / np.clip(size, tested.min(), tested.max()))
