@@ -47,6 +47,6 @@ class PredictJob(Job, Questions):
             share, *others = asked.get("probability", [0.05])
             if others:
                 raise InputError("An S-N fit gives one design curve. Give --probability once.")
-            stress = {fit.model._options["measure"]: self.at_stress}
+            stress = {fit.model.data.measure: self.at_stress}
             asked = {**stress, "cycles": self.at_cycles, "probability": share}
         return fit.answer(**asked)

@@ -26,7 +26,7 @@ class RainflowJob(Job):
     _writes = (*ALWAYS_WRITTEN, "cycles.csv")
 
     def run(self, settings: dict[str, Any]) -> "Answer":
-        from bayes_extremes.fatigue._count_answer import count_record
+        from bayes_extremes.fatigue import count_record
 
         options = self.options.model_dump() | self.ask.model_dump()
         return count_record(self.data.read(), **self.data.roles(), **options)

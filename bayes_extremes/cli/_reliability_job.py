@@ -174,7 +174,7 @@ class ReliabilityJob(Job):
 
     def run(self, settings: dict[str, Any]) -> "Answer":
         from bayes_extremes.inference.internal import listed
-        from bayes_extremes.reliability._model import ReliabilityModel
+        from bayes_extremes.reliability import ReliabilityModel
         from bayes_extremes.tables import duration
 
         for life in listed(self.life):

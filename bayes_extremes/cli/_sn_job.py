@@ -39,7 +39,7 @@ class SNJob(Job):
     ask: _Ask = _Ask.model_validate({})
 
     def run(self, settings: dict[str, Any]) -> "Answer":
-        from bayes_extremes.fatigue._model import SNModel
+        from bayes_extremes.fatigue import SNModel
 
         options = self.options.model_dump()
         model = SNModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)

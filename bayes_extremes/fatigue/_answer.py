@@ -1,82 +1,123 @@
 """The results of an S-N analysis."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
+from bayes_extremes.fatigue._data import SNData
+from bayes_extremes.fatigue._posterior import SNPosterior
 from bayes_extremes.inference.internal import (
     Answer,
     CodedWarning,
     Estimate,
+    Fit,
     Table,
     labelled,
     number,
 )
+from bayes_extremes.ops.internal import Array
 
-if TYPE_CHECKING:
-    from bayes_extremes.fatigue._fit import SNFit
+
+@dataclass(frozen=True)
+class SNQuestions:
+    """Stresses whose life is wanted, lives whose strength is, and the design curve's share."""
+
+    stresses: tuple[float, ...]
+    cycles: tuple[float, ...]
+    probability: float
+
+
+@dataclass(frozen=True)
+class _Point:
+    """The median and the design curve ``at`` one stress or one life."""
+
+    at: float
+    median: Estimate
+    characteristic: Estimate
+
+    def summary(self, name: str) -> dict[str, object]:
+        return {name: self.at, "median": self.median, "characteristic": self.characteristic}
+
+    def cells(self) -> list[str]:
+        low = self.characteristic
+        return [number(self.median.median), number(low.median), low.interval]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SNAnswer(Answer):
-    """From `SNFit.answer`."""
+    """The results of an S-N analysis, from `SNFit.answer`.
+
+    Attributes
+    ----------
+    fit : SNFit
+        The fit behind the results.
+    """
 
     kind = "sn"
     title = "S-N curve from fatigue tests"
 
-    fit: "SNFit"
-    _stresses: tuple[float, ...]
-    _cycles: tuple[float, ...]
-    _probability: float
+    fit: Fit[SNData]
+    _asked: SNQuestions
 
-    def _pair(self, draws: Any, at: float) -> dict[str, Any]:
-        shares = {"median": 0.5, "characteristic": self._probability}
-        return {name: Estimate.from_draws(draws(at, p)) for name, p in shares.items()}
+    @property
+    def details(self) -> SNQuestions:
+        """What the report draws on. Its contents may change in any release."""
+        return self._asked
+
+    def _point(self, draws: Callable[[float, float], Array], at: float) -> _Point:
+        median, low = (Estimate.from_draws(draws(at, p)) for p in (0.5, self._asked.probability))
+        return _Point(at, median, low)
 
     @cached_property
-    def _found(self) -> dict[str, Any]:
-        fit, measure, p = self.fit, self.fit.model._options["measure"], self._probability
-        return {
-            "probability": p,
-            "lives": [
-                {measure: x, **self._pair(fit._lives, x), "design_cycles": fit._design_life(x, p)}
-                for x in self._stresses
-            ],
-            "strengths": [{"cycles": n, **self._pair(fit._strengths, n)} for n in self._cycles],
-        }
-
-    def _results(self) -> dict[str, Any]:
-        return self._found
-
-    def _own_warnings(self) -> list[CodedWarning]:
-        tested = self.fit.model._stress
-        lives = zip(self._stresses, self._found["lives"], strict=True)
-        asked = [row["median"].median for x, row in lives if not tested.min() <= x <= tested.max()]
-        return [w for cycles in [*asked, *self._cycles] for w in self.fit._reach_warnings(cycles)][
-            :1
+    def _lives(self) -> list[tuple[_Point, float]]:
+        """At each stress, the two curves and the predictive design life."""
+        posterior, probability = SNPosterior.of(self.fit), self._asked.probability
+        return [
+            (self._point(posterior.lives, stress), posterior.design_life(stress, probability))
+            for stress in self._asked.stresses
         ]
 
+    @cached_property
+    def _strengths(self) -> list[_Point]:
+        posterior = SNPosterior.of(self.fit)
+        return [self._point(posterior.strengths, cycles) for cycles in self._asked.cycles]
+
+    def _results(self) -> dict[str, object]:
+        measure = self.fit.model.data.measure
+        return {
+            "probability": self._asked.probability,
+            "lives": [
+                point.summary(measure) | {"design_cycles": design} for point, design in self._lives
+            ],
+            "strengths": [point.summary("cycles") for point in self._strengths],
+        }
+
+    def _own_warnings(self) -> list[CodedWarning]:
+        data = self.fit.model.data
+        low, high = data.stress.min(), data.stress.max()
+        untested = [point.median.median for point, _ in self._lives if not low <= point.at <= high]
+        lives = [*untested, *self._asked.cycles]
+        return [warning for cycles in lives for warning in data.reach_warnings(cycles)][:1]
+
     def tables(self) -> list[Table]:
-        options, share = self.fit.model._options, f"{100 * self._probability:g} %"
-        measure = options["measure"]
+        """The results as the terminal and the report show them.
 
-        def cells(row: dict[str, Any]) -> list[str]:
-            low = row["characteristic"]
-            return [number(row["median"].median), number(low.median), low.interval]
-
+        Returns
+        -------
+        list of Table
+            The lives and the fatigue strengths, where any were asked for.
+        """
+        data, share = self.fit.model.data, f"{100 * self._asked.probability:g} %"
         columns = ["Median", f"{share} broken", "95 % interval"]
         lives = Table(
             "Life (cycles)",
-            [labelled(measure.capitalize(), options["unit"]), *columns, f"Predictive {share}"],
-            [
-                [f"{r[measure]:.5g}", *cells(r), number(r["design_cycles"])]
-                for r in self._found["lives"]
-            ],
+            [labelled(data.measure.capitalize(), data.unit), *columns, f"Predictive {share}"],
+            [[f"{point.at:.5g}", *point.cells(), number(design)] for point, design in self._lives],
             "The predictive life includes the uncertainty of the parameters: design with it.",
         )
         strengths = Table(
-            labelled(f"Fatigue strength, as a stress {measure}", options["unit"]),
+            labelled(f"Fatigue strength, as a stress {data.measure}", data.unit),
             ["Cycles", *columns],
-            [[f"{row['cycles']:.4g}", *cells(row)] for row in self._found["strengths"]],
+            [[f"{point.at:.4g}", *point.cells()] for point in self._strengths],
         )
         return [table for table in (lives, strengths) if table.rows]

@@ -6,63 +6,117 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from bayes_extremes.fatigue._cycles import Cycles
 from bayes_extremes.fatigue._rainflow import Residue, rainflow
 from bayes_extremes.inference.internal import Answer, CodedWarning, Table, labelled, listed, number
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import Signal, positive, read_signal
+from bayes_extremes.tables.internal import TableLike
 
 _BINS = 10
 
 
+@dataclass(frozen=True, eq=False)
+class CountDetails:
+    """The record that was counted, and the options of `count_record`."""
+
+    signal: Signal
+    residue: Residue
+    hysteresis: float
+    slopes: tuple[float, ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class RainflowAnswer(Answer):
-    """From `count_record`."""
+    """The results of counting a record, from `count_record`.
+
+    Attributes
+    ----------
+    cycles : Cycles
+        The counted cycles.
+    """
 
     kind = "rainflow"
     title = "Rainflow cycles"
     fit = None
 
     cycles: Cycles
-    _signal: Signal
-    _options: dict[str, Any]
-    _slopes: tuple[float, ...]
+    _details: CountDetails
+
+    @property
+    def details(self) -> CountDetails:
+        """What the report draws on. Its contents may change in any release."""
+        return self._details
 
     def facts(self) -> dict[str, str]:
-        found = self._signal.facts() | {"residue": self._options["residue"]}
-        if size := self._options["hysteresis"]:
-            found["hysteresis"] = f"{size:g}, which left out {self.cycles.filtered:,.1f} cycles"
-        return found
+        """The record and the options, in words.
+
+        Returns
+        -------
+        dict of str to str
+            One line of text under each heading.
+        """
+        facts = self._details.signal.facts() | {"residue": self._details.residue}
+        if size := self._details.hysteresis:
+            facts["hysteresis"] = f"{size:g}, which left out {self.cycles.filtered:,.1f} cycles"
+        return facts
 
     def _own_warnings(self) -> list[CodedWarning]:
         # A count assumes nothing of the signal, so a changing mean or scatter is no fault.
-        return [item for item in self._signal.warnings if item.code not in ("drift", "unsteady")]
+        return [
+            warning
+            for warning in self._details.signal.warnings
+            if warning.code not in ("drift", "unsteady")
+        ]
+
+    @property
+    def _full_and_half(self) -> tuple[int, int]:
+        return int((self.cycles.count == 1).sum()), int((self.cycles.count < 1).sum())
 
     @cached_property
-    def _found(self) -> dict[str, Any]:
-        cycles = self.cycles
-        largest = cycles.range.max(initial=0.0)
-        counts, edges = np.histogram(cycles.range, _BINS, (0, largest or 1), weights=cycles.count)
+    def _histogram(self) -> tuple[Array, Array]:
+        """The counts in ten bins of range, and the bins' edges."""
+        ranges = self.cycles.range
+        largest = ranges.max(initial=0.0)
+        return np.histogram(ranges, _BINS, (0, largest or 1), weights=self.cycles.count)
+
+    @cached_property
+    def _equivalents(self) -> list[dict[str, float]]:
+        """For each slope, the damage-equivalent range and the sum of count times range^slope."""
+        cycles, slopes = self.cycles, self._details.slopes
         with np.errstate(over="ignore"):
-            sums = [cycles.count @ cycles.range**slope for slope in self._slopes]
+            sums = [float(cycles.count @ cycles.range**slope) for slope in slopes]
+        return [
+            {"slope": slope, "range": cycles.equivalent_range(slope), "range_power_sum": total}
+            for slope, total in zip(slopes, sums, strict=True)
+        ]
+
+    def _results(self) -> dict[str, object]:
+        (full, half), (counts, edges) = self._full_and_half, self._histogram
         return {
-            "full_cycles": int((cycles.count == 1).sum()),
-            "half_cycles": int((cycles.count < 1).sum()),
-            "total_cycles": cycles.count.sum(),
-            "filtered_cycles": cycles.filtered,
-            "largest_range": largest,
-            "equivalent": [
-                {"slope": slope, "range": cycles.equivalent_range(slope), "range_power_sum": total}
-                for slope, total in zip(self._slopes, sums, strict=True)
-            ],
+            "data": self._details.signal.summary(),
+            "residue": self._details.residue,
+            "hysteresis": self._details.hysteresis,
+            "full_cycles": full,
+            "half_cycles": half,
+            "total_cycles": self.cycles.count.sum(),
+            "filtered_cycles": self.cycles.filtered,
+            "largest_range": self.cycles.range.max(initial=0.0),
+            "equivalent": self._equivalents,
             "histogram": {"range_edges": edges, "counts": counts},
         }
 
-    def _results(self) -> dict[str, Any]:
-        return {"data": self._signal.summary(), **self._options, **self._found}
-
     def files(self) -> dict[str, str]:
-        cycles, signal = self.cycles, self._signal
+        """The text files that ``--out`` writes beside the report.
+
+        Returns
+        -------
+        dict of str to str
+            The text of ``cycles.csv``, which has one row per cycle, under that name.
+        """
+        cycles, signal = self.cycles, self._details.signal
         columns = {"range": cycles.range, "mean": cycles.mean, "count": cycles.count}
         markers = signal.breaks[1:-1] + np.arange(signal.breaks.size - 2)
         for name in ("start", "end"):
@@ -76,23 +130,30 @@ class RainflowAnswer(Answer):
         return {"cycles.csv": text}
 
     def tables(self) -> list[Table]:
-        found, unit = self._found, self._signal.unit
-        counts, edges = found["histogram"]["counts"], found["histogram"]["range_edges"]
-        totals = [f"{found['full_cycles']:,}", f"{found['half_cycles']:,}"]
+        """The results as the terminal and the report show them.
+
+        Returns
+        -------
+        list of Table
+            The totals, the damage-equivalent ranges, and the cycles by range.
+        """
+        cycles, unit = self.cycles, self._details.signal.unit
+        counts, edges = self._histogram
+        totals = [f"{count:,}" for count in self._full_and_half]
         return [
             Table(
                 "Cycles",
                 ["Full", "Half", labelled("Largest range", unit)],
-                [[*totals, number(found["largest_range"])]],
+                [[*totals, number(cycles.range.max(initial=0.0))]],
             ),
             Table(
                 "Damage-equivalent range",
                 ["S-N slope", labelled("Range", unit), "Sum of count × range^slope"],
                 [
                     [f"{row['slope']:g}", number(row["range"]), number(row["range_power_sum"], 7)]
-                    for row in found["equivalent"]
+                    for row in self._equivalents
                 ],
-                f"The constant range that does the same damage in {found['total_cycles']:,.1f} "
+                f"The constant range that does the same damage in {cycles.count.sum():,.1f} "
                 "cycles.",
             ),
             Table(
@@ -107,19 +168,40 @@ class RainflowAnswer(Answer):
 
 
 def count_record(
-    table: Any,
+    table: TableLike,
     *,
     residue: Residue = "half",
     hysteresis: float = 0.0,
-    slope: Any = (3, 5),
+    slope: ArrayLike = (3, 5),
     **columns: Any,
 ) -> RainflowAnswer:
     """Check and count a record, as the command does.
 
-    ``table`` and ``columns`` are as for `ProcessModel`, but no time is needed. Each ``slope`` gets
-    a damage-equivalent range.
+    Parameters
+    ----------
+    table : DataFrame, mapping, path or array_like
+        The record, as for `ProcessModel`.
+    residue : str, default "half"
+        What becomes of the ranges that never close; see `rainflow`.
+    hysteresis : float, default 0
+        Leave out cycles with a smaller range, in the record's unit.
+    slope : float or sequence of float, default (3, 5)
+        S-N slopes, each of which gets a damage-equivalent range.
+    **columns
+        How to read the record, as for `ProcessModel`: ``value``, ``time``, ``step``, ``missing``
+        and so on. No time is needed.
+
+    Returns
+    -------
+    RainflowAnswer
+        The cycles, with tables to print or to pass to `write_report`.
+
+    Raises
+    ------
+    InputError
+        If the record cannot be read, or an option is invalid.
     """
-    slopes = tuple(positive(float(item), "The slope") for item in listed(slope))
+    slopes = tuple(positive(float(each), "The slope") for each in listed(slope))
     signal = read_signal(table, needs_time=False, **columns)
     cycles = rainflow(signal.with_gaps(), residue=residue, hysteresis=hysteresis)
-    return RainflowAnswer(cycles, signal, {"residue": residue, "hysteresis": hysteresis}, slopes)
+    return RainflowAnswer(cycles, CountDetails(signal, residue, hysteresis, slopes))

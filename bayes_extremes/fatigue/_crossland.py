@@ -1,16 +1,18 @@
 """Crossland's criterion for Gaussian plane stress (Rychlik's Examples 3 and 8)."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import (
     FREQUENCY_UNITS,
+    Duration,
+    Values,
     as_given,
     numbers,
     positive,
@@ -42,7 +44,7 @@ def _gaussian_maximum(variance: Array, slopes: Array, span: float) -> Array:
     return np.sqrt(np.maximum(variance, 0)) * (mode + np.euler_gamma / mode)
 
 
-def _mises_maximum(moments: Array, span: float, method: str) -> Array:
+def _mises_maximum(moments: NDArray[np.complex128], span: float, method: str) -> Array:
     """The mean maximum of von Mises stress. ``moments`` is (3, points, 3, 3), complex."""
     moments = _MISES @ moments @ _MISES.T
     variances, axes = np.linalg.eigh(moments[0].real)
@@ -72,19 +74,20 @@ def _mises_maximum(moments: Array, span: float, method: str) -> Array:
     return np.sqrt(squared * np.maximum(variances[:, 2:], 0))[:, 0]
 
 
-def _moments(spectra: Any, weights: Array) -> Array:
-    found = np.tensordot(weights, spectra, ([1], [-3])).astype(complex)
-    size = np.abs(found[0]).max(axis=(-1, -2), keepdims=True)
-    if not np.isfinite(found).all():
+def _moments(spectra: NDArray[np.inexact], weights: Array) -> NDArray[np.complex128]:
+    """The spectral moments of orders 0 to 2, checked to come from valid cross-spectra."""
+    moments = np.tensordot(weights, spectra, ([1], [-3])).astype(complex)
+    size = np.abs(moments[0]).max(axis=(-1, -2), keepdims=True)
+    if not np.isfinite(moments).all():
         raise InputError("The cross-spectra must be finite. Correct them.")
-    if (np.abs(found[0] - found[0].conj().mT) > 1e-5 * size).any() or (
-        np.linalg.eigvalsh(found[0]) < -1e-5 * size[..., 0]
+    if (np.abs(moments[0] - moments[0].conj().mT) > 1e-5 * size).any() or (
+        np.linalg.eigvalsh(moments[0]) < -1e-5 * size[..., 0]
     ).any():
         raise InputError(
             "Each cross-spectral matrix must be Hermitian, with coherences of at most 1. Fill in "
             "both of its triangles."
         )
-    return found
+    return moments
 
 
 def crossland(
@@ -92,31 +95,46 @@ def crossland(
     cross_spectra: ArrayLike,
     *,
     unit: Literal["Hz", "rad/s"],
-    duration: Any,
+    duration: Duration,
     tension_limit: float,
     torsion_limit: float,
     modes: ArrayLike | None = None,
     mean_pressure: ArrayLike = 0.0,
     method: Literal["rice", "largest"] = "rice",
-) -> Any:
+) -> Values:
     """The expected value of Crossland's criterion at each point; above 1, a crack is expected.
 
     Parameters
     ----------
-    frequency, cross_spectra, unit
+    frequency : array_like
+        Rising frequencies, in ``unit``.
+    unit : {"Hz", "rad/s"}
+        The unit of frequency.
+    cross_spectra : array_like
         One-sided densities of (sx, sy, txy), per ``unit``, of shape (points, frequencies, 3, 3).
-    modes
+    modes : array_like, optional
         The stresses of each mode, of shape (points, 3, modes). ``cross_spectra`` is then that of
         the modal coordinates, (frequencies, modes, modes), which takes far less memory.
-    duration
-        The period S of equation 1.10.
-    tension_limit, torsion_limit
-        Endurance limits under fully reversed stress, as amplitudes.
-    mean_pressure
+    duration : str, timedelta or float
+        The period S of equation 1.10, such as ``"1h"``, or seconds.
+    tension_limit, torsion_limit : float
+        Endurance limits under fully reversed stress, as amplitudes in the unit of the stresses.
+    mean_pressure : array_like, default 0
         A third of the static sx + sy; tension is positive.
-    method
+    method : {"rice", "largest"}, default "rice"
         ``"largest"`` keeps only the largest principal component, as the paper does. That is too
         low where a second is nearly as large.
+
+    Returns
+    -------
+    float or ndarray
+        The criterion at each point, relative to the torsion limit.
+
+    Raises
+    ------
+    InputError
+        If the shapes do not match, a matrix is not Hermitian, the ratio of the limits is outside
+        0.577 to 1, or the duration holds under ten waves.
     """
     if method not in _METHODS:
         raise unknown_name("method", method, _METHODS)
@@ -138,13 +156,13 @@ def crossland(
     steps = np.diff(omega, prepend=omega[0]) + np.diff(omega, append=omega[-1])
     weights = steps / (2 * FREQUENCY_UNITS[unit]) * omega ** np.arange(3)[:, None]
     shape = spectra.shape[:-3] if shapes is None else shapes.shape[:-2]
-    items = (
+    points = (
         spectra.reshape(-1, *spectra.shape[-3:]) if shapes is None else shapes.reshape(-1, 3, size)
     )
     modal = None if shapes is None else _moments(spectra[None], weights)
-    found, alpha = np.empty(len(items)), 3 * ratio - math.sqrt(3)
-    for start in range(0, len(items), _POINTS):
-        part = items[start : start + _POINTS]
+    dynamic, alpha = np.empty(len(points)), 3 * ratio - math.sqrt(3)
+    for start in range(0, len(points), _POINTS):
+        part = points[start : start + _POINTS]
         moments = _moments(part, weights) if modal is None else part @ modal @ part.mT
         variance, _, slopes = np.trace(moments.real, axis1=-2, axis2=-1)
         if (span**2 * slopes < (math.tau * _FEWEST_WAVES) ** 2 * variance).any():
@@ -152,6 +170,6 @@ def crossland(
         variance, _, slopes = _PRESSURE @ moments.real @ _PRESSURE
         shear = _mises_maximum(moments, span, method) / math.sqrt(3)
         pressure = _gaussian_maximum(variance, slopes, span)
-        found[start : start + _POINTS] = shear + alpha * pressure
+        dynamic[start : start + _POINTS] = shear + alpha * pressure
     static = alpha * numbers(mean_pressure, "mean_pressure")
-    return as_given((found.reshape(shape) + static) / torsion_limit)
+    return as_given((dynamic.reshape(shape) + static) / torsion_limit)

@@ -15,11 +15,20 @@ _MATRICES = ("range-mean", "from-to")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cycles:
-    """From `rainflow`: one entry per cycle, unbinned.
+    """Counted cycles, from `rainflow`: one entry per cycle, unbinned.
 
-    ``count`` is 1, or 0.5 for a half cycle. ``start`` and ``end`` are the indices of its two
-    turning points in the signal, and ``rising`` says whether the first is the lower. ``filtered``
-    cycles were smaller than the hysteresis.
+    Attributes
+    ----------
+    range, mean : ndarray
+        Each cycle's range and mean, in the unit of the signal.
+    count : ndarray
+        1, or 0.5 for a half cycle.
+    start, end : ndarray of int
+        The indices of its two turning points in the signal.
+    rising : ndarray of bool
+        Whether the first of them is the lower.
+    filtered : float
+        How many cycles were left out for being smaller than the hysteresis.
     """
 
     range: Array
@@ -45,10 +54,27 @@ class Cycles:
     def matrix(
         self, bins: int | ArrayLike = 32, kind: Literal["range-mean", "from-to"] = "range-mean"
     ) -> tuple[Array, Array, Array]:
-        """Counts, then the edges of their rows and of their columns.
+        """Count the cycles in a two-way table.
 
-        ``bins`` is a number, or edges for both axes, or a pair of them. Given edges are extended
-        where needed, so that every cycle is in the matrix.
+        Parameters
+        ----------
+        bins : int or array_like, default 32
+            A number of bins, or edges for both axes, or a pair of them. Given edges are extended
+            where needed, so that every cycle is in the matrix.
+        kind : {"range-mean", "from-to"}, default "range-mean"
+            What the rows and the columns are.
+
+        Returns
+        -------
+        counts : ndarray
+            The cycles in each cell.
+        row_edges, column_edges : ndarray
+            The edges of the bins, in the unit of the signal.
+
+        Raises
+        ------
+        InputError
+            If the kind is unknown.
         """
         if kind not in _MATRICES:
             raise unknown_name("kind of matrix", kind, _MATRICES)
@@ -60,14 +86,32 @@ class Cycles:
         pair = given if not np.isscalar(bins) and np.ndim(given[0]) else (given, given)
         edges = []
         for values, wanted in zip(axes, pair, strict=True):
-            found = np.histogram_bin_edges(np.ravel(axes) if kind == "from-to" else values, wanted)
-            ends = values.min(initial=found[0]), values.max(initial=found[-1])
-            edges.append(np.union1d(found, ends))
+            inner = np.histogram_bin_edges(np.ravel(axes) if kind == "from-to" else values, wanted)
+            ends = values.min(initial=inner[0]), values.max(initial=inner[-1])
+            edges.append(np.union1d(inner, ends))
         counts, rows, columns = np.histogram2d(axes[0], axes[1], edges, weights=self.count)
         return counts, rows, columns
 
     def equivalent_range(self, slope: float, cycles: float | None = None) -> float:
-        """The constant range that does the same damage in so many cycles; by default, as many."""
+        """The constant range that does the same damage as these cycles.
+
+        Parameters
+        ----------
+        slope : float
+            The slope of the S-N curve.
+        cycles : float, optional
+            The number of constant cycles; by default, as many as were counted.
+
+        Returns
+        -------
+        float
+            The range in the unit of the signal, or 0 if there are no cycles.
+
+        Raises
+        ------
+        InputError
+            If an argument is not positive.
+        """
         slope = positive(slope, "The slope")
         if not len(self):
             return 0.0

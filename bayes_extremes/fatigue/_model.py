@@ -3,15 +3,16 @@
 import math
 import re
 from collections.abc import Mapping
-from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import as_range, goodman
+from bayes_extremes.fatigue._data import COLUMN_NAMES, SNData
 from bayes_extremes.fatigue._fit import SNFit
 from bayes_extremes.fatigue._terms import life_terms
 from bayes_extremes.inference.internal import (
@@ -27,6 +28,8 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.ops.internal import NO_TABLE, Array, evaluate, fatigue_log_likelihood
 from bayes_extremes.tables.internal import (
+    Column,
+    TableLike,
     column_name,
     column_or_array,
     column_unit,
@@ -34,8 +37,11 @@ from bayes_extremes.tables.internal import (
     refuse_codes,
 )
 
+if TYPE_CHECKING:
+    import pymc as pm
+
 _CURVES = ("basquin", "two-slope", "limit")
-_LEAST = 4
+_FEWEST_BROKEN = 4
 
 
 def _cycles_per_unit(column: str | None) -> float:
@@ -48,7 +54,8 @@ def _cycles_per_unit(column: str | None) -> float:
     return next((size for size, words in sizes.items() if re.search(words, name)), 1.0)
 
 
-def _check_enough(stress: Array, runout: Any, curve: str) -> None:
+def _check_enough(stress: Array, runout: NDArray[np.bool_], curve: str) -> None:
+    """Raise `InputError` unless the tests can fix a curve of this form."""
     broken = stress[~runout]
     if not broken.size:
         raise InputError(
@@ -60,9 +67,9 @@ def _check_enough(stress: Array, runout: Any, curve: str) -> None:
             "Specimens broke at one stress level only, which gives no slope. Test at a second "
             "level."
         )
-    if broken.size < _LEAST:
+    if broken.size < _FEWEST_BROKEN:
         raise InputError(
-            f"Only {broken.size} specimens broke, and a fit needs {_LEAST}. Add tests."
+            f"Only {broken.size} specimens broke, and a fit needs {_FEWEST_BROKEN}. Add tests."
         )
     if curve == "two-slope" and np.unique(stress).size < 3:
         raise InputError("Two slopes need three or more stress levels. Use --curve basquin.")
@@ -70,26 +77,48 @@ def _check_enough(stress: Array, runout: Any, curve: str) -> None:
         raise InputError("A fatigue limit shows only in run-outs. Give --runout, or use basquin.")
 
 
-class SNModel(Model[Any, SNFit]):
+class SNModel(Model[SNData, SNFit]):
     """Fatigue life against stress: Basquin's line with lognormal scatter.
 
     Parameters
     ----------
-    table
-        A DataFrame, mapping or path. The following are its columns, or arrays.
-    amplitude, range
-        The stress. Give one of the two; the parameters are in that measure.
-    cycles
+    table : DataFrame, mapping or path, optional
+        One row per test. The following are names of its columns, or arrays.
+    amplitude, range : str or array_like
+        The stress, in any unit. Give one of the two; the parameters are in that measure.
+    cycles : str or array_like
         Cycles at which each test ended. A column named for kilocycles or megacycles is converted.
-    runout
+    runout : str or array_like, optional
         True where the specimen had not broken.
-    mean, ultimate
-        Each test's mean stress, and the ultimate strength, for Goodman's correction.
-    curve
+    mean : str or array_like, optional
+        Each test's mean stress, for Goodman's correction.
+    ultimate : float, optional
+        The ultimate strength for that correction, in the unit of the stress.
+    curve : str, default "basquin"
         ``"basquin"``; ``"two-slope"``, flatter below a knee; or ``"limit"``, in which each
         specimen has a lognormal fatigue limit.
-    priors
+    priors : mapping, optional
         Replacements by name; ``{"slope": 3}`` fixes the slope.
+
+    Raises
+    ------
+    InputError
+        If a column is missing or holds an impossible value, fewer than four specimens broke, or
+        the tests have too few stress levels or run-outs for the form of the curve.
+
+    Examples
+    --------
+    Simulated tests, whose true slope is 3:
+
+    >>> from importlib.resources import files
+    >>> from bayes_extremes import SNModel
+    >>> tests = files("bayes_extremes") / "data" / "simulated_sn.csv"
+    >>> model = SNModel(tests, range="range_MPa", cycles="cycles", runout="runout")
+    >>> fit = model.fit(seed=1, progress=False)
+    >>> round(fit.parameters["slope"].median)
+    3
+    >>> fit.design_life(range=120) < fit.life(range=120).median
+    True
     """
 
     kind = "sn"
@@ -97,18 +126,18 @@ class SNModel(Model[Any, SNFit]):
 
     def __init__(
         self,
-        table: Any = None,
+        table: TableLike | None = None,
         *,
-        cycles: Any,
-        amplitude: Any = None,
-        range: Any = None,
-        runout: Any = None,
-        mean: Any = None,
+        cycles: Column,
+        amplitude: Column | None = None,
+        range: Column | None = None,
+        runout: Column | None = None,
+        mean: Column | None = None,
         ultimate: float | None = None,
         curve: str = "basquin",
         priors: Mapping[str, PriorLike] | None = None,
     ) -> None:
-        as_range(*(None if item is None else 1.0 for item in (amplitude, range)))
+        as_range(*(None if given is None else 1.0 for given in (amplitude, range)))
         if curve not in _CURVES:
             raise unknown_name("curve", curve, _CURVES)
         if (mean is None) != (ultimate is None):
@@ -119,124 +148,156 @@ class SNModel(Model[Any, SNFit]):
             raise InputError(f"There is no table to hold the column {cycles!r}. Pass one first.")
         frame = tables.as_table({"cycles": np.ravel(cycles)} if table is None else table)
         measure, column = ("amplitude", amplitude) if range is None else ("range", range)
-        self._stress = positive_column(frame, column, measure)
-        refuse_codes(self._stress, f"The {measure}", "Remove those rows")
+        assert column is not None  # as_range has checked that one of the two is given
+        stress = positive_column(frame, column, measure)
+        refuse_codes(stress, f"The {measure}", "Remove those rows")
         size, notes = _cycles_per_unit(column_name(frame, cycles)), frame.attrs.get("notes", [])
-        self._cycles = size * positive_column(frame, cycles, "number of cycles")
-        self._runout = np.zeros(len(frame), dtype=bool)
+        lives = size * positive_column(frame, cycles, "number of cycles")
+        survived = np.zeros(len(frame), dtype=bool)
         if runout is not None:
-            self._runout = column_or_array(frame, runout, tables.flags, "runout")
-        if ultimate is not None:
+            survived = column_or_array(frame, runout, tables.flags, "runout")
+        if mean is not None and ultimate is not None:
             means = column_or_array(frame, mean, tables.numbers, "mean")
-            self._stress = goodman(self._stress, means, ultimate)
-        _check_enough(self._stress, self._runout, curve)
-        self._options: dict[str, Any] = {
-            "curve": curve,
-            "measure": measure,
-            "ultimate": ultimate,
-            "unit": column_unit(frame, column),
-            "source": frame.attrs.get("source"),
-            "notes": [*notes, *[f"Read the lives in units of {size:,.0f} cycles."] * (size > 1)],
-        }
+            stress = np.asarray(goodman(stress, means, ultimate))
+        _check_enough(stress, survived, curve)
+        self.data = SNData(
+            stress,
+            lives,
+            survived,
+            curve=curve,
+            measure=measure,
+            ultimate=ultimate,
+            unit=column_unit(frame, column),
+            source=frame.attrs.get("source"),
+            notes=[*notes, *[f"Read the lives in units of {size:,.0f} cycles."] * (size > 1)],
+        )
         self._set_priors(priors)
 
-    @property
-    def _to_range(self) -> float:
-        return 1.0 if self._options["measure"] == "range" else 2.0
-
-    @cached_property
-    def _reference(self) -> float:
-        """The typical stress of a broken specimen."""
-        return float(np.exp(np.log(self._stress[~self._runout]).mean()))
-
     def _default_parameters(self) -> list[Parameter]:
-        unit, x, y = self._options["unit"], np.log(self._stress), np.log(self._cycles)
+        unit, log_stress, log_cycles = (
+            self.data.unit,
+            np.log(self.data.stress),
+            np.log(self.data.cycles),
+        )
 
         def positive(
-            name: str, meaning: str, median: float, sd: float, unit: Any = None
+            name: str, meaning: str, median: float, sd: float, unit: str | None = None
         ) -> Parameter:
             prior = Prior("LogNormal", mu=math.log(median), sigma=sd)
             return Parameter(name, meaning, prior, POSITIVE, unit)
 
-        found = [
+        parameters = [
             positive("log_life_sd", "sd of the natural log of life", 0.5, 1.0),
             positive("slope", "Basquin's exponent: life goes as stress^-slope", 7.0, 1.25),
             positive(
                 "reference_cycles",
-                f"the line's median life at {self._reference:.4g}",
-                math.exp(y[~self._runout].mean()),
+                f"the line's median life at {self.data.reference_stress:.4g}",
+                math.exp(log_cycles[~self.data.runout].mean()),
                 4.0,
             ),
         ]
-        if self._options["curve"] == "two-slope":
-            middle, spread = math.exp(x.min() + 0.4 * np.ptp(x)), float(np.ptp(x)) / 4
-            found.append(positive("slope_increase", "by how much the slope grows", 4.0, 1.0))
-            found.append(positive("knee", "the stress below which it does", middle, spread, unit))
-            found.append(Parameter("second_slope", "the slope below the knee", None, POSITIVE))
-        if self._options["curve"] == "limit":
-            typical = math.exp(x[self._runout].mean())
-            found.append(positive("log_limit_sd", "sd of the log fatigue limit", 0.05, 0.75))
-            found.append(positive("limit", "median fatigue limit", typical, 0.25, unit))
-        return found
+        if self.data.curve == "two-slope":
+            middle, spread = (
+                math.exp(log_stress.min() + 0.4 * np.ptp(log_stress)),
+                float(np.ptp(log_stress)) / 4,
+            )
+            parameters.append(positive("slope_increase", "by how much the slope grows", 4.0, 1.0))
+            parameters.append(
+                positive("knee", "the stress below which it does", middle, spread, unit)
+            )
+            parameters.append(Parameter("second_slope", "the slope below the knee", None, POSITIVE))
+        if self.data.curve == "limit":
+            typical = math.exp(log_stress[self.data.runout].mean())
+            parameters.append(positive("log_limit_sd", "sd of the log fatigue limit", 0.05, 0.75))
+            parameters.append(positive("limit", "median fatigue limit", typical, 0.25, unit))
+        return parameters
 
     def _log_posterior(self, logs: Array) -> float:
-        """Under the default priors, which is near enough for choosing coordinates."""
-        defaults = {item.name: item.prior for item in self._default_parameters() if item.prior}
+        """The log posterior under the default priors, from which the sampler's scales are set."""
+        defaults = {each.name: each.prior for each in self._default_parameters() if each.prior}
         centre, spread = np.array([[v for _, v in p.arguments] for p in defaults.values()]).T
         terms = life_terms(
-            np, dict(zip(defaults, np.exp(logs), strict=True)), self._stress, self._reference
+            np,
+            dict(zip(defaults, np.exp(logs), strict=True)),
+            self.data.stress,
+            self.data.reference_stress,
         )
         rows = evaluate(
-            fatigue_log_likelihood, NO_TABLE, np.log(self._cycles), *terms, self._runout
+            fatigue_log_likelihood, NO_TABLE, np.log(self.data.cycles), *terms, self.data.runout
         )
         return float(rows.sum() - np.sum(((logs - centre) / spread) ** 2) / 2)
 
     def _inputs(self) -> xr.Dataset:
-        start = [item.prior.arguments[0][1] for item in self._default_parameters() if item.prior]
-        longest = self._cycles[self._runout].max(initial=0.0)
+        start = [
+            parameter.prior.arguments[0][1]
+            for parameter in self._default_parameters()
+            if parameter.prior
+        ]
+        longest = self.data.cycles[self.data.runout].max(initial=0.0)
         # For predictive checks, a test that broke would have stopped where the run-outs did.
         stop = np.where(
-            self._runout, self._cycles, np.where(self._cycles < longest, longest, np.inf)
+            self.data.runout,
+            self.data.cycles,
+            np.where(self.data.cycles < longest, longest, np.inf),
         )
-        rows = {"observed_cycles": self._cycles, "stress": self._stress, "stopped_at": stop}
-        found = chain_steps(
+        rows = {"observed_cycles": self.data.cycles, "stress": self.data.stress, "stopped_at": stop}
+        inputs = chain_steps(
             "steps", *normal_approximation(with_gradient(self._log_posterior), start)
         )
-        found |= {name: ("row", values) for name, values in rows.items()}
+        inputs |= {name: ("row", values) for name, values in rows.items()}
         return xr.Dataset(
-            found | {"reference_stress": self._reference}, {"row": np.arange(stop.size)}
+            inputs | {"reference_stress": self.data.reference_stress}, {"row": np.arange(stop.size)}
         )
 
-    def _add_variables(self, graph: Any) -> None:
+    def _add_variables(self, graph: "pm.Model") -> None:
         from bayes_extremes.fatigue._graph import add_variables
 
-        add_variables(self, graph)
+        add_variables(self.parameters, graph)
 
     def data_summary(self) -> dict[str, Any]:
-        counts = {"tests": self._stress.size, "runouts": int(self._runout.sum())}
-        return {**counts, "reference_stress": self._reference, **self._options}
+        """The ``data`` of ``summary.json``.
+
+        Returns
+        -------
+        dict
+            Counts of tests and run-outs, the reference stress, and the options.
+        """
+        counts = {"tests": self.data.stress.size, "runouts": int(self.data.runout.sum())}
+        return {**counts, "reference_stress": self.data.reference_stress, **self.data.options()}
 
     def facts(self) -> dict[str, str]:
-        options, stress = self._options, self._stress
+        """The data and options, in words.
+
+        Returns
+        -------
+        dict of str to str
+            One line of text under each heading, as printing the model shows them.
+        """
+        data, stress = self.data, self.data.stress
         facts = {
-            "file": options["source"],
-            "tests": f"{stress.size}, of which {self._runout.sum()} ran out",
-            labelled(
-                f"stress {options['measure']}", options["unit"]
-            ): f"{stress.min():g} to {stress.max():g}",
-            "cycles": f"{self._cycles.min():g} to {self._cycles.max():g}",
-            "mean stress": options["ultimate"] and f"Goodman, ultimate {options['ultimate']:g}",
-            "curve": options["curve"],
-            "reading": " ".join(options["notes"]),
+            "file": data.source,
+            "tests": f"{stress.size}, of which {self.data.runout.sum()} ran out",
+            labelled(f"stress {data.measure}", data.unit): f"{stress.min():g} to {stress.max():g}",
+            "cycles": f"{self.data.cycles.min():g} to {self.data.cycles.max():g}",
+            "mean stress": data.ultimate and f"Goodman, ultimate {data.ultimate:g}",
+            "curve": data.curve,
+            "reading": " ".join(data.notes),
         }
         return {name: text for name, text in facts.items() if text}
 
     def stored(self) -> tuple[xr.Dataset, dict[str, Any]]:
-        rows = {"stress": self._stress, "cycles": self._cycles, "runout": self._runout}
-        return xr.Dataset({name: ("row", values) for name, values in rows.items()}), self._options
+        """What a saved fit keeps of the model.
+
+        Returns
+        -------
+        xarray.Dataset
+            The tests' columns.
+        dict
+            The options, which JSON can hold.
+        """
+        columns = {name: ("row", getattr(self.data, name)) for name in COLUMN_NAMES}
+        return xr.Dataset(columns), self.data.options()
 
     def _load(self, data: xr.Dataset, options: dict[str, Any]) -> None:
-        self._stress, self._cycles, self._runout = (
-            data[n].values for n in ("stress", "cycles", "runout")
-        )
-        self._options = options
+        stress, cycles, runout = (data[name].values for name in COLUMN_NAMES)
+        self.data = SNData(stress, cycles, runout, **options)

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._cycles import Cycles
@@ -14,13 +14,21 @@ from bayes_extremes.ops.internal import Array, kernel
 from bayes_extremes.processes.internal import samples
 
 type Residue = Literal["half", "repeat", "full", "discard"]
+# Cycles as columns of the `_TYPES`: range, mean, start, end and rising.
+type _Columns = list[np.ndarray]
 RESIDUES = ("half", "repeat", "full", "discard")
 _BLOCK = 2048
 _TYPES = (np.float64, np.float64, np.int64, np.int64, np.bool_)
 
 
 @kernel
-def _close(values: Array, ties: bool, out: Any, heights: Array, places: Any) -> tuple[int, int]:
+def _close(
+    values: Array,
+    ties: bool,
+    out: tuple[np.ndarray, ...],
+    heights: Array,
+    places: NDArray[np.int64],
+) -> tuple[int, int]:
     """Write the closed cycles to ``out``, and leave the residue's indices in ``places[3:]``.
 
     A height is a peak's value, or minus a valley's, so that one comparison serves both and no
@@ -30,7 +38,7 @@ def _close(values: Array, ties: bool, out: Any, heights: Array, places: Any) -> 
     ranges, means, starts, ends, rising = out
     turns = np.empty(_BLOCK + 1, np.int64)
     heights[:3] = a = b = c = np.nan  # the last three heights on the stack
-    found, top, before = 0, 2, values[0]
+    closed, top, before = 0, 2, values[0]
     first = 1
     while first < values.size and values[first] == before:
         first += 1
@@ -54,40 +62,40 @@ def _close(values: Array, ties: bool, out: Any, heights: Array, places: Any) -> 
             place = turns[np.uint64(k)]
             height = sign * values[np.uint64(place)]
             while height >= b and (c < a or (ties and c == a)):
-                row = np.uint64(found)
+                row = np.uint64(closed)
                 ranges[row], means[row], rising[row] = b + c, sign * (b - c) / 2, sign < 0
                 starts[row], ends[row] = places[np.uint64(top - 1)], places[np.uint64(top)]
-                found, top = found + 1, top - 2
+                closed, top = closed + 1, top - 2
                 a, b, c = heights[np.uint64(top - 2)], heights[np.uint64(top - 1)], a
             top += 1
             heights[np.uint64(top)], places[np.uint64(top)] = height, place
             a, b, c, sign = b, c, height, -sign
         count = 0
-    return found, top - 2
+    return closed, top - 2
 
 
-def _closed(values: Array, ties: bool) -> tuple[list[Any], Any]:
+def _closed(values: Array, ties: bool) -> tuple[_Columns, NDArray[np.int64]]:
     """The closed cycles as columns, and the indices of the residue."""
     out = tuple(np.empty(values.size // 2, kind) for kind in _TYPES)
     heights, places = np.empty(values.size + 3), np.empty(values.size + 3, np.int64)
-    found, left = _close(values, ties, out, heights, places)
+    closed, left = _close(values, ties, out, heights, places)
     for column in out:
-        column.resize(found, refcheck=False)
+        column.resize(closed, refcheck=False)
     return list(out), places[3 : 3 + left].copy() if left else np.zeros(1, np.int64)
 
 
-def _of_residue(values: Array, places: Any, rule: str) -> tuple[list[Any], float]:
+def _of_residue(values: Array, places: NDArray[np.int64], rule: str) -> tuple[_Columns, float]:
     """The cycles of what stayed open at the end of a stretch, and the count of each."""
     if rule == "repeat":  # from the highest peak round to itself, every cycle closes
         order = np.roll(np.arange(values.size), -values.argmax())
         order = np.concatenate([order[:1], order, order[:1]])
         columns, _ = _closed(np.append(-np.inf, values[order[1:]]), False)
-        columns[2:4] = [places[order[item]] for item in columns[2:4]]
+        columns[2:4] = [places[order[column]] for column in columns[2:4]]
         return columns, 1.0
     steps, means = np.diff(values), (values[1:] + values[:-1]) / 2
     columns = [np.abs(steps), means, places[:-1], places[1:], steps > 0]
     if rule == "discard":
-        columns = [item[:0] for item in columns]
+        columns = [column[:0] for column in columns]
     return columns, 1.0 if rule == "full" else 0.5
 
 
@@ -96,8 +104,8 @@ def _pieces(chunks: Iterable[ArrayLike]) -> Iterator[tuple[int, Array]]:
     offset = 0
     for chunk in chunks:
         plain = type(chunk) is np.ndarray and chunk.dtype == float and chunk.ndim == 1
-        values: Any = np.ascontiguousarray(chunk) if plain else samples(chunk)
-        edges: Any = [0, values.size] if values.size else []
+        values = np.ascontiguousarray(chunk) if plain else samples(chunk)
+        edges = [0, values.size] if values.size else []
         with np.errstate(invalid="ignore"):
             if not math.isfinite(np.einsum("i->", values)):
                 gap = np.isnan(samples(values))
@@ -107,7 +115,8 @@ def _pieces(chunks: Iterable[ArrayLike]) -> Iterator[tuple[int, Array]]:
         offset += values.size
 
 
-def _parts(chunks: Iterable[ArrayLike], rule: str) -> Iterator[tuple[list[Any], float]]:
+def _parts(chunks: Iterable[ArrayLike], rule: str) -> Iterator[tuple[_Columns, float]]:
+    """The cycles of each run of samples and of each residue, with what each of them counts for."""
     held, places, expected = np.empty(0), np.empty(0, np.int64), 0
     for offset, values in _pieces(chunks):
         if offset != expected and held.size:
@@ -118,9 +127,9 @@ def _parts(chunks: Iterable[ArrayLike], rule: str) -> Iterator[tuple[list[Any], 
             index, values = np.append(places, np.arange(offset, expected)), np.append(held, values)
         columns, rest = _closed(values, rule != "half")
         if index is not None:
-            columns[2:4], places = [index[item] for item in columns[2:4]], index[rest]
+            columns[2:4], places = [index[column] for column in columns[2:4]], index[rest]
         else:
-            columns[2:4] = [item + offset if offset else item for item in columns[2:4]]
+            columns[2:4] = [column + offset if offset else column for column in columns[2:4]]
             places = rest + offset
         held = values[rest]
         yield columns, 1.0
@@ -129,7 +138,7 @@ def _parts(chunks: Iterable[ArrayLike], rule: str) -> Iterator[tuple[list[Any], 
     yield _of_residue(held, places, rule)
 
 
-def _joined(parts: list[Any]) -> Any:
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
     """Concatenate in place: the first part of a long signal is nearly all of it."""
     first, size = parts[0], parts[0].size
     if not first.flags.owndata:
@@ -146,15 +155,31 @@ def rainflow(
 
     Parameters
     ----------
-    signal
+    signal : array_like or iterator of array_like
         Samples, or an iterator over chunks of them, which gives the same result. A NaN is a gap:
         the stretches on its two sides are counted apart. A plateau turns at its last sample.
-    residue
+    residue : str, default "half"
         What becomes of the ranges that never close. ``"half"``: half cycles. ``"repeat"``: closed
         as if the signal repeated. ``"full"``: whole cycles, on the safe side. ``"discard"``: left
         out, though they include the largest.
-    hysteresis
-        Leave out cycles with a smaller range. The others do not change.
+    hysteresis : float, default 0
+        Leave out cycles with a smaller range, in the signal's unit. The others do not change.
+
+    Returns
+    -------
+    Cycles
+        One entry per cycle or half cycle.
+
+    Raises
+    ------
+    InputError
+        If the signal is empty, not one series or infinite anywhere, or an option is invalid.
+
+    Examples
+    --------
+    >>> from bayes_extremes.fatigue import rainflow
+    >>> rainflow([-2, 1, -3, 5, -1, 3, -4, 4, -2])
+    Cycles(1 full, 6 half, largest range 9)
     """
     if residue not in RESIDUES:
         raise unknown_name("residue rule", residue, RESIDUES)

@@ -2,11 +2,13 @@
 
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Protocol, runtime_checkable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from bayes_extremes.errors import InputError
@@ -17,14 +19,28 @@ from bayes_extremes.fatigue._damage import COLUMNS, damaging_cycles, grouped_dam
 from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import (
+    Duration,
     GaussianProcess,
     ProcessFit,
     QuadraticProcess,
     Spectrum,
+    Values,
     seconds,
 )
 
-type Stress = Callable[[Any], Any]
+
+@runtime_checkable
+class HasUpcrossings(Protocol):
+    """A process that gives its upcrossings per second."""
+
+    def upcrossing_rate(self, level: Array, /) -> ArrayLike: ...
+
+
+type Upcrossings = HasUpcrossings | Callable[[Array], ArrayLike]
+type FatigueLoad = Cycles | Spectrum | GaussianProcess | ProcessFit | Upcrossings
+# From the load's mean to the stress range, at zero mean, per unit of the load's range.
+type Stress = Callable[[Values], Values]
+
 _BLOCKS = 20
 _FEW_CYCLES = 30
 _RESAMPLES = 4000
@@ -50,18 +66,24 @@ def _squared(curve: SNCurve) -> SNCurve:
     return replace(curve, slope=2 * curve.slope, cycles=curve.cycles**2, second_slope=second)
 
 
-def _typical(log_damage: Any, log_squared: Any) -> float:
+def _typical(log_damage: Array, log_squared: Array) -> float:
+    """The life of the ranges that do the damage: the sum of n / N over that of n / N^2."""
     with np.errstate(invalid="ignore", over="ignore"):
         return float(np.exp(np.median(log_damage - log_squared)))
 
 
 def _of_cycles(
-    curve: SNCurve, cycles: Cycles, stress: Stress, *, duration: Any = None, repeats: bool = False
+    curve: SNCurve,
+    cycles: Cycles,
+    stress: Stress,
+    *,
+    duration: Duration | None = None,
+    repeats: bool = False,
 ) -> DamageRate:
     """A sample's uncertainty comes from the Bayesian bootstrap, on blocks of the record."""
     if duration is None:
         raise InputError('Cycles need the time in which they were counted, as duration="20min".')
-    ranges, found = cycles.range * stress(cycles.mean), []
+    ranges, warnings = cycles.range * stress(cycles.mean), []
     blocks = cycles.end * _BLOCKS // (cycles.end.max(initial=0) + 1)
     damage = grouped_damage(curve, ranges, cycles.count, blocks)
     total = damage.sum(axis=1)
@@ -69,7 +91,7 @@ def _of_cycles(
         squared = grouped_damage(_squared(curve), ranges, cycles.count)[:, 0]
         typical = _typical(np.log(total), np.log(squared))
     if not repeats and total.any():
-        size, width = len(damage) if curve._drawn else _RESAMPLES, damage.shape[1]
+        size, width = len(damage) if curve.details.has_draws else _RESAMPLES, damage.shape[1]
         weights = np.random.default_rng(0).dirichlet(np.ones(width), size)
         total = width * (weights * damage).sum(axis=1)
         if (effective := damaging_cycles(curve, ranges, cycles.count)) < _FEW_CYCLES:
@@ -77,26 +99,32 @@ def _of_cycles(
                 f"About {effective:.0f} of the record's cycles do the damage, so larger ones that "
                 "it missed may well shorten the life. Record for longer, or use a process fit."
             )
-            found.append(CodedWarning("few-cycles", message))
+            warnings.append(CodedWarning("few-cycles", message))
     with np.errstate(divide="ignore"):
-        return DamageRate(curve, np.log(total / seconds(duration, "duration")), typical, found)
+        return DamageRate(curve, np.log(total / seconds(duration, "duration")), typical, warnings)
 
 
 def _summed(
     curve: SNCurve, cycles: list[_spectral.Population], to_range: Callable[[Array], Array]
 ) -> DamageRate:
     def log_rate(given: SNCurve) -> Array:
-        parts = [item.log_damage(given._take(COLUMNS), to_range) for item in cycles]
+        parts = [
+            population.log_damage(given.details.take(COLUMNS), to_range) for population in cycles
+        ]
         return special.logsumexp(np.broadcast_arrays(*parts), axis=0)
 
-    found = log_rate(curve)
-    return DamageRate(curve, found, _typical(found, log_rate(_squared(curve))))
+    log_damage = log_rate(curve)
+    return DamageRate(curve, log_damage, _typical(log_damage, log_rate(_squared(curve))))
 
 
 def _of_gaussian(
-    curve: SNCurve, load: Any, stress: Stress, *, method: str = _spectral.METHODS[0]
+    curve: SNCurve,
+    load: Spectrum | GaussianProcess,
+    stress: Stress,
+    *,
+    method: str = _spectral.METHODS[0],
 ) -> DamageRate:
-    spectrum, shape = getattr(load, "spectrum", load), (1.0, 1.0)
+    spectrum, shape = load if isinstance(load, Spectrum) else load.spectrum, (1.0, 1.0)
     if method != "narrow-band":
         if not math.isfinite(spectrum.details.moment(4)):
             raise InputError(
@@ -113,9 +141,12 @@ def _of_fit(
     curve: SNCurve, fit: ProcessFit, stress: Stress, *, method: str = _spectral.METHODS[0]
 ) -> DamageRate:
     """A transformation keeps the order of peaks, so it maps the Gaussian process's cycles."""
-    own, other = fit.details.crossings.std.size, np.size(curve.slope)
-    size = max(own, other)
-    rows, curve = np.arange(size) * own // size, curve._take(np.arange(size) * other // size)
+    load_draws, curve_draws = fit.details.crossings.std.size, np.size(curve.slope)
+    size = max(load_draws, curve_draws)
+    rows, curve = (
+        np.arange(size) * load_draws // size,
+        curve.details.take(np.arange(size) * curve_draws // size),
+    )
     rows = np.random.default_rng(0).permutation(rows)  # the two fits may share a seed
     crossings = fit.details.crossings.take(rows[:, None])
     m0, m1, m2, m4 = fit.details.spectral_moments(rows, (0, 1, 2, 4))[:, :, None]
@@ -123,35 +154,46 @@ def _of_fit(
         method, 1 / crossings.mean_period, m1 / np.sqrt(m0 * m2), m2 / np.sqrt(m0 * m4)
     )
     factor = stress(crossings.mean)
-    found = _summed(curve, cycles, lambda z: factor * (crossings.level(z) - crossings.level(-z)))
-    return replace(found, inherited=fit.warnings)
+    rate = _summed(curve, cycles, lambda z: factor * (crossings.level(z) - crossings.level(-z)))
+    return replace(rate, inherited=fit.warnings)
 
 
-def _of_crossings(curve: SNCurve, load: Any, stress: Stress, *, levels: Any = None) -> DamageRate:
+def _of_crossings(
+    curve: SNCurve, load: Upcrossings, stress: Stress, *, levels: ArrayLike | None = None
+) -> DamageRate:
     if levels is None and isinstance(load, QuadraticProcess):
         levels = load.mean + load.std * np.sinh(np.linspace(-5.5, 5.5, 881))
     if levels is None:
         raise InputError("Upcrossing rates need levels that span the load. Give levels.")
     grid = _spectral.rising_levels(levels)
-    rates = np.asarray(getattr(load, "upcrossing_rate", load)(grid), dtype=float)
+    rate_at = load.upcrossing_rate if isinstance(load, HasUpcrossings) else load
+    rates = np.asarray(rate_at(grid), dtype=float)
     cycles, to_range = _spectral.bounding_cycles(grid, rates)
     factor = stress(grid[rates.argmax()])
     return _summed(curve, [cycles], lambda z: factor * to_range(z))
 
 
 def damage_rate(
-    curve: SNCurve, load: Any, factor: float, ultimate: float | None, options: dict[str, Any]
+    curve: SNCurve,
+    load: FatigueLoad,
+    factor: float,
+    ultimate: float | None,
+    options: Mapping[str, object],
 ) -> DamageRate:
-    """``options`` holds the arguments that suit only some kinds of load."""
+    """The damage rate of any load. ``options`` holds the arguments that suit only some kinds."""
+
+    def stress(mean: Values) -> Values:
+        return stress_per_load(factor, mean, ultimate)
+
     rate: Callable[..., DamageRate]
     if isinstance(load, Cycles):
-        rate = _of_cycles
+        rate = partial(_of_cycles, curve, load, stress)
     elif isinstance(load, Spectrum | GaussianProcess):
-        rate = _of_gaussian
+        rate = partial(_of_gaussian, curve, load, stress)
     elif isinstance(load, ProcessFit):
-        rate = _of_fit
+        rate = partial(_of_fit, curve, load, stress)
     elif callable(getattr(load, "upcrossing_rate", load)):
-        rate = _of_crossings
+        rate = partial(_of_crossings, curve, load, stress)
     else:
         raise InputError(
             f"The load cannot be a {type(load).__name__}. Give rainflow(signal), a spectrum, a "
@@ -159,4 +201,4 @@ def damage_rate(
         )
     if unused := [name for name in options if name not in inspect.signature(rate).parameters]:
         raise InputError(f"{unused[0]} has no meaning for this kind of load. Leave it out.")
-    return rate(curve, load, lambda mean: stress_per_load(factor, mean, ultimate), **options)
+    return rate(**options)

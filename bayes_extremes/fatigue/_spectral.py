@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +11,10 @@ from scipy import special
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes.internal import bisect, gauss_rule, numbers
+from bayes_extremes.processes.internal import Values, bisect, gauss_rule, numbers
 
 METHODS = ("tovo-benasciutti", "dirlik", "narrow-band")
-_STEPS, _WEIGHTS = (item.ravel() for item in gauss_rule(np.linspace(0, 1, 33) ** 2))
+_STEPS, _WEIGHTS = (part.ravel() for part in gauss_rule(np.linspace(0, 1, 33) ** 2))
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,8 @@ class Population:
     Fields are numbers, or columns with one row per draw.
     """
 
-    rate: Any
-    scale: Any = 1.0
+    rate: Values
+    scale: Values = 1.0
     exponential: bool = False
 
     def log_damage(self, curve: SNCurve, to_range: Callable[[Array], Array]) -> Array:
@@ -37,31 +36,37 @@ class Population:
             low = bisect(lambda z: to_range(self.scale * z) < curve.cutoff_range, low, 50 * span)
         z = low + span * _STEPS
         density = -z if self.exponential else np.log(z) - z * z / 2
-        terms = density + np.log(span * _WEIGHTS) - curve._log_median(to_range(self.scale * z))
+        terms = (
+            density + np.log(span * _WEIGHTS) - curve.details.log_median(to_range(self.scale * z))
+        )
         with np.errstate(divide="ignore"):
             return np.log(np.ravel(self.rate)) + special.logsumexp(terms, axis=1)
 
 
-def gaussian_cycles(method: str, rate: Any, a1: Any, a2: Any) -> list[Population]:
+def gaussian_cycles(method: str, rate: Values, alpha1: Values, alpha2: Values) -> list[Population]:
     """Sizes are amplitudes in standard deviations, and ``rate`` is that of mean upcrossings.
 
-    ``a1`` is the groupiness and ``a2`` the irregularity factor.
+    ``alpha1`` is the groupiness and ``alpha2`` the irregularity factor.
     """
     if method not in METHODS:
         raise unknown_name("method", method, METHODS)
     if method == "narrow-band":  # Rychlik's equation 3.13
         return [Population(rate)]
-    a2 = np.minimum(a2, 1 - 1e-4)  # both formulas are 0/0 for a single frequency
-    a1 = np.clip(a1, a2, 1)
+    alpha2 = np.minimum(alpha2, 1 - 1e-4)  # both formulas are 0/0 for a single frequency
+    alpha1 = np.clip(alpha1, alpha2, 1)
     if method == "tovo-benasciutti":
-        gap = a1 - a2
-        weight = gap * (1.112 * (1 - a1) * (1 - a2) * np.exp(2.11 * a2) + gap) / (1 - a2) ** 2
+        gap = alpha1 - alpha2
+        weight = (
+            gap
+            * (1.112 * (1 - alpha1) * (1 - alpha2) * np.exp(2.11 * alpha2) + gap)
+            / (1 - alpha2) ** 2
+        )
         weight = np.clip(weight, 0, 1)
-        return [Population(weight * rate), Population((1 - weight) * rate / a2, a2)]
-    d1 = np.maximum(2 * a2 * (a1 - a2) / (1 + a2**2), 1e-12)
-    rest = 1 - a2 - d1 + d1**2
-    r = (a2 - a1 * a2 - d1**2) / rest
-    d2, peaks = np.clip(rest / (1 - r), 0, 1 - d1), rate / a2
+        return [Population(weight * rate), Population((1 - weight) * rate / alpha2, alpha2)]
+    d1 = np.maximum(2 * alpha2 * (alpha1 - alpha2) / (1 + alpha2**2), 1e-12)
+    rest = 1 - alpha2 - d1 + d1**2
+    r = (alpha2 - alpha1 * alpha2 - d1**2) / rest
+    d2, peaks = np.clip(rest / (1 - r), 0, 1 - d1), rate / alpha2
     return [
         Population(d1 * peaks, 1.25 * d1, exponential=True),  # Dirlik's Q reduces to 1.25 D1
         Population(d2 * peaks, np.abs(r)),

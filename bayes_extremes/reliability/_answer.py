@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,13 +17,10 @@ from bayes_extremes.inference.internal import (
     number,
 )
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.reliability._risk import Risk, index_of, needed_scale
-
-if TYPE_CHECKING:
-    from bayes_extremes.reliability._model import ReliabilityModel
+from bayes_extremes.reliability._data import ReliabilityData
+from bayes_extremes.reliability._risk import SMALLEST, Risk, bounded_index, index_of, needed_scale
 
 _FEW_DRAWS = 30
-_SMALLEST = 1e-15
 _REMEDIES = {
     "resistance": "test more specimens",
     "load": "monitor for longer",
@@ -35,34 +32,49 @@ def _span(years: float) -> str:
     return tables.duration_text(years * SECONDS_PER_YEAR)
 
 
-def bounded_index(probability: Any) -> Any:
-    """The index, held at about 8 where the quadrature no longer resolves the probability."""
-    return index_of(np.clip(probability, _SMALLEST, 1 - _SMALLEST))
+class Assessed(Protocol):
+    """What an answer needs of the `ReliabilityModel` behind it."""
+
+    @property
+    def data(self) -> ReliabilityData: ...
+    def facts(self) -> dict[str, str]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ReliabilityAnswer(Answer):
-    """From `ReliabilityModel.assess`. Arrays follow the order of the lives asked for."""
+    """The results of a reliability analysis, from `ReliabilityModel.assess`.
+
+    Arrays follow the order of the lives asked for.
+
+    Attributes
+    ----------
+    model : ReliabilityModel
+        The model that was assessed.
+    life_years : tuple of float
+        The lives, in years from now.
+    target_index : float or None
+        The reliability index to be kept, if one was given.
+    """
 
     kind = "reliability"
     title = "Probability of failure in time"
     fit = None
 
-    model: "ReliabilityModel"
+    model: Assessed
     life_years: tuple[float, ...]
     target_index: float | None
 
-    def _solved(self, times: Array, *, check: bool = False) -> Risk:
-        return Risk.of(
-            self.model._overload, self.model.fatigue, self.model._age, times, check=check
-        )
+    @property
+    def details(self) -> Risk:
+        """What the report draws on. Its contents may change in any release."""
+        return self._risk
 
     @cached_property
     def _risk(self) -> Risk:
         longest = max(self.life_years)
         between = longest * np.append(np.geomspace(0.01, 0.1, 4)[:-1], np.linspace(0.1, 0.9, 9))
         apart = np.abs(np.log(between[:, None] / self.life_years)).min(axis=1) > 0.02
-        return self._solved(np.union1d(between[apart], self.life_years), check=True)
+        return self.model.data.risk(np.union1d(between[apart], self.life_years), check=True)
 
     @property
     def _columns(self) -> list[int]:
@@ -70,7 +82,7 @@ class ReliabilityAnswer(Answer):
 
     @property
     def failure_probability(self) -> Array:
-        """Predictive: averaged over the uncertainty of every fit."""
+        """The predictive probability of failure in each life: averaged over every fit's draws."""
         return self._risk.predictive[self._columns]
 
     @property
@@ -91,19 +103,12 @@ class ReliabilityAnswer(Answer):
     @property
     def hazard_per_year(self) -> Array:
         """The rate of failure among the survivors, at the end of each life (equation 1.4)."""
-        return self._hazard[self._columns]
+        return self._risk.hazard[self._columns]
 
     @property
     def density_per_year(self) -> Array:
         """The density of the time to failure there (equation 1.3)."""
         return self.hazard_per_year * self.reliability
-
-    @cached_property
-    def _hazard(self) -> Array:
-        """Failures per year among the survivors (Eimer's equation 1.4), by differences."""
-        cumulative = -np.log1p(-np.minimum(self._risk.predictive, 1 - 1e-16))
-        logs, times = np.log(np.maximum(cumulative, 1e-300)), self._risk.times
-        return np.maximum(np.gradient(logs, np.log(times), edge_order=2), 0) * cumulative / times
 
     @cached_property
     def importance(self) -> dict[str, float]:
@@ -120,15 +125,17 @@ class ReliabilityAnswer(Answer):
         """Years until the index falls to the target: 0 if under a day, inf if over 1,000 years."""
         if self.target_index is None:
             return None
-        found = self._risk.life_at(self.target_index)
+        years = self._risk.life_at(self.target_index)
         first, last = self._risk.times[[0, -1]]
-        if found == 0 and first > 2 / 365.25:
-            return self._solved(np.geomspace(1 / 365.25, 1.1 * first, 12)).life_at(
+        if years == 0 and first > 2 / 365.25:
+            return self.model.data.risk(np.geomspace(1 / 365.25, 1.1 * first, 12)).life_at(
                 self.target_index
             )
-        if found == math.inf and last < 1000:
-            return self._solved(np.geomspace(0.9 * last, 1000, 40)).life_at(self.target_index)
-        return found
+        if years == math.inf and last < 1000:
+            return self.model.data.risk(np.geomspace(0.9 * last, 1000, 40)).life_at(
+                self.target_index
+            )
+        return years
 
     @cached_property
     def resistance_factor(self) -> float | None:
@@ -136,45 +143,54 @@ class ReliabilityAnswer(Answer):
 
         That is for the longest life. It is NaN if none will do, as when fatigue alone misses it.
         """
-        overload = self.model._overload
+        overload = self.model.data.overload
         if self.target_index is None or overload is None:
             return None
-        return needed_scale(overload, self.model.fatigue, max(self.life_years), self.target_index)
+        return needed_scale(
+            overload, self.model.data.fatigue, max(self.life_years), self.target_index
+        )
 
     @cached_property
-    def _found_warnings(self) -> list[CodedWarning]:
-        risk, found = self._risk, self.model._input_warnings(max(self.life_years))
+    def _warnings(self) -> list[CodedWarning]:
+        risk, warnings = self._risk, self.model.data.input_warnings(max(self.life_years))
         if (fewest := min(map(risk.effective_draws, self._columns))) < _FEW_DRAWS:
             message = (
                 f"The predictive probability rests on about {max(fewest, 1):.0f} posterior draws, "
                 "so it may be well off, and more likely too low. Fit with more draws, or collect "
                 "more data."
             )
-            found.append(CodedWarning("few-draws", message))
-        if self.failure_probability.min() < _SMALLEST:
+            warnings.append(CodedWarning("few-draws", message))
+        if self.failure_probability.min() < SMALLEST:
             message = (
-                f"Probabilities under {_SMALLEST:g} are not resolved, and no model holds so far "
-                "out."
+                f"Probabilities under {SMALLEST:g} are not resolved, and no model holds so far out."
             )
-            found.append(CodedWarning("numerical-error", message))
+            warnings.append(CodedWarning("numerical-error", message))
         elif risk.error > 0.01:
             message = f"The quadrature's error may be {100 * risk.error:.0f} % of the probability."
-            found.append(CodedWarning("numerical-error", message))
+            warnings.append(CodedWarning("numerical-error", message))
         if risk.survival < 0.05:
             message = (
                 f"By these inputs only {number(100 * risk.survival, 2)} % of such members would "
                 "have survived so far. Check the inputs before trusting the update."
             )
-            found.append(CodedWarning("unlikely-survival", message))
-        return found
+            warnings.append(CodedWarning("unlikely-survival", message))
+        return warnings
 
     def _own_warnings(self) -> list[CodedWarning]:
-        return self._found_warnings
+        return self._warnings
 
     def facts(self) -> dict[str, str]:
+        """The model's inputs, in words.
+
+        Returns
+        -------
+        dict of str to str
+            One line of text under each heading.
+        """
         return self.model.facts()
 
     def _at(self, column: int) -> dict[str, Any]:
+        """The results at one time, as ``summary.json`` holds them."""
         risk, probability = self._risk, self._risk.predictive[column]
         return {
             "life_years": risk.times[column],
@@ -182,14 +198,14 @@ class ReliabilityAnswer(Answer):
             "reliability_index": index_of(probability),
             "probability_estimate": Estimate.from_draws(risk.draws[:, column]),
             "index_estimate": Estimate.from_draws(bounded_index(risk.draws[:, column])),
-            "hazard_per_year": self._hazard[column],
-            "density_per_year": self._hazard[column] * (1 - probability),
+            "hazard_per_year": self._risk.hazard[column],
+            "density_per_year": self._risk.hazard[column] * (1 - probability),
             "modes": {name: values[column] for name, values in risk.by_mode.items()},
             "effective_draws": risk.effective_draws(column),
         }
 
-    def _results(self) -> dict[str, Any]:
-        found = {
+    def _results(self) -> dict[str, object]:
+        results: dict[str, object] = {
             "inputs": self.facts(),
             "results": list(map(self._at, self._columns)),
             "curve": list(map(self._at, range(self._risk.times.size))),
@@ -198,8 +214,8 @@ class ReliabilityAnswer(Answer):
             "importance": self.importance,
         }
         if self.target_index is not None:
-            factor, overload = self.resistance_factor, self.model._overload
-            found["target"] = {
+            factor, overload = self.resistance_factor, self.model.data.overload
+            results["target"] = {
                 "index": self.target_index,
                 "life_years": self.life_at_target,
                 "resistance_factor": factor,
@@ -207,13 +223,13 @@ class ReliabilityAnswer(Answer):
                 if factor and overload
                 else None,
             }
-        return found
+        return results
 
     def _target_table(self) -> Table:
         life, factor, overload = (
             self.life_at_target or 0.0,
             self.resistance_factor,
-            self.model._overload,
+            self.model.data.overload,
         )
         text = {0.0: "under a day", math.inf: "over 1,000 years"}.get(life) or _span(life)
         rows = [["Life at that index", text]]
@@ -227,18 +243,26 @@ class ReliabilityAnswer(Answer):
         return Table(f"Target index {self.target_index:g}", ["Question", "Answer"], rows)
 
     def tables(self) -> list[Table]:
+        """The results as the terminal and the report show them.
+
+        Returns
+        -------
+        list of Table
+            Failure within each life, then any target, and the fitted inputs' shares of the
+            uncertainty.
+        """
         risk, fitted, rows = self._risk, len(self._risk.draws) > 1, []
         for column in self._columns:
-            found = self._at(column)
-            p, index = found["probability_estimate"], found["index_estimate"]
+            result = self._at(column)
+            p, index = result["probability_estimate"], result["index_estimate"]
             intervals = [
                 f"{number(p.lower, 2)} to {number(p.upper, 2)}",
                 f"{index.lower:.2f} to {index.upper:.2f}",
             ]
             head = [
                 _span(risk.times[column]),
-                number(found["failure_probability"], 3),
-                f"{found['reliability_index']:.2f}",
+                number(result["failure_probability"], 3),
+                f"{result['reliability_index']:.2f}",
             ]
             rows.append(head + intervals * fitted)
         columns = ["Life", "Failure probability", "Index", "95 % interval", "Interval of the index"]

@@ -1,20 +1,19 @@
 """`ReliabilityModel`: a member's resistance, its loads, and what it has already survived."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import interpolate
 
 from bayes_extremes import _limits, tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.fatigue._life import FatigueLife
+from bayes_extremes.fatigue import FatigueLife
 from bayes_extremes.inference.internal import (
     SECONDS_PER_YEAR,
-    CodedWarning,
     announce,
     as_html,
     facts_table,
@@ -24,14 +23,16 @@ from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, positive, share_of_time
 from bayes_extremes.reliability._answer import ReliabilityAnswer
+from bayes_extremes.reliability._data import ReliabilityData
 from bayes_extremes.reliability._named import Distribution, as_distribution
 from bayes_extremes.reliability._overload import Overload
 from bayes_extremes.reliability._sides import Load, Resistance
-from bayes_extremes.reliability.eimer._maximum import MaximumLoad
+from bayes_extremes.reliability.eimer import MaximumLoad
 from bayes_extremes.strength import StrengthFit, StrengthPrediction
+from bayes_extremes.tables.internal import Duration
 
 
-def _years(duration: Any, what: str) -> float:
+def _years(duration: Duration, what: str) -> float:
     return tables.duration(duration, what=what) / SECONDS_PER_YEAR
 
 
@@ -44,45 +45,68 @@ class ReliabilityModel:
 
     Parameters
     ----------
-    resistance
+    resistance : Distribution, StrengthPrediction or float, optional
         A `Distribution`, a number, or ``strength_fit.predict(...)`` at full size.
-    load
+    load : LoadFit, ProcessFit, MaximumLoad, Distribution or float, optional
         A load fit, a process fit, an `eimer.MaximumLoad`, or the `Distribution` of the maximum in
         each period ``per``.
-    factor
+    per : str or timedelta, optional
+        That period, such as ``"1y"``.
+    factor : float, optional
         Stress per unit of the load; negative for a fit of minima.
-    active_share
+    active_share : float, optional
         For a process fit, the share of the time for which it acts.
-    start, covariate
-        For a load fit with a trend: the date that is now, or the covariate's value.
-    dead_load
-        A number or a `Distribution`.
-    model_uncertainty
+    start : str or date, optional
+        For a load fit with a trend in time, the date that is now.
+    covariate : float, optional
+        For a load fit with a covariate, its value.
+    dead_load : Distribution or float, default 0
+        The stress from the permanent load.
+    model_uncertainty : Distribution or float, default 1
         A `Distribution` of a factor on the resistance, relative to the load effect.
-    loss_per_year, remaining_strength
-        Degradation: R(t) = R0 (1 - loss t); or R(t) / R0 as a function of age in years, or as
-        pairs such as ``("50y", 0.8)``, straight between them and on past the last.
-    fatigue
+    loss_per_year : float, default 0
+        Degradation as R(t) = R0 (1 - loss t), with t in years.
+    remaining_strength : callable or sequence of pairs, optional
+        Degradation as R(t) / R0: a function of age in years, or pairs such as ``("50y", 0.8)``,
+        straight between them and on past the last.
+    fatigue : FatigueLife, optional
         From `fatigue.fatigue_life`. It is a second way to fail, independent of overload.
-    survived
+    survived : str or timedelta, optional
         How long the member has stood, such as ``"30y"``. Lives are counted from then.
-    proof_load
+    proof_load : float, optional
         A stress, on top of the dead load, that the member has just been shown to carry.
+
+    Raises
+    ------
+    InputError
+        If there is neither a resistance with a load nor fatigue, a fitted load lacks its factor,
+        or an argument is out of range or has no meaning for this kind of load.
+
+    Examples
+    --------
+    >>> from bayes_extremes.reliability import Distribution, ReliabilityModel
+    >>> model = ReliabilityModel(
+    ...     resistance=Distribution("normal", mean=100, sd=8),
+    ...     load=Distribution("normal", mean=70, sd=6),
+    ...     per="1y",
+    ... )
+    >>> model.assess("1y").reliability_index.round(1)  # 30 / sqrt(8**2 + 6**2)
+    array([3.])
     """
 
-    resistance: Any = None
-    load: Any = None
-    per: Any = None
+    resistance: Distribution | StrengthPrediction | float | None = None
+    load: LoadFit | ProcessFit | MaximumLoad | Distribution | float | None = None
+    per: Duration | None = None
     factor: float | None = None
     active_share: float | None = None
-    start: Any = None
+    start: str | date | None = None
     covariate: float | None = None
-    dead_load: Any = 0.0
-    model_uncertainty: Any = 1.0
+    dead_load: Distribution | float = 0.0
+    model_uncertainty: Distribution | float = 1.0
     loss_per_year: float = 0.0
-    remaining_strength: Callable[[float], Any] | Sequence[tuple[Any, float]] | None = None
+    remaining_strength: Callable[[float], float] | Sequence[tuple[Duration, float]] | None = None
     fatigue: FatigueLife | None = None
-    survived: Any = None
+    survived: Duration | None = None
     proof_load: float | None = None
 
     def __post_init__(self) -> None:
@@ -103,11 +127,22 @@ class ReliabilityModel:
             raise InputError(
                 "Give loss_per_year as a share from 0 to 1, or else remaining_strength."
             )
-        _ = self._age, self._overload
+        _ = self.data  # refuse bad inputs now, and not at the first question
 
     @cached_property
-    def _age(self) -> float:
-        return 0.0 if self.survived is None else _years(self.survived, "time survived")
+    def data(self) -> ReliabilityData:
+        """The checked inputs that an answer works from. Its contents may change in any release."""
+        age = 0.0 if self.survived is None else _years(self.survived, "time survived")
+        return ReliabilityData(
+            overload=self._overload(age),
+            fatigue=self.fatigue,
+            age=age,
+            prediction=self.resistance if isinstance(self.resistance, StrengthPrediction) else None,
+            load_fit=self.load if isinstance(self.load, LoadFit | ProcessFit) else None,
+            start=self.start,
+            covariate=self.covariate,
+            active_share=self.active_share,
+        )
 
     @property
     def _load_unit(self) -> str | None:
@@ -168,14 +203,14 @@ class ReliabilityModel:
             left = np.array([self.remaining_strength(age) for age in ages], dtype=float)
         else:
             points = {0.0: 1.0} | {_years(age, "age"): x for age, x in self.remaining_strength}
-            line = interpolate.make_interp_spline(*np.transpose(sorted(points.items())), k=1)
+            known_ages, shares = np.transpose(sorted(points.items()))
+            line = interpolate.make_interp_spline(known_ages, shares, k=1)
             left = np.maximum(line(ages), 0.0)
         if not (np.isfinite(left).all() and left.min() >= 0):
             raise InputError("remaining_strength must give a share, not negative, at every age.")
         return left
 
-    @cached_property
-    def _overload(self) -> Overload | None:
+    def _overload(self, age: float) -> Overload | None:
         if self.resistance is None:
             return None
         factor = as_distribution(self.model_uncertainty, "The model uncertainty")
@@ -187,29 +222,19 @@ class ReliabilityModel:
             self._load(),
             self._remaining if self.loss_per_year or self.remaining_strength else None,
             None if self.proof_load is None else positive(self.proof_load, "The proof load"),
-            self._age,
+            age,
         )
 
-    def _input_warnings(self, years: float) -> list[CodedWarning]:
-        """Those of each fit, saying whose they are."""
-        found: dict[str, Any] = {"Fatigue": self.fatigue.warnings if self.fatigue else ()}
-        if isinstance(self.resistance, StrengthPrediction):
-            found["Resistance"] = (*self.resistance.details.fit_warnings, *self.resistance.warnings)
-        if isinstance(self.load, LoadFit):
-            asked = {"life": f"{years}y", "start": self.start, "covariate": self.covariate}
-            found["Load"] = [w for w in self.load.answer(**asked).warnings if w.code != "no-mean"]
-        if isinstance(self.load, ProcessFit):
-            found["Load"] = self.load.answer(
-                life=years * SECONDS_PER_YEAR * (self.active_share or 1)
-            ).warnings
-        return [
-            CodedWarning(w.code, f"{name}: {w.message}")
-            for name, items in found.items()
-            for w in items
-        ]
-
     def facts(self) -> dict[str, str]:
-        resistance, load = self.resistance, self.load
+        """The inputs, in words.
+
+        Returns
+        -------
+        dict of str to str
+            One line of text under each heading, as printing the model shows them.
+        """
+        resistance: object = self.resistance
+        load: object = self.load
         if isinstance(resistance, StrengthPrediction):
             resistance = f"strength fit, at {resistance.details.member.label}"
         if isinstance(load, LoadFit | ProcessFit):
@@ -229,13 +254,36 @@ class ReliabilityModel:
         }
         return {name: str(text) for name, text in facts.items() if text}
 
-    def assess(self, life: Any, *, target_index: float | None = None) -> ReliabilityAnswer:
-        """The probability of failure within each life, such as ``["1y", "50y"]``.
+    def assess(
+        self, life: Duration | Iterable[Duration], *, target_index: float | None = None
+    ) -> ReliabilityAnswer:
+        """The probability of failure within each life.
 
-        With ``target_index``, also the life at which the reliability index falls to it, and the
-        resistance that would keep it for the longest life.
+        Parameters
+        ----------
+        life : str, timedelta or a sequence of them
+            Durations from now, such as ``["1y", "50y"]``.
+        target_index : float, optional
+            From 0 to 7. With it, the answer also gives the life at which the reliability index
+            falls to it, and the resistance that would keep it for the longest life.
+
+        Returns
+        -------
+        ReliabilityAnswer
+            Probabilities and indices, with tables to print or to pass to `write_report`.
+
+        Raises
+        ------
+        InputError
+            If a life or the target is out of range, or by these inputs the member could not have
+            survived its past.
+
+        Warns
+        -----
+        AnalysisWarning
+            For each warning of the fits, and if few draws or the quadrature limit the accuracy.
         """
-        lives = tuple(_years(item, "life") for item in listed(life))
+        lives = tuple(_years(each, "life") for each in listed(life))
         _limits.few_questions(lives)
         if not lives or max(lives) > _limits.SPAN_YEARS:
             raise InputError('Give at least one life, such as "50y", and none above 100,000 years.')

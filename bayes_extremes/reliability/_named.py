@@ -1,28 +1,30 @@
 """Distributions named by their mean and standard deviation, as codes give them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
+from scipy.stats.distributions import rv_frozen
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.ops.internal import Array
 
 
-def _lognormal(mean: float, sd: float) -> Any:
+def _lognormal(mean: float, sd: float) -> rv_frozen:
     variance = math.log1p((sd / mean) ** 2)
     return stats.lognorm(math.sqrt(variance), scale=mean * math.exp(-variance / 2))
 
 
-def _gumbel(mean: float, sd: float) -> Any:
+def _gumbel(mean: float, sd: float) -> rv_frozen:
     scale = sd * math.sqrt(6) / math.pi
     return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
 
 
-def _weibull(mean: float, sd: float) -> Any:
+def _weibull(mean: float, sd: float) -> rv_frozen:
     target = math.log1p((sd / mean) ** 2)
     inverse = optimize.brentq(
         lambda x: math.lgamma(1 + 2 * x) - 2 * math.lgamma(1 + x) - target, 0, 50
@@ -30,7 +32,7 @@ def _weibull(mean: float, sd: float) -> Any:
     return stats.weibull_min(1 / inverse, scale=mean / math.gamma(1 + inverse))
 
 
-_FAMILIES = {
+_FAMILIES: dict[str, Callable[[float, float], rv_frozen]] = {
     "normal": stats.norm,
     "lognormal": _lognormal,
     "gumbel": _gumbel,
@@ -39,18 +41,28 @@ _FAMILIES = {
 }
 
 
-def at_scores(law: Any, scores: Array) -> Array:
+def at_scores(frozen: rv_frozen, scores: Array) -> Array:
     """The quantiles of a SciPy distribution with these normal scores, accurate in both tails."""
     tail = special.ndtr(-np.abs(scores))
-    return np.where(scores < 0, law.ppf(tail), law.isf(tail))
+    return np.where(scores < 0, frozen.ppf(tail), frozen.isf(tail))
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """``"normal"``, ``"lognormal"``, ``"gumbel"`` (of maxima), ``"weibull"`` or ``"gamma"``.
+    """A distribution named by its mean and standard deviation, as codes give them.
 
-    ``mean`` and ``sd`` are those of the quantity itself, not of its logarithm. An ``sd`` of 0
-    makes it a constant.
+    Parameters
+    ----------
+    name : {"normal", "lognormal", "gumbel", "weibull", "gamma"}
+        The family. Gumbel's is that of maxima.
+    mean, sd : float
+        Those of the quantity itself, not of its logarithm, in its own unit. An ``sd`` of 0 makes
+        it a constant.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the sd is negative, or the family cannot have that mean.
     """
 
     name: str
@@ -71,32 +83,40 @@ class Distribution:
     def __str__(self) -> str:
         return f"{self.name}, mean {self.mean:g}, sd {self.sd:g}" if self.sd else f"{self.mean:g}"
 
-    @cached_property
-    def _frozen(self) -> Any:
-        return _FAMILIES[self.name](self.mean, self.sd)
 
-    def _cdf(self, x: Array) -> Array:
-        with np.errstate(all="ignore"):
-            return self._frozen.cdf(x) if self.sd else (x >= self.mean).astype(float)
-
-    def _at(self, scores: Any) -> Array:
-        """The quantiles with these normal scores."""
-        if not self.sd:
-            return np.zeros(np.shape(scores)) + self.mean
-        return at_scores(self._frozen, np.asarray(scores, dtype=float))
-
-    def _nodes(self, step: float) -> tuple[Array, Array]:
-        """Values and weights for a mean over it: the trapezoid rule in its normal score."""
-        z = (
-            step * np.arange(-math.ceil(8.5 / step), math.ceil(8.5 / step) + 1)
-            if self.sd
-            else np.zeros(1)
-        )
-        weights = np.exp(-z * z / 2)
-        return self._at(z), weights / weights.sum()
+@lru_cache(maxsize=64)
+def _scipy_form(name: str, mean: float, sd: float) -> rv_frozen:
+    return _FAMILIES[name](mean, sd)
 
 
-def as_distribution(given: Any, what: str) -> Distribution:
+def _frozen(distribution: Distribution) -> rv_frozen:
+    return _scipy_form(distribution.name, float(distribution.mean), float(distribution.sd))
+
+
+def cdf_at(distribution: Distribution, x: Array) -> Array:
+    """The probability of a value at most ``x``."""
+    if not distribution.sd:
+        return (x >= distribution.mean).astype(float)
+    with np.errstate(all="ignore"):
+        return _frozen(distribution).cdf(x)
+
+
+def quantiles_at(distribution: Distribution, scores: ArrayLike) -> Array:
+    """The quantiles with these normal scores."""
+    if not distribution.sd:
+        return np.zeros(np.shape(scores)) + distribution.mean
+    return at_scores(_frozen(distribution), np.asarray(scores, dtype=float))
+
+
+def quadrature_nodes(distribution: Distribution, step: float) -> tuple[Array, Array]:
+    """Values and weights for a mean over it: the trapezoid rule in its normal score."""
+    reach = math.ceil(8.5 / step) if distribution.sd else 0
+    scores = step * np.arange(-reach, reach + 1)
+    weights = np.exp(-scores * scores / 2)
+    return quantiles_at(distribution, scores), weights / weights.sum()
+
+
+def as_distribution(given: object, what: str) -> Distribution:
     """A distribution, or a number as a constant."""
     if isinstance(given, Distribution):
         return given
@@ -107,9 +127,11 @@ def as_distribution(given: Any, what: str) -> Distribution:
     return Distribution("normal", float(given), 0.0)
 
 
-def as_frozen(given: Any) -> Any:
+def as_frozen(given: Distribution | rv_frozen) -> rv_frozen:
     """The SciPy form of a `Distribution` with scatter, or a SciPy distribution as it is."""
-    law = given._frozen if isinstance(given, Distribution) and given.sd else given
-    if not all(hasattr(law, name) for name in ("sf", "isf", "ppf", "logcdf")):
+    frozen = _frozen(given) if isinstance(given, Distribution) and given.sd else given
+    if isinstance(frozen, Distribution) or not all(
+        hasattr(frozen, name) for name in ("sf", "isf", "ppf", "logcdf")
+    ):
         raise InputError("Give a Distribution with an sd above 0, or a frozen SciPy distribution.")
-    return law
+    return frozen

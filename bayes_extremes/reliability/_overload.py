@@ -10,13 +10,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bayes_extremes.ops.internal import Array, kernel
-from bayes_extremes.reliability._named import Distribution
-from bayes_extremes.reliability._sides import Load, Resistance, strata
+from bayes_extremes.reliability._named import Distribution, quadrature_nodes, quantiles_at
+from bayes_extremes.reliability._sides import Indices, Load, Resistance, strata
 
 _TOLERANCE = 1e-3
 _PROBES = 60
@@ -25,7 +25,13 @@ _LOAD_DRAWS = 500
 
 @kernel
 def _advance(
-    rates: Array, cell: Any, part: Array, years: float, last: Array, hazard: Array, weight: Array
+    rates: Array,
+    cell: NDArray[np.int64],
+    part: Array,
+    years: float,
+    last: Array,
+    hazard: Array,
+    weight: Array,
 ) -> Array:
     """Add one step to ``hazard`` (draw, r, d), and return the weighted sum over d of 1 - exp(-H).
 
@@ -46,7 +52,7 @@ def _advance(
     return broken
 
 
-def _chunks(draws: Any) -> list[Any]:
+def _chunks(draws: Indices) -> list[Indices]:
     return np.array_split(draws, 1 + draws.size // 250)
 
 
@@ -96,9 +102,11 @@ class Overload:
             self.load.sd if self.proof is not None else math.hypot(self._capacity.sd, self.load.sd)
         )
         total = math.hypot(others, self.dead.sd) or 1.0
-        values, weights = self.dead._nodes(max(1.1 * others / total, 0.1) / self.fineness)
+        values, weights = quadrature_nodes(
+            self.dead, max(1.1 * others / total, 0.1) / self.fineness
+        )
         # The design point lies in the dead load's tail only as far as that load matters.
-        least, most = self.dead._at([-5.0, 5.0 + 7 * self.dead.sd / total])
+        least, most = quantiles_at(self.dead, [-5.0, 5.0 + 7 * self.dead.sd / total])
         kept = (values >= least) & (values <= most)
         return values[kept], weights[kept]
 
@@ -108,28 +116,28 @@ class Overload:
             ages = np.append(ages, np.linspace(0, ages.max(), round(24 * self.fineness)))
         return np.unique(ages)
 
-    def _given(self, levels: Array, times: Array, draws: Any) -> Array:
+    def _given_resistance(self, levels: Array, times: Array, draws: Indices) -> Array:
         """Per load draw and resistance: surviving so far, and that with failing by each time."""
         (dead, weights), grid, ages = self._dead, self.load.levels, self._ages(times)
         left = np.ones(ages.size) if self.remaining is None else self.remaining(ages)
         last, hazard = np.zeros((2, len(draws), levels.size, dead.size))
-        weight, found = np.broadcast_to(weights, hazard.shape).copy(), {}
+        weight, by_age = np.broadcast_to(weights, hazard.shape).copy(), {}
         for step, age in enumerate(ages.tolist()):
             margin = levels[:, None] * left[step] - dead
             place = np.interp(margin, grid, np.arange(grid.size))
             cell = np.minimum(place.astype(np.int64), grid.size - 2)
             years, rates = age - ages[max(step - 1, 0)], self.load.log_rates(age - self.age, draws)
-            found[age] = _advance(rates, cell, place - cell, years, last, hazard, weight)
+            by_age[age] = _advance(rates, cell, place - cell, years, last, hazard, weight)
             if age == self.age:
                 weight *= np.exp(-hazard) * (True if self.proof is None else margin > self.proof)
-                hazard[:], found[age] = 0.0, weight.sum(axis=2)
-        return np.stack([found[age] for age in [self.age, *(self.age + times).tolist()]], axis=2)
+                hazard[:], by_age[age] = 0.0, weight.sum(axis=2)
+        return np.stack([by_age[age] for age in [self.age, *(self.age + times).tolist()]], axis=2)
 
     def _probe(self, levels: Array, times: Array) -> tuple[Array, Array]:
-        """CDF and `_given`, level first: for the mean of a few draws, then for single ones."""
+        """CDF and `_given_resistance` by level: the mean of a few draws, then single draws."""
         counts, (draws, shares) = self._capacity.counts, strata(self.load.order, _PROBES)
         rows, sizes = strata(np.arange(counts.size), _PROBES)
-        cdf, given = self._capacity.cdf(levels, rows), self._given(levels, times, draws)
+        cdf, given = self._capacity.cdf(levels, rows), self._given_resistance(levels, times, draws)
         means = np.average(cdf, 0, counts[rows] * sizes), np.average(given, 0, shares)
         count = 6 if len(cdf) * len(given) > 1 else 0
         cdf, given = (
@@ -138,7 +146,7 @@ class Overload:
         )
         return cdf.T, given.swapaxes(0, 1)
 
-    def _grid(self, times: Array) -> tuple[Array, float, Array]:
+    def refined_grid(self, times: Array) -> tuple[Array, float, Array]:
         """Levels, the relative error that they leave, and the probes' failure probabilities."""
         capacity, ends = self._capacity, times[[0, -1]]
         near = capacity.median + capacity.sd * np.arange(-8.0, 5.0)
@@ -176,12 +184,12 @@ class Overload:
 
     def solve(self, times: Array, *, check: bool = False) -> Outcome:
         """``times`` are years from now, rising. ``check`` counts every rule's error."""
-        levels, error, probed = self._grid(times)
+        levels, error, probed = self.refined_grid(times)
         if check:
-            finer = replace(self, fineness=2.0)._grid(times)[2]
+            finer = replace(self, fineness=2.0).refined_grid(times)[2]
             error += float(np.max(np.abs(finer - probed) / np.maximum(probed, 1e-15)))
         (draws, shares), counts = strata(self.load.order, _LOAD_DRAWS), self._capacity.counts
-        given = np.vstack([self._given(levels, times, part) for part in _chunks(draws)])
+        given = np.vstack([self._given_resistance(levels, times, part) for part in _chunks(draws)])
         weights, mean = self._weights(levels), np.average(given, 0, shares)
         # Back from the strata to every draw; each load draw meets one resistance draw in a pair.
         loads, resistances = (np.repeat(np.arange(n.size), n) for n in (shares, counts))

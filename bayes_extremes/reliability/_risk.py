@@ -1,27 +1,42 @@
 """Failure probabilities in time, with overload and fatigue joined."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import overload
 
 import numpy as np
 from scipy import interpolate, optimize, special
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.fatigue import FatigueLife
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.processes.internal import Values
 from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability._overload import Overload
 
-_REACH = 0.7
+SMALLEST = 1e-15  # the least probability that the quadrature resolves
+_REACH = 0.7  # the most that the log of the resistance changes between two solutions
 
 
-def index_of(probability: Any) -> Any:
+@overload
+def index_of(probability: Array) -> Array: ...
+@overload
+def index_of(probability: float) -> float: ...
+def index_of(probability: Values) -> Values:
     """The reliability index."""
     return -special.ndtri(probability)
 
 
-def _either(first: Any, second: Any) -> Any:
+def bounded_index(probability: Array) -> Array:
+    """The index, held at about 8 where the quadrature no longer resolves the probability."""
+    return index_of(np.clip(probability, SMALLEST, 1 - SMALLEST))
+
+
+def _either(first: Array, second: Values) -> Array:
+    """The probability of at least one of two independent events."""
     return first + second - first * second
 
 
@@ -32,9 +47,9 @@ def _conditional(joint: Array) -> Array:
     return np.clip(joint[rows, 1:] / joint[rows, :1], 0.0, 1.0)
 
 
-def _fatigue(life: Any, age: float, times: Array) -> Array:
+def _fatigue(life: FatigueLife, age: float, times: Array) -> Array:
     """In the form of an `Outcome`'s arrays: the life of each draw is lognormal."""
-    median, sd = (np.reshape(item, (-1, 1)) for item in (life._log_median, life._log_sd))
+    median, sd = (np.reshape(values, (-1, 1)) for values in life.details)
     seconds = np.maximum(np.append(age, age + times) * SECONDS_PER_YEAR, 1e-300)
     lasts = special.log_ndtr(np.clip((median - np.log(seconds)) / np.maximum(sd, 1e-12), -1e6, 1e6))
     return np.exp(lasts[:, :1]) * np.column_stack(
@@ -62,7 +77,7 @@ class Risk:
     def of(
         cls,
         overload: Overload | None,
-        fatigue: Any,
+        fatigue: FatigueLife | None,
         age: float,
         times: Array,
         *,
@@ -72,11 +87,11 @@ class Risk:
         inputs: dict[str, tuple[str, Array]] = {}
         modes, error = {}, 0.0
         if overload is not None:
-            found = overload.solve(times, check=check)
-            modes["overload"], error = (found.by_load, found.pairs), found.error
+            outcome = overload.solve(times, check=check)
+            modes["overload"], error = (outcome.by_load, outcome.pairs), outcome.error
             inputs |= {
-                "resistance": ("overload", found.by_resistance),
-                "load": ("overload", found.by_load),
+                "resistance": ("overload", outcome.by_resistance),
+                "load": ("overload", outcome.by_load),
             }
         if fatigue is not None:
             joint = _fatigue(fatigue, age, times)
@@ -106,6 +121,13 @@ class Risk:
             times, joined(by_mode[first], first), draws, by_input, by_mode, float(survival), error
         )
 
+    @cached_property
+    def hazard(self) -> Array:
+        """Failures per year among the survivors (Eimer's equation 1.4), by differences."""
+        cumulative = -np.log1p(-np.minimum(self.predictive, 1 - 1e-16))
+        logs, times = np.log(np.maximum(cumulative, 1e-300)), self.times
+        return np.maximum(np.gradient(logs, np.log(times), edge_order=2), 0) * cumulative / times
+
     def effective_draws(self, column: int) -> float:
         """How many draws, of the input that has fewest, carry the predictive probability."""
         shares = [rows[:, column] / (rows[:, column].sum() or 1) for rows in self.by_input.values()]
@@ -117,10 +139,12 @@ class Risk:
         if not index[-1] <= target <= index[0]:
             return 0.0 if target > index[0] else math.inf
         curve = interpolate.PchipInterpolator(np.log(self.times), index - target)
-        return math.exp(optimize.brentq(curve, *curve.x[[0, -1]]))
+        return math.exp(optimize.brentq(lambda x: float(curve(x)), curve.x[0], curve.x[-1]))
 
 
-def needed_scale(overload: Overload, fatigue: Any, years: float, target: float) -> float:
+def needed_scale(
+    overload: Overload, fatigue: FatigueLife | None, years: float, target: float
+) -> float:
     """The factor on a new member's resistance that gives this index; NaN if none will."""
     times, factor, scale = np.array([years]), overload.factor, 1.0
     other = 0.0 if fatigue is None else _fatigue(fatigue, 0.0, times)[:, 1].mean()
@@ -129,7 +153,7 @@ def needed_scale(overload: Overload, fatigue: Any, years: float, target: float) 
         scaled = Distribution(factor.name, scale * factor.mean, scale * factor.sd)
         at_scale = replace(overload, factor=scaled, proof=None, age=0.0).solve(times).at_scale
 
-        def miss(step: float, at_scale: Any = at_scale) -> float:
+        def miss(step: float, at_scale: Callable[[float], Array] = at_scale) -> float:
             return math.log(max(at_scale(math.exp(step))[1], 1e-300) / allowed)
 
         if miss(-_REACH) * miss(_REACH) > 0:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import interpolate, special
 
 from bayes_extremes.errors import InputError
@@ -13,15 +13,17 @@ from bayes_extremes.inference.internal import SECONDS_PER_YEAR, Maxima, spread_e
 from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, ProcessMaxima
-from bayes_extremes.reliability._named import Distribution
+from bayes_extremes.reliability._named import Distribution, cdf_at, quadrature_nodes, quantiles_at
 from bayes_extremes.reliability.eimer._maximum import MaximumLoad
 from bayes_extremes.strength import StrengthPrediction
 
-_DEEPEST = 9.0
+type Indices = NDArray[np.intp]
+
+_DEEPEST = 9.0  # the normal score of the weakest resistance that is counted
 _RESISTANCE_DRAWS = 600
 
 
-def strata(order: Any, count: int) -> tuple[Any, Any]:
+def strata(order: Indices, count: int) -> tuple[Indices, Indices]:
     """At most ``count`` draws that stand for all, and for how many each stands.
 
     ``order`` lists the draws from the most dangerous. Those few carry most of a small
@@ -40,8 +42,8 @@ class Resistance:
     Next to nothing lies outside ``low`` to ``high``.
     """
 
-    cdf: Callable[[Array, Any], Array]
-    counts: Any
+    cdf: Callable[[Array, Indices], Array]
+    counts: Indices
     low: float
     high: float
     median: float
@@ -50,11 +52,11 @@ class Resistance:
     @classmethod
     def named(cls, given: Distribution) -> "Resistance":
         """A distribution whose parameters are known."""
-        low, median, high = given._at([-_DEEPEST, 0.0, 6.0]).tolist()
+        low, median, high = quantiles_at(given, [-_DEEPEST, 0.0, 6.0]).tolist()
         margin = 1e-3 * abs(median)
 
-        def cdf(levels: Array, draws: Any) -> Array:
-            return np.broadcast_to(given._cdf(levels), (len(draws), levels.size))
+        def cdf(levels: Array, draws: Indices) -> Array:
+            return np.broadcast_to(cdf_at(given, levels), (len(draws), levels.size))
 
         return cls(cdf, np.ones(1, dtype=int), low - margin, high + margin, median, given.sd)
 
@@ -71,7 +73,7 @@ class Resistance:
             typical.in_batch(*[np.array([[-0.7], [0.0], [0.7]])] * 2), axis=1
         )
         high = float(strengths.in_batch(4.5, 4.5).max())
-        # Even steps, and ever smaller ones towards zero for the laws of log strength.
+        # Even steps, and ever smaller ones towards zero for the models of log strength.
         levels = np.union1d(
             np.geomspace(1e-3, 0.4, 25) * median,
             np.linspace(0.43 * median, min(high, 3 * median), 50),
@@ -83,7 +85,7 @@ class Resistance:
         )
         slopes = np.gradient(scores, levels, axis=0)
 
-        def cdf(at: Array, draws: Any) -> Array:
+        def cdf(at: Array, draws: Indices) -> Array:
             spline = interpolate.CubicHermiteSpline(levels, scores[:, draws], slopes[:, draws])
             return special.ndtr(spline(np.clip(at, levels[0], levels[-1])).T)
 
@@ -91,15 +93,17 @@ class Resistance:
 
     def times(self, factor: Distribution, fineness: float) -> "Resistance":
         """The product with an independent positive factor."""
-        least, middle, most = factor._at([-_DEEPEST, 0.0, 6.0]).tolist()
+        least, middle, most = quantiles_at(factor, [-_DEEPEST, 0.0, 6.0]).tolist()
         spread = abs(self.median) * factor.sd
         if factor.sd and not self.sd:
             return Resistance.named(factor).times(
                 Distribution("normal", self.median, 0.0), fineness
             )
-        values, weights = factor._nodes(max(0.7 * min(1, self.sd / (spread or 1)), 0.02) / fineness)
+        values, weights = quadrature_nodes(
+            factor, max(0.7 * min(1, self.sd / (spread or 1)), 0.02) / fineness
+        )
 
-        def cdf(levels: Array, draws: Any) -> Array:
+        def cdf(levels: Array, draws: Indices) -> Array:
             parts = self.cdf((levels / np.maximum(values, 1e-12)[:, None]).ravel(), draws)
             return weights @ parts.reshape(len(draws), values.size, levels.size)
 
@@ -122,8 +126,8 @@ class Load:
     """
 
     levels: Array
-    log_rates: Callable[[float, Any], Array]
-    order: Any
+    log_rates: Callable[[float, Indices], Array]
+    order: Indices
     sd: float
     steady: bool = True
 
@@ -151,7 +155,7 @@ class Load:
     def known(cls, load: MaximumLoad, factor: float) -> "Load":
         """A load without uncertain parameters."""
         levels = cls._grid(load.centre, load.spread, 20_000)
-        rates = cls._logs(-load.rate(levels) * SECONDS_PER_YEAR)
+        rates = cls._logs(-np.asarray(load.rate(levels)) * SECONDS_PER_YEAR)
         return cls(
             factor * levels,
             lambda _, draws: np.tile(rates, (len(draws), 1)),
@@ -161,7 +165,7 @@ class Load:
 
     @classmethod
     def _of_maxima(
-        cls, year: Callable[[float, Any], Maxima], size: int, factor: float, steady: bool
+        cls, year: Callable[[float, Indices], Maxima], size: int, factor: float, steady: bool
     ) -> "Load":
         typical = year(0.0, spread_evenly(size, 100))
         low, centre, high = (float(np.median(typical.levels(p))) for p in (0.84, 0.5, 0.16))
@@ -173,15 +177,17 @@ class Load:
             maxima = year(years, np.array(draws))
             return cls._logs(np.transpose([maxima.log_cdf(level) for level in levels])).copy()
 
-        def log_rates(years: float, draws: Any) -> Array:
-            keep = steady or len(draws) <= 100  # what is asked for again and again
+        def log_rates(years: float, draws: Indices) -> Array:
+            keep = steady or len(draws) <= 100  # the grid's probes ask for these again and again
             return (table if keep else table.__wrapped__)(0.0 if steady else years, tuple(draws))
 
         order = np.argsort(-year(0.0 if steady else 50.0, np.arange(size)).levels(1e-4))
         return cls(factor * levels, log_rates, order, factor * unit, steady)
 
     @classmethod
-    def of_record(cls, fit: LoadFit, factor: float, start: Any, covariate: Any) -> "Load":
+    def of_record(
+        cls, fit: LoadFit, factor: float, start: object, covariate: float | None
+    ) -> "Load":
         """From a fit of peaks or block maxima. The scatter of Cox arrivals is left out, safely."""
         maxima = LoadMaxima.of(fit, start=start, covariate=covariate)
         if factor * maxima.sign < 0:
@@ -194,7 +200,7 @@ class Load:
                 f"The load fit is of {side} factor. Change its sign, or fit the other side."
             )
 
-        def year(years: float, draws: Any) -> Maxima:
+        def year(years: float, draws: Indices) -> Maxima:
             return maxima.over(1.0, draws, after_years=years)
 
         return cls._of_maxima(year, maxima.size, abs(factor), maxima.steady)
@@ -203,7 +209,7 @@ class Load:
     def of_process(cls, fit: ProcessFit, factor: float, share: float) -> "Load":
         """From a process that acts for this share of the time."""
 
-        def year(years: float, draws: Any) -> Maxima:
+        def year(years: float, draws: Indices) -> Maxima:
             return ProcessMaxima(fit.details.crossings.take(draws), share * SECONDS_PER_YEAR)
 
         return cls._of_maxima(year, fit.draws("std").size, factor, True)

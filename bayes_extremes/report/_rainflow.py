@@ -4,15 +4,29 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from bayes_extremes.fatigue._count_answer import RainflowAnswer
-from bayes_extremes.fatigue._cycles import Cycles
+from bayes_extremes.fatigue import Cycles, RainflowAnswer
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._process import draw_signal
 from bayes_extremes.report._style import BLUE, Chart
 
 
 def plot_cycle_spectrum(cycles: Cycles, ax: Axes | None = None, *, unit: str | None = None) -> Axes:
-    """How many cycles reach each range."""
+    """How many cycles reach each range.
+
+    Parameters
+    ----------
+    cycles : Cycles
+        From `rainflow`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure.
+    unit : str, optional
+        The signal's unit, for the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax, order = style.panel(ax), np.argsort(-cycles.range)
     some = np.unique(np.geomspace(1, max(len(cycles), 1), 2000).round().astype(int) - 1)
     some = some[: len(cycles)]
@@ -25,7 +39,22 @@ def plot_cycle_spectrum(cycles: Cycles, ax: Axes | None = None, *, unit: str | N
 def plot_rainflow_matrix(
     cycles: Cycles, ax: Axes | None = None, *, unit: str | None = None
 ) -> Axes:
-    """The cycles by range and mean."""
+    """The cycles by range and mean.
+
+    Parameters
+    ----------
+    cycles : Cycles
+        From `rainflow`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure.
+    unit : str, optional
+        The signal's unit, for the labels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = style.panel(ax)
     counts, ranges, means = cycles.matrix()
     norm = LogNorm(0.5, max(counts.max(), 10))
@@ -37,7 +66,7 @@ def plot_rainflow_matrix(
 
 def charts(answer: RainflowAnswer) -> list[Chart]:
     """The figures of the report."""
-    cycles, signal = answer.cycles, answer._signal
+    cycles, signal = answer.cycles, answer.details.signal
     record = Chart("The record", "Look for spikes and drift.", lambda ax: draw_signal(signal, ax))
     spectrum = Chart(
         "Cycle spectrum",
@@ -62,6 +91,6 @@ def method(answer: RainflowAnswer) -> list[str]:
     }
     return [
         "Cycles are counted by the rainflow method, without binning. Ranges that never close "
-        f"{rules[answer._options['residue']]}. The stretches on the two sides of a gap are counted "
+        f"{rules[answer.details.residue]}. The stretches on the two sides of a gap are counted "
         "apart. A range is twice an amplitude."
     ]

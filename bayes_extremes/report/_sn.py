@@ -5,40 +5,69 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
 from scipy import special, stats
 
-from bayes_extremes.fatigue._answer import SNAnswer
-from bayes_extremes.fatigue._fit import SNFit
+from bayes_extremes.fatigue import SNAnswer
+from bayes_extremes.fatigue.internal import SNData, SNPosterior
+from bayes_extremes.inference.internal import Fit
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, ORANGE, Chart
 
 
-def plot_sn_curve(fit: SNFit, ax: Axes | None = None, *, probability: float = 0.05) -> Axes:
-    """The median and design curves with their 95 % bands, over the tests."""
-    ax, model = style.panel(ax), fit.model
-    cycles = np.geomspace(model._cycles.min() / 3, model._cycles.max() * 3, 25)
+def plot_sn_curve(fit: Fit[SNData], ax: Axes | None = None, *, probability: float = 0.05) -> Axes:
+    """The median and design curves with their 95 % bands, over the tests.
+
+    Parameters
+    ----------
+    fit : SNFit
+        The fit to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure.
+    probability : float, default 0.05
+        The share of specimens broken on the design curve.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    ax, data, posterior = style.panel(ax), fit.model.data, SNPosterior.of(fit)
+    cycles = np.geomspace(data.cycles.min() / 3, data.cycles.max() * 3, 25)
     for share, colour, name in [
         (0.5, BLUE, "Median"),
         (probability, ORANGE, f"{100 * probability:g} % broken"),
     ]:
-        curves = np.transpose([fit._strengths(count, share) for count in cycles])
+        curves = np.transpose([posterior.strengths(count, share) for count in cycles])
         style.band(ax, cycles, curves, colour, label=name)
-    out = model._runout
-    style.dots(ax, model._cycles[~out], model._stress[~out], color="black", label="Broke")
+    out = data.runout
+    style.dots(ax, data.cycles[~out], data.stress[~out], color="black", label="Broke")
     if out.any():
         look = {"marker": ">", "mfc": "none", "mew": 1, "markersize": 6, "color": "black"}
-        style.dots(ax, model._cycles[out], model._stress[out], **look, label="Ran out")
+        style.dots(ax, data.cycles[out], data.stress[out], **look, label="Ran out")
     ax.set(xscale="log", yscale="log", xlabel="Cycles")
-    ax.set_ylabel(style.axis_label(f"Stress {model._options['measure']}", model._options["unit"]))
+    ax.set_ylabel(style.axis_label(f"Stress {data.measure}", data.unit))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
     style.legend(ax)
     return ax
 
 
-def plot_life_scatter(fit: SNFit, ax: Axes | None = None) -> Axes:
-    """The lives' scatter about the curve, on normal probability paper."""
-    ax, model = style.panel(ax), fit.model
-    counted = ~model._runout if "limit" in model.priors else slice(None)
-    scores, out = fit._residuals()[counted], model._runout[counted]
+def plot_life_scatter(fit: Fit[SNData], ax: Axes | None = None) -> Axes:
+    """The lives' scatter about the curve, on normal probability paper.
+
+    Parameters
+    ----------
+    fit : SNFit
+        The fit to draw.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    ax, data, posterior = style.panel(ax), fit.model.data, SNPosterior.of(fit)
+    counted = ~data.runout if data.curve == "limit" else slice(None)
+    scores, out = posterior.residuals()[counted], data.runout[counted]
     seen = stats.ecdf(stats.CensoredData.right_censored(scores, out)).cdf
     broke = np.sort(scores[~out])
     shares = (seen.evaluate(broke) + seen.evaluate(broke - 1e-9)) / 2
@@ -50,7 +79,7 @@ def plot_life_scatter(fit: SNFit, ax: Axes | None = None) -> Axes:
 
 def charts(answer: SNAnswer) -> list[Chart]:
     """The figures of the report."""
-    fit, share = answer.fit, answer._probability
+    fit, share = answer.fit, answer.details.probability
     curve = "Lines are posterior medians and bands are 95 % intervals."
     scatter = "If lives are lognormal the points follow the line. The lower end matters most."
     return [
@@ -68,7 +97,7 @@ def method(answer: SNAnswer) -> list[str]:
     }
     return [
         "Log life is normal about Basquin's line, with one standard deviation at all stresses."
-        + form[answer.fit.model._options["curve"]]
+        + form[answer.fit.model.data.curve]
         + " A run-out counts as a life longer than its test.",
         "The posterior is sampled with the No-U-Turn sampler. Intervals cover the uncertainty of "
         "the parameters. They do not cover a detail, surface or environment unlike the specimens'.",

@@ -144,7 +144,7 @@ class StrengthAnswer(Answer):
                 prediction.details.member.label,
                 number(prediction.characteristic().median),
                 prediction.characteristic().interval,
-                *map(number, prediction.quantile([0.05, 0.5])),
+                *(number(prediction.quantile(p)) for p in (0.05, 0.5)),
             ]
             for prediction in self._shown
         ]

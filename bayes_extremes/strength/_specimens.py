@@ -80,7 +80,7 @@ class Specimens:
     def kinds(self) -> NDArray[np.intp]:
         """For each row, a number shared by the rows of the same size and loading."""
         frame = pd.DataFrame({"a": self.length, "b": self.width, "c": self.loading})
-        return frame.groupby(["a", "b", "c"]).ngroup().to_numpy()
+        return np.asarray(frame.groupby(["a", "b", "c"]).ngroup(), dtype=np.intp)
 
 
 def positive_number(value: object, role: str) -> float:
@@ -118,9 +118,10 @@ def _loadings(table: pd.DataFrame, spec: LoadingColumn) -> list[str]:
             except InputError:
                 columns = ", ".join(map(str, table.columns))
                 raise InputError(f"{error} Or name a column: {columns}.") from None
+        column: str | list[str] = str(spec)
     else:
-        spec = [each.name if isinstance(each, Loading) else each for each in spec]
-    given = column_or_array(table, spec, tables.labels, "loading").tolist()
+        column = [each.name if isinstance(each, Loading) else each for each in spec]
+    given = column_or_array(table, column, tables.labels, "loading").tolist()
     names = {}
     for text in dict.fromkeys(given):
         try:

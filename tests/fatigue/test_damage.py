@@ -119,7 +119,7 @@ def test_posteriors_of_curve_and_load_both_widen_the_life(tests, bundled):
     assert both.years().median == pytest.approx(counted.years().median, rel=0.15)
     known = fatigue_life(tests, sea.spectrum(), factor=20).years()
     assert both.years().upper / both.years().lower > known.upper / known.lower
-    one = tests.curve._take(7)
+    one = tests.curve.details.take(7)
     assert miner_damage(tests, cycles)[7] == pytest.approx(miner_damage(one, cycles), rel=1e-4)
 
 

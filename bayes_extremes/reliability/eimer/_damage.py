@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +9,9 @@ from scipy import integrate
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes.internal import positive, samples, seconds
+from bayes_extremes.processes.internal import Duration, positive, samples, seconds
 
-type Strength = Callable[[Any], Any] | None
+type Strength = Callable[[Array], ArrayLike] | None
 
 
 def _history(load: ArrayLike) -> Array:
@@ -27,13 +26,31 @@ def _until_failure(damage: Array, load: Array, strength: Strength) -> Array:
     damage = np.minimum(damage, 1.0)
     if strength is None:
         return damage
-    return np.where(np.maximum.accumulate(load >= strength(damage)), 1.0, damage)
+    return np.where(np.maximum.accumulate(load >= np.asarray(strength(damage))), 1.0, damage)
 
 
 def linear_damage(load: ArrayLike, beta: float, *, strength: Strength = None) -> Array:
     """Damage at each sample: ``beta`` times the distance the load has travelled (equation 2.5).
 
-    ``strength`` maps damage to the residual strength.
+    Parameters
+    ----------
+    load : array_like
+        The load history, without gaps.
+    beta : float
+        Damage per unit of load change.
+    strength : callable, optional
+        Maps damage to the residual strength, in the unit of the load. Damage jumps to 1 where
+        the load reaches it.
+
+    Returns
+    -------
+    ndarray
+        The damage at each sample, from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        If the history is empty or has gaps, or beta is negative.
     """
     values = _history(load)
     travelled = np.cumsum(np.abs(np.diff(values, prepend=values[0])))
@@ -42,7 +59,7 @@ def linear_damage(load: ArrayLike, beta: float, *, strength: Strength = None) ->
 
 def damage_in_time(
     load: ArrayLike,
-    step: Any,
+    step: Duration,
     law: Callable[[float, float, float, float], float],
     *,
     strength: Strength = None,
@@ -50,7 +67,30 @@ def damage_in_time(
 ) -> Array:
     """Damage at each sample, growing at ``law(damage, load, load_rate, seconds)`` (equation 2.3).
 
-    The load is straight between samples. The law is per second, and may be infinite.
+    Parameters
+    ----------
+    load : array_like
+        The load history, without gaps.
+    step : str, timedelta or float
+        The time between samples, as a duration or in seconds. The load is straight between them.
+    law : callable
+        Gives the damage per second, which may be infinite.
+    strength : callable, optional
+        Maps damage to the residual strength, in the unit of the load. Damage jumps to 1 where
+        the load reaches it.
+    initial : float, default 0
+        The damage at the first sample, from 0 to below 1.
+
+    Returns
+    -------
+    ndarray
+        The damage at each sample, from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        If the history is empty or has gaps, the initial damage is out of range, or ``law`` gives
+        a negative rate.
     """
     values, dt = _history(load), seconds(step, "step")
     if not 0 <= initial < 1:
@@ -70,7 +110,7 @@ def damage_in_time(
             raise InputError(f"The law gave {rate} at sample {i + 1}. It cannot be negative.")
         return [0.0, 1.0] if math.isinf(rate) else [1 / (1 + rate), rate / (1 + rate)]
 
-    def ended(_: float, state: Array, i: int) -> float:
+    def ended(_: float, state: Array, *sample: int) -> float:
         return max(state) - 1
 
     ended.terminal = True  # type: ignore[attr-defined]
@@ -95,6 +135,29 @@ def damage_history(
     """Damage at each sample, growing by ``law(damage, load)`` per unit of load change (2.4).
 
     Time plays no part, so the turning points of a record are enough.
+
+    Parameters
+    ----------
+    load : array_like
+        The load history, without gaps.
+    law : callable
+        Gives the damage per unit of load change.
+    strength : callable, optional
+        Maps damage to the residual strength, in the unit of the load. Damage jumps to 1 where
+        the load reaches it.
+    initial : float, default 0
+        The damage at the first sample, from 0 to below 1.
+
+    Returns
+    -------
+    ndarray
+        The damage at each sample, from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        If the history is empty or has gaps, the initial damage is out of range, or ``law`` gives
+        a negative rate.
     """
 
     def rate(damage: float, level: float, speed: float, _: float) -> float:
