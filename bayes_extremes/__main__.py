@@ -2,7 +2,7 @@
 
 import sys
 
-from bayes_extremes.cli._app import _start
+from bayes_extremes.cli import _start
 
 if __name__ == "__main__":  # a batch's workers import this module too
     sys.exit(_start())

@@ -15,14 +15,14 @@ SPAN_YEARS = 100_000
 BATCH_ITEMS = 100_000
 
 
-def at_most(found: float, limit: int, what: str, remedy: str) -> None:
+def at_most(count: float, limit: int, what: str, remedy: str) -> None:
     """Refuse what is past its limit. ``what`` is a clause with ``{}`` for the number found."""
-    if found > limit:
-        clause = f"{found:,.0f}".join(what.rsplit("{}", 1))
+    if count > limit:
+        clause = f"{count:,.0f}".join(what.rsplit("{}", 1))
         raise InputError(f"{clause}, and the limit is {limit:,}. {remedy}")
 
 
 def few_questions(*lists: Sized) -> None:
     """Refuse more predictions in one answer than anyone would read."""
-    count = sum(len(item) for item in lists)
+    count = sum(len(questions) for questions in lists)
     at_most(count, QUESTIONS, "That is {} questions", "Save the fit, and ask it in several runs.")

@@ -12,7 +12,7 @@ class InputError(ValueError):
 
 def unknown_name(what: str, name: object, valid: Iterable[object]) -> InputError:
     """Build the error for a name that is not among ``valid``, suggesting the nearest one."""
-    names = [str(item) for item in valid]
+    names = [str(choice) for choice in valid]
     nearest = difflib.get_close_matches(str(name), names, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"Unknown {what} {str(name)!r}.{hint} Choose from: {', '.join(names)}.")

@@ -6,22 +6,17 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
-from pathlib import Path
 
 from cyclopts import App, CycloptsError, Parameter
 
-from bayes_extremes.cli import (
-    _batch,
-    _demo,
-    _loads,
-    _new,
-    _predict,
-    _process,
-    _rainflow,
-    _sn,
-    _strength,
-)
-from bayes_extremes.cli._flags import Output, Sampling
+from bayes_extremes._kinds import KINDS
+from bayes_extremes.cli._analysis import analysis_command, run
+from bayes_extremes.cli._batch import batch
+from bayes_extremes.cli._demo import demo
+from bayes_extremes.cli._job import TableJob
+from bayes_extremes.cli._jobs import job_class
+from bayes_extremes.cli._new import new
+from bayes_extremes.cli._predict import predict
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference import AnalysisWarning
 
@@ -34,36 +29,12 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-
-
-def run(model_file: Path, /, *, sampling: Sampling = Sampling(), output: Output = Output()) -> int:
-    """Run the analysis that a TOML model file describes.
-
-    Parameters
-    ----------
-    model_file
-        Paths inside it are relative to it. Sampling flags override its own settings.
-    """
-    from bayes_extremes.cli._jobs import read_model_file
-    from bayes_extremes.cli._output import carry_out
-
-    return carry_out(read_model_file(model_file), sampling, output)
-
-
-_COMMANDS: list[Callable[..., int]] = [
-    _strength.strength,
-    _loads.loads,
-    _process.process,
-    _sn.sn,
-    _rainflow.rainflow,
-    run,
-    _predict.predict,
-    _batch.batch,
-    _new.new,
-    _demo.demo,
-]
-for _order, _command in enumerate(_COMMANDS):
-    app.command(_command, sort_key=_order)
+_COMMANDS: dict[str, Callable[..., int]] = {
+    **{kind: analysis_command(kind) for kind in KINDS if issubclass(job_class(kind), TableJob)},
+    **{command.__name__: command for command in (run, predict, batch, new, demo)},
+}
+for _order, (_name, _command) in enumerate(_COMMANDS.items()):
+    app.command(_command, name=_name, sort_key=_order)
 
 
 def _start() -> int:

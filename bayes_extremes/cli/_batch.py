@@ -4,10 +4,12 @@ import json
 import sys
 from pathlib import Path
 
-from bayes_extremes.cli._flags import Output, Sampling, given
+from bayes_extremes.cli._flags import Output, with_sampling_flags
+from bayes_extremes.cli._output import NOT_CONVERGED, show_tables
 from bayes_extremes.errors import InputError
 
 
+@with_sampling_flags
 def batch(
     model_file: Path,
     /,
@@ -17,8 +19,8 @@ def batch(
     reports: bool = False,
     workers: int | None = None,
     scheduler: str | None = None,
-    sampling: Sampling = Sampling(),
     output: Output = Output(),
+    **sampling: float,
 ) -> int:
     """Run one model file over many files, or over the groups of a table. A rerun resumes.
 
@@ -40,29 +42,28 @@ def batch(
         Address of a Dask scheduler to run on instead.
     """
     from bayes_extremes.cli import _batch_items, _batch_run
-    from bayes_extremes.cli._output import NOT_CONVERGED, show_tables
     from bayes_extremes.inference.internal import write_files
-    from bayes_extremes.report._comparison import Comparison
+    from bayes_extremes.report.internal import Comparison
 
     if output.out is None:
         raise InputError("A batch keeps its results in a folder. Give --out.")
     if workers is not None and (scheduler or not 1 <= workers <= 1024):
         raise InputError("Give --workers from 1 to 1024, or else --scheduler.")
     left_out = ["fit.nc"] * (not fits) + ["report.html"] * (not reports)
-    plan = _batch_items.plan(model_file, files, group, given(sampling), left_out, output.out)
-    found = Comparison(model_file.name, _batch_run.run_all(plan, workers, scheduler))
+    plan = _batch_items.plan(model_file, files, group, sampling, left_out, output.out)
+    comparison = Comparison(model_file.name, _batch_run.run_all(plan, workers, scheduler))
     texts = {
-        "index.html": found.page(),
-        "comparison.csv": found.csv(),
-        "summary.json": json.dumps(found.summary(), indent=2, allow_nan=False) + "\n",
+        "index.html": comparison.page(),
+        "comparison.csv": comparison.csv(),
+        "summary.json": json.dumps(comparison.summary(), indent=2, allow_nan=False) + "\n",
     }
     write_files({output.out / name: texts[name].encode() for name in _batch_items.FILES})
     print(f"Wrote {', '.join(texts)} in {output.out}", file=sys.stderr)
     if output.json:
         sys.stdout.write(texts["summary.json"])
     else:
-        show_tables([found.table(most=2)])
-    statuses = [item.status for item in found.items]
+        show_tables([comparison.table(most=2)])
+    statuses = [item.status for item in comparison.items]
     if failed := statuses.count("failed"):
         raise InputError(f"{failed} of {len(statuses)} items failed. Mend them, and run it again.")
     return NOT_CONVERGED if "not-converged" in statuses else 0

@@ -5,7 +5,7 @@ import hashlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,10 @@ from typing import Any
 import pandas as pd
 
 from bayes_extremes import _limits, tables
-from bayes_extremes.cli._job import DataFile
+from bayes_extremes.cli._job import FitSettings, TableJob
 from bayes_extremes.cli._jobs import checked_job, model_file_content
 from bayes_extremes.cli._output import check_folder
+from bayes_extremes.cli._sections import DataFile
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Settings, versions
 from bayes_extremes.tables.internal import on_disk
@@ -45,7 +46,7 @@ class Task:
     """All that a worker needs: it shares no files with the machine that sends it."""
 
     content: dict[str, Any]
-    settings: dict[str, Any]
+    settings: FitSettings
     writes: tuple[str, ...]
     file_name: str
     data: bytes | pd.DataFrame
@@ -53,7 +54,7 @@ class Task:
     @property
     def stamp(self) -> str:
         """A fingerprint of everything that the results depend on."""
-        about = [self.content, self.settings, self.writes, self.file_name, versions()]
+        about: list[object] = [self.content, self.settings, self.writes, self.file_name, versions()]
         if isinstance(data := self.data, pd.DataFrame):
             about += [list(data.columns), data.attrs]
             data = pd.util.hash_pandas_object(data, index=False).to_numpy().tobytes()
@@ -66,7 +67,7 @@ class Plan:
     """A checked batch."""
 
     content: dict[str, Any]
-    settings: dict[str, Any]
+    settings: FitSettings
     writes: tuple[str, ...]
     items: list[Item]
     out: Path
@@ -87,16 +88,16 @@ class Plan:
 
 def _expanded(given: Sequence[Path]) -> list[Path]:
     """Patterns are expanded here too, because not every shell does it."""
-    found = []
+    paths = []
     for path in given:
         if path.is_dir():
             if not (inside := sorted(item for item in path.glob("[!.]*") if item.is_file())):
                 raise InputError(f"The folder {path} holds no files. Name another.")
-            found += inside
+            paths += inside
         else:
             matches = [] if path.exists() else sorted(glob.glob(str(path)))
-            found += map(Path, matches or [str(path)])
-    return list({path.resolve(): path for path in found}.values())
+            paths += map(Path, matches or [str(path)])
+    return list({path.resolve(): path for path in paths}.values())
 
 
 def _groups(whole: Item, data: DataFile, group: str, prefix: str) -> Iterator[Item]:
@@ -119,7 +120,7 @@ def plan(
     model_file: Path,
     files: Sequence[Path],
     group: str | None,
-    flags: dict[str, Any],
+    flags: Mapping[str, float],
     left_out: Sequence[str],
     out: Path,
 ) -> Plan:
@@ -128,23 +129,27 @@ def plan(
     if files and isinstance(content.get("data"), dict):
         content["data"]["file"] = "-"
     job = checked_job(content, model_file)
-    if not isinstance(data := getattr(job, "data", None), DataFile):
+    if not isinstance(job, TableJob):
         raise InputError(f"A {job.model} model has no [data] to vary. Run each with `run`.")
     if not files and group is None:
         raise InputError("Name the files to run the model on, or give --group.")
-    paths = _expanded(files) or [data.file]
+    paths = _expanded(files) or [job.data.file]
     stems = Counter(path.stem for path in paths)
     items = [Item(path.stem if stems[path.stem] == 1 else path.as_posix(), path) for path in paths]
     if group is not None:
         several = len(items) > 1
-        items = [x for item in items for x in _groups(item, data, group, f"{item.name} " * several)]
+        items = [
+            part
+            for whole in items
+            for part in _groups(whole, job.data, group, f"{whole.name} " * several)
+        ]
     _limits.at_most(len(items), _limits.BATCH_ITEMS, "That is {} items", "Split the batch.")
     if twice := [name for name, count in Counter(x.name for x in items).items() if count > 1]:
         raise InputError(f"Two items are named {twice[0]!r}. Rename one of their files.")
     check_folder(out, [model_file, *paths], FILES)
     if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve() / "items")]:
         raise InputError(f"--out could overwrite the input {inside[0]}. Choose another folder.")
-    settings: dict[str, Any] = {"seed": 1} | job.settings(flags)
+    settings: FitSettings = {"seed": 1, **job.settings(flags)}
     Settings(**settings)
-    writes = tuple(name for name in job._writes if name not in left_out)
+    writes = tuple(name for name in job.writes if name not in left_out)
     return Plan(content, settings, writes, items, out)

@@ -13,7 +13,6 @@ from collections.abc import Callable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import threadpoolctl
 
@@ -23,7 +22,7 @@ from bayes_extremes.cli._jobs import checked_job
 from bayes_extremes.cli._output import result_files
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import AnalysisWarning, write_files
-from bayes_extremes.report._comparison import Outcome
+from bayes_extremes.report.internal import Outcome
 
 type Submit = Callable[[Task], futures.Future[dict[str, bytes]]]
 _CONNECT_SECONDS = 15
@@ -34,11 +33,12 @@ def run_task(task: Task) -> dict[str, bytes]:
     warnings.simplefilter("ignore", AnalysisWarning)  # the summary lists them
     with tempfile.TemporaryDirectory() as folder, threadpoolctl.threadpool_limits(1):
         path = Path(folder) / task.file_name
-        job: Any = checked_job(task.content | {"data": task.content["data"] | {"file": path}})
+        content = task.content | {"data": task.content["data"] | {"file": path}}
         if isinstance(task.data, bytes):
             path.write_bytes(task.data)
+            job = checked_job(content)
         else:
-            job.data._rows = task.data
+            job = checked_job(content, rows=task.data)
         return result_files(job.run(task.settings | {"cores": 1, "progress": False}), task.writes)
 
 
@@ -103,8 +103,8 @@ def _finished(plan: Plan, item: Item, stamp: str) -> Outcome | None:
     """The item's stored results, if they are whole and for these very inputs."""
     folder = plan.folder(item)
     with suppress(OSError, ValueError):
-        found, *names = (folder / STAMP).read_text(encoding="utf-8").split() or [""]
-        if found == stamp and all((folder / name).is_file() for name in names):
+        stored_stamp, *names = (folder / STAMP).read_text(encoding="utf-8").split() or [""]
+        if stored_stamp == stamp and all((folder / name).is_file() for name in names):
             summary = json.loads((folder / "summary.json").read_bytes())
             return Outcome(
                 item.name, summary, folder.relative_to(plan.out).as_posix(), tuple(names)
@@ -157,10 +157,10 @@ def _outcomes(plan: Plan, submit: Submit, window: int) -> Iterator[tuple[Outcome
 
 def run_all(plan: Plan, workers: int | None, scheduler: str | None) -> list[Outcome]:
     """Run what is not done yet. Each item is stored as it ends, and a bad one stops no other."""
-    found: dict[str, Outcome] = {}
+    outcomes: dict[str, Outcome] = {}
     with _cluster(scheduler) if scheduler else _local(workers or _cores()) as (submit, window):
         for outcome, resumed in _outcomes(plan, submit, window):
-            found[outcome.name] = outcome
+            outcomes[outcome.name] = outcome
             news = outcome.error or outcome.status + " before" * resumed
-            print(f"[{len(found)}/{len(plan.items)}] {outcome.name}: {news}", file=sys.stderr)
-    return [found[item.name] for item in plan.items]
+            print(f"[{len(outcomes)}/{len(plan.items)}] {outcome.name}: {news}", file=sys.stderr)
+    return [outcomes[item.name] for item in plan.items]

@@ -3,14 +3,15 @@
 import json
 import tempfile
 from pathlib import Path
-from typing import Any
 
-from bayes_extremes.cli._flags import Output, Sampling
+from bayes_extremes.cli._flags import Output, with_sampling_flags
+from bayes_extremes.cli._jobs import checked_job
+from bayes_extremes.cli._output import answer_for, console, exit_status, show
 
 _DATA = Path(__file__).parents[1] / "data"
 
 
-def _examples() -> dict[str, tuple[str, dict[str, Any]]]:
+def _examples() -> dict[str, tuple[str, dict[str, object]]]:
     """Each example's folder name, introduction and model."""
     fibres = {"strength": "strength_GPa", "length": "gauge_length_mm"}
     return {
@@ -33,7 +34,7 @@ def _examples() -> dict[str, tuple[str, dict[str, Any]]]:
     }
 
 
-def _panel(folder: Path) -> tuple[str, dict[str, Any]]:
+def _panel(folder: Path) -> tuple[str, dict[str, object]]:
     """The joint answer, from the surge fit that was just saved in ``folder``."""
     beams = _DATA / "simulated_beams.toml"
     member = {"width": 24, "length": 72, "loading": "third-point", "loss_per_year": 0.001}
@@ -51,11 +52,9 @@ def _panel(folder: Path) -> tuple[str, dict[str, Any]]:
     )
 
 
-def demo(*, sampling: Sampling = Sampling(), output: Output = Output()) -> int:
+@with_sampling_flags
+def demo(*, output: Output = Output(), **sampling: float) -> int:
     """Run the bundled real examples. With --out, each gets a folder of its own."""
-    from bayes_extremes.cli._jobs import checked_job
-    from bayes_extremes.cli._output import answer_for, console, exit_status, show
-
     answers = {}
     with tempfile.TemporaryDirectory() as scratch:
         examples = _examples() | {"reliability": _panel(Path(scratch))}
@@ -64,7 +63,7 @@ def demo(*, sampling: Sampling = Sampling(), output: Output = Output()) -> int:
             job = checked_job(content | {"sampler": {"seed": 1}})
             answers[name] = answer_for(job, sampling, output.out and output.out / name)
             if name == "loads" and (fit := answers[name].fit):
-                fit.save(Path(scratch) / "fit.nc")
+                (Path(scratch) / "fit.nc").write_bytes(fit.to_bytes())
             if not output.json:
                 show(answers[name])
     if output.json:

@@ -1,119 +1,73 @@
-"""What the model files of all analyses share. A command's flags fill in the same structure."""
+"""A job: one checked analysis, from a model file or from the flags that fill in the same keys."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, TypedDict, cast
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
-
-from bayes_extremes.errors import unknown_name
+from bayes_extremes.cli._sections import DataFile, Questions, Sampler, Section
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from bayes_extremes.inference.internal import Answer
 
 MODEL_FILE_FORMAT = 1
 ALWAYS_WRITTEN = ("report.html", "summary.json")
 
 
-def _located(path: Path, info: ValidationInfo) -> Path:
-    """Take a path as relative to the model file, and note it as an input."""
-    context = info.context or {}
-    located = path if str(path) == "-" else context["folder"] / path.expanduser()
-    context["inputs"].append(located)
-    return located
+class FitSettings(TypedDict, total=False):
+    """The arguments of ``Model.fit``."""
 
-
-InputPath = Annotated[Path, AfterValidator(_located)]
-
-
-class Section(BaseModel):
-    """A table of a model file. A key it does not know is an error that suggests the right one."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise unknown_name("key", key, cls.model_fields)
-        return given
-
-
-class DataFile(Section):
-    """The ``[data]`` table; each analysis adds the roles of its columns."""
-
-    file: InputPath
-    sheet: str | None = None
-    decimal: Literal[".", ","] | None = None
-    encoding: str | None = None
-    _rows: Any = None  # a batch's share of a table, in place of the file
-
-    def read(self) -> "pd.DataFrame":
-        """Load the table."""
-        from bayes_extremes.tables import read_table
-
-        if self._rows is not None:
-            return self._rows
-        options = self.model_dump(include=set(DataFile.model_fields) - {"file"})
-        return read_table(self.file, **options)
-
-    def roles(self) -> dict[str, Any]:
-        """The analysis's own keys."""
-        return self.model_dump(exclude=set(DataFile.model_fields))
-
-
-class TimedDataFile(DataFile):
-    """The ``[data]`` table of a record in time."""
-
-    value: str
-    time: str | list[str] | None = None
-    step: str | None = None
-    missing: list[float] = []
-    day_first: bool | None = None
-    time_unit: str | None = None
-    time_zone: str | None = None
-
-
-class SampledFile(TimedDataFile):
-    """The ``[data]`` table of an evenly sampled record."""
-
-    detrend: bool = False
-
-
-class Questions(Section):
-    """The ``[ask]`` table."""
-
-    return_period: list[str] | str | None = None
-    life: list[str] | str | None = None
-    load: list[float] | float = []
-    probability: list[float] | float = []
-
-
-class Sampler(Section):
-    """The ``[sampler]`` table."""
-
-    seed: int | None = None
-    draws: int | None = None
-    tune: int | None = None
-    chains: int | None = None
-    target_accept: float | None = None
+    seed: int | None
+    draws: int | None
+    tune: int | None
+    chains: int
+    cores: int | None
+    target_accept: float | None
+    progress: bool
 
 
 class Job(Section):
-    """One analysis, ready to run."""
+    """One analysis, ready to run. Each field that is a `Section` is a table of its model file."""
 
+    writes: ClassVar[tuple[str, ...]] = (*ALWAYS_WRITTEN, "fit.nc")
+    questions: ClassVar[type[Questions]] = Questions  # what `predict` can ask of its saved fit
     model: str
     format: int = MODEL_FILE_FORMAT
     sampler: Sampler = Sampler()
     _inputs: list[Path]
-    _writes: ClassVar[tuple[str, ...]] = (*ALWAYS_WRITTEN, "fit.nc")
+    _read_model_file: Callable[[Path], "Job"]  # for a job that builds on other model files
 
-    def settings(self, flags: dict[str, Any]) -> dict[str, Any]:
-        """The arguments of ``fit``: the model file's, unless a flag overrides them."""
-        return self.sampler.model_dump(exclude_none=True) | flags
+    def model_post_init(self, context: dict) -> None:
+        self._inputs, self._read_model_file = context["inputs"], context["read_model_file"]
 
-    def run(self, settings: dict[str, Any]) -> "Answer":
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that the job names, which its results must not overwrite."""
+        return self._inputs
+
+    def settings(self, overrides: Mapping[str, object]) -> FitSettings:
+        """The arguments of ``fit``: those of ``[sampler]``, unless a flag overrides them."""
+        return cast(FitSettings, {**self.sampler.model_dump(exclude_none=True), **overrides})
+
+    def run(self, settings: FitSettings) -> "Answer":
         """Do the analysis; ``settings`` are the arguments of ``fit``."""
         raise NotImplementedError
+
+
+class TableJob(Job):
+    """An analysis of one table. It has a command of its own, and can run as a batch.
+
+    The first line of a subclass's docstring describes that command in ``--help``.
+    """
+
+    command_options: ClassVar[tuple[str, ...]] = ()  # keys of [options] that `run` itself acts on
+    data: DataFile
+    options: Section
+
+    def roles(self) -> dict[str, Any]:
+        """The keys of ``[data]`` that say what the table holds."""
+        return self.data.model_dump(exclude=set(DataFile.model_fields))
+
+    def arguments(self) -> dict[str, Any]:
+        """The keywords of the model's constructor."""
+        options = self.options.model_dump(exclude=set(self.command_options))
+        return self.roles() | options | self.model_dump(include={"priors"})

@@ -1,30 +1,27 @@
 """Reading and checking a model file."""
 
+import importlib
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
 from bayes_extremes import _limits
+from bayes_extremes._kinds import KINDS
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
-from bayes_extremes.cli._loads_job import LoadsJob
-from bayes_extremes.cli._process_job import ProcessJob
-from bayes_extremes.cli._rainflow_job import RainflowJob
-from bayes_extremes.cli._reliability_job import ReliabilityJob
-from bayes_extremes.cli._sn_job import SNJob
-from bayes_extremes.cli._strength_job import StrengthJob
+from bayes_extremes.cli._sections import Section
 from bayes_extremes.errors import InputError, unknown_name
 
-_JOBS: dict[str, type[Job]] = {
-    "strength": StrengthJob,
-    "loads": LoadsJob,
-    "process": ProcessJob,
-    "sn": SNJob,
-    "rainflow": RainflowJob,
-    "reliability": ReliabilityJob,
-}
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def job_class(kind: str) -> type[Job]:
+    """The class that declares the options of one of the registered analyses."""
+    return importlib.import_module(f"bayes_extremes.cli._{KINDS[kind].name}_job").JOB
 
 
 def _explained(error: ValidationError) -> str:
@@ -44,19 +41,28 @@ def _explained(error: ValidationError) -> str:
     return f"{place} is {fault['input']!r}. {fault['msg'].replace('Input', 'It')}."
 
 
-def validated(kind: type[Job], content: dict[str, Any], source: Path | None) -> Job:
-    """A job of this kind, which knows its input files."""
-    inputs = [source] if source else []
-    context = {"folder": source.parent if source else Path(), "inputs": inputs}
+def validated[S: Section](
+    section: type[S],
+    content: Mapping[str, object],
+    source: Path | None = None,
+    rows: "pd.DataFrame | None" = None,
+) -> S:
+    """Check content against its declaration. ``rows`` stand in for the file of its ``[data]``."""
+    context = {
+        "folder": source.parent if source else Path(),
+        "inputs": [source] if source else [],
+        "rows": rows,
+        "read_model_file": read_model_file,
+    }
     try:
-        job = kind.model_validate(content, context=context)
+        return section.model_validate(content, context=context)
     except ValidationError as error:
         raise InputError(f"{source}: " * bool(source) + _explained(error)) from None
-    job._inputs = inputs
-    return job
 
 
-def checked_job(content: dict[str, Any], source: Path | None = None) -> Job:
+def checked_job(
+    content: Mapping[str, object], source: Path | None = None, rows: "pd.DataFrame | None" = None
+) -> Job:
     """Check the content of a model file, or the same structure built from flags."""
     prefix = f"{source}: " if source else ""
     kind, stored_format = content.get("model"), content.get("format")
@@ -65,10 +71,10 @@ def checked_job(content: dict[str, Any], source: Path | None = None) -> Job:
             f"{prefix}Format {stored_format} needs a newer bayes-extremes. Upgrade it."
         )
     if kind is None:
-        raise InputError(f'{prefix}The first line must say model = "..." ({", ".join(_JOBS)}).')
-    if str(kind) not in _JOBS:
-        raise InputError(f"{prefix}{unknown_name('model', kind, _JOBS)}")
-    return validated(_JOBS[kind], content, source)
+        raise InputError(f'{prefix}The first line must say model = "..." ({", ".join(KINDS)}).')
+    if str(kind) not in KINDS:
+        raise InputError(f"{prefix}{unknown_name('model', kind, KINDS)}")
+    return validated(job_class(str(kind)), content, source, rows)
 
 
 def model_file_content(path: Path) -> dict[str, Any]:

@@ -1,39 +1,60 @@
-"""The loads model file."""
+"""The options of ``loads``, as flags and as keys of its model file."""
 
 from datetime import date
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from bayes_extremes.cli._job import Job, Questions, Section, TimedDataFile
+from bayes_extremes.cli._job import FitSettings, TableJob
+from bayes_extremes.cli._sections import Flag, MaximumQuestions, Priors, RecordFile, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
     from bayes_extremes.inference.internal import Answer
 
 
-class _Data(TimedDataFile):
+class _Data(RecordFile):
     per_year: float | None = None
+    "Values per year."
     kind: Literal["series", "events", "maxima"] | None = None
+    "What the rows are; detected unless given."
     minima: bool = False
+    "Low values are the severe ones."
     trigger: float | None = None
+    "For events, the level below which none was recorded."
     blocks: str | None = None
+    "Cut to annual maxima: calendar, water, or the month that starts the year."
     min_coverage: float = 0.8
+    "Leave out a block with less than this share observed."
     season: str | None = None
-    outages: list[str] = []
+    "The months that count, such as nov-mar."
+    outages: Annotated[list[str], Flag("outage")] = []
+    "START/END of a time when nothing was recorded. Repeatable."
     duration: str | None = None
+    "How long events or counts were observed for."
     count: str | None = None
+    "Column of counts; --value then holds each class's upper level."
     cumulative: bool | None = None
+    "Whether each count includes those below it."
     resolution: float | None = None
+    "The step to which values are rounded; detected unless given."
     covariate: str | None = None
+    "Column on which a trend depends, in place of time."
 
 
 class _Options(Section):
     method: Literal["bayes", "paper"] = "bayes"
+    "paper is Bhattacharya's own method, which gives no interval."
     threshold: float | None = None
+    "Where the tail begins; chosen unless given."
     run_length: int | None = None
+    "Values below the threshold that end a cluster; chosen unless given."
     tail: Literal["peaks", "all"] | None = None
+    "Fit cluster peaks, or all exceedances by an adjusted likelihood."
     trend: Literal["location", "scale", "both"] | None = None
+    "A linear trend."
     cycles: list[str] | str = []
+    "Cycles in the arrivals of events: daily, weekly or daily,weekly."
     arrivals: bool = True
+    "Leave out the Cox model of events. It is slow, and lives of a month or more hardly need it."
 
 
 class _Paper(Section):
@@ -42,29 +63,33 @@ class _Paper(Section):
     cox: tuple[float, float, float] | None = None
 
 
-class _Ask(Questions):
+class _Ask(MaximumQuestions):
     start: str | date | None = None
-    covariate: list[float] | float | None = None
+    "With a trend in time, when the life begins; the record's end unless given."
+    covariate: Annotated[list[float] | float | None, Flag("covariate_value")] = None
+    "The covariate during the life. Give it twice for its start and end."
 
 
-class LoadsJob(Job):
-    """``model = "loads"``."""
+class LoadsJob(TableJob):
+    """Design loads from a series, a list of events or block maxima."""
 
+    questions = _Ask
+    command_options = ("method",)
     data: _Data
     options: _Options = _Options()
-    paper: _Paper = _Paper()
-    priors: dict[str, Any] = {}
+    paper: Annotated[_Paper, Flag(hidden=True)] = _Paper()
+    priors: Priors = {}
+    "Replace a prior, such as 'xi=Normal(mu=0, sigma=0.1)' or xi=0. Repeatable."
     ask: _Ask = _Ask()
 
-    def run(self, settings: dict[str, Any]) -> "Answer":
+    def run(self, settings: FitSettings) -> "Answer":
         from bayes_extremes.loads.internal import LoadModel, checked_questions
 
         if self.options.method == "paper":
             return self._by_the_paper(settings.get("seed"))
         if self.paper != _Paper():
             raise InputError('The [paper] table needs method = "paper". Add that, or remove it.')
-        options = self.options.model_dump(exclude={"method"})
-        model = LoadModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)
+        model = LoadModel(self.data.read(), **self.arguments())
         questions = self.ask.model_dump()
         checked_questions(model, **questions)
         return model.fit(**settings).answer(**questions)
@@ -82,5 +107,8 @@ class LoadsJob(Job):
         for name in ("life", "return_period"):
             if isinstance(given.get(name), str):
                 given[name] = given[name].split(",")
-        record = read_record(self.data.read(), **self.data.roles())
+        record = read_record(self.data.read(), **self.roles())
         return paper.analyse(record, **given, **self.paper.model_dump(), seed=seed)
+
+
+JOB = LoadsJob

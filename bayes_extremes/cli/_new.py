@@ -3,15 +3,18 @@
 import re
 import shlex
 from pathlib import Path
-from typing import Literal
+from typing import Annotated
 
-from bayes_extremes.errors import InputError
+from cyclopts import Parameter
+
+from bayes_extremes._kinds import KINDS
+from bayes_extremes.errors import InputError, unknown_name
 
 _PACKAGE = Path(__file__).parents[1]
 
 
 def new(
-    model: Literal["strength", "loads", "process", "sn", "rainflow", "reliability"],
+    model: Annotated[str, Parameter(help=f"The analysis: {', '.join(KINDS)}.")],
     file: Path | None = None,
     /,
 ) -> int:
@@ -19,19 +22,19 @@ def new(
 
     Parameters
     ----------
-    model
-        The analysis.
     file
         Where to write it; MODEL.toml unless given. Nothing is overwritten.
     """
     from bayes_extremes.inference.internal import write_files
 
+    if model not in KINDS:
+        raise unknown_name("model", model, KINDS)
     target = file or Path(f"{model}.toml")
     if target.exists():
         raise InputError(f"{target} exists already. Give another name for the new model file.")
     # A wheel holds the starters, and a checkout has them beside the package.
     folder = next(
-        item / "models" for item in (_PACKAGE, _PACKAGE.parent) if (item / "models").is_dir()
+        root / "models" for root in (_PACKAGE, _PACKAGE.parent) if (root / "models").is_dir()
     )
     text, files = (folder / f"{model}.toml").read_text(encoding="utf-8"), {}
     for name in re.findall(r'"\.\./bayes_extremes/data/(.+?)"', text):

@@ -2,22 +2,22 @@
 
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
-from bayes_extremes.cli._flags import Output, Sampling, given
+from bayes_extremes.cli._flags import Output
 from bayes_extremes.cli._job import Job
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
-    from bayes_extremes.inference.internal import Answer
+    from bayes_extremes.inference.internal import Answer, Table
 
 NOT_CONVERGED = 3
 
@@ -32,9 +32,9 @@ def console(*, stderr: bool = False) -> Console:
 def check_folder(folder: Path, inputs: Sequence[Path], names: Iterable[str]) -> None:
     """Refuse before the work, not after it."""
     for target in (folder / name for name in names):
-        if target.exists() and any(item.exists() and item.samefile(target) for item in inputs):
+        if target.exists() and any(path.exists() and path.samefile(target) for path in inputs):
             raise InputError(f"--out would overwrite the input {target}. Choose another folder.")
-    nearest = next(item for item in (folder, *folder.absolute().parents) if item.exists())
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     try:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
@@ -45,56 +45,63 @@ def check_folder(folder: Path, inputs: Sequence[Path], names: Iterable[str]) -> 
 
 def result_files(answer: "Answer", names: Sequence[str]) -> dict[str, bytes]:
     """The content of those of an answer's files that are among ``names``."""
-    found = {name: text.encode() for name, text in answer.files().items()}
+    files = {name: text.encode() for name, text in answer.files().items()}
     if "report.html" in names:
-        from bayes_extremes.report._page import render
+        from bayes_extremes.report.internal import render
 
-        found["report.html"] = render(answer).encode()
+        files["report.html"] = render(answer).encode()
     if "fit.nc" in names and answer.fit is not None:
-        found["fit.nc"] = answer.fit.to_bytes()
-    return found | {"summary.json": answer.to_json().encode()}
+        files["fit.nc"] = answer.fit.to_bytes()
+    return files | {"summary.json": answer.to_json().encode()}
 
 
-def show_tables(items: Iterable[Any]) -> None:
+def show_tables(tables: Iterable["Table"]) -> None:
     """Print tables."""
     out = console()
-    for item in items:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for column in item.columns:
-            table.add_column(Text(column), overflow="fold")
-        for row in item.rows:
-            table.add_row(*map(Text, row))
-        out.print(f"\n{item.title}", style="bold")
-        out.print(table)
-        if item.note:
-            out.print(item.note, style="dim")
+    for table in tables:
+        shown = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        for column in table.columns:
+            shown.add_column(Text(column), overflow="fold")
+        for row in table.rows:
+            shown.add_row(*map(Text, row))
+        out.print(f"\n{table.title}", style="bold")
+        out.print(shown)
+        if table.note:
+            out.print(table.note, style="dim")
 
 
 def show(answer: "Answer") -> None:
     """Print an answer."""
+    from bayes_extremes.inference import Fit
+
     out = console()
     out.print(answer.title, style="bold")
     for name, text in answer.facts().items():
         out.print(f"  {name}: {text}")
     show_tables(answer.tables() + answer.parameter_tables())
-    if answer.fit is not None:
+    if isinstance(answer.fit, Fit):
         out.print(f"\nSampler: {answer.fit.diagnostics}; seed {answer.fit.seed}.")
     for warning in answer.warnings:
         out.print(f"Warning {warning}", style="yellow")
 
 
-def answer_for(job: Job, sampling: Sampling, folder: Path | None) -> "Answer":
-    """Run a job and write its files."""
-    if folder is not None:
-        check_folder(folder, job._inputs, job._writes)
-    with redirect_stdout(sys.stderr):
-        answer = job.run(job.settings(given(sampling)))
+def write_results(answer: "Answer", names: Sequence[str], folder: Path | None) -> None:
+    """Write the answer's files, if there is a folder for them."""
     if folder is not None:
         from bayes_extremes.inference.internal import write_files
 
-        files = result_files(answer, job._writes)
+        files = result_files(answer, names)
         write_files({folder / name: content for name, content in files.items()})
         print(f"Wrote {', '.join(files)} in {folder}", file=sys.stderr)
+
+
+def answer_for(job: Job, sampling: Mapping[str, float], folder: Path | None) -> "Answer":
+    """Run a job with the sampling flags that were given, and write its files."""
+    if folder is not None:
+        check_folder(folder, job.inputs, job.writes)
+    with redirect_stdout(sys.stderr):
+        answer = job.run(job.settings(sampling))
+    write_results(answer, job.writes, folder)
     return answer
 
 
@@ -103,9 +110,8 @@ def exit_status(answer: "Answer") -> int:
     return 0 if answer.converged else NOT_CONVERGED
 
 
-def carry_out(job: Job, sampling: Sampling, output: Output) -> int:
-    """Run a job, give its results as the flags ask, and return the exit status."""
-    answer = answer_for(job, sampling, output.out)
+def deliver(answer: "Answer", output: Output) -> int:
+    """Print an answer as the flags ask, and return the exit status."""
     if output.json:
         sys.stdout.write(answer.to_json())
         for warning in answer.warnings:
@@ -113,3 +119,8 @@ def carry_out(job: Job, sampling: Sampling, output: Output) -> int:
     else:
         show(answer)
     return exit_status(answer)
+
+
+def carry_out(job: Job, sampling: Mapping[str, float], output: Output) -> int:
+    """Run a job, give its results as the flags ask, and return the exit status."""
+    return deliver(answer_for(job, sampling, output.out), output)

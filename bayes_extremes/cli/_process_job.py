@@ -1,33 +1,39 @@
-"""The process model file."""
+"""The options of ``process``, as flags and as keys of its model file."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
-from bayes_extremes.cli._job import Job, Questions, SampledFile, Section
+from bayes_extremes.cli._job import FitSettings, TableJob
+from bayes_extremes.cli._sections import MaximumQuestions, Priors, SampledFile, Section
 
 if TYPE_CHECKING:
     from bayes_extremes.inference.internal import Answer
 
 
 class _Options(Section):
-    spectrum: str = "flexible"
-    transform: str = "none"
+    spectrum: Literal["flexible", "jonswap", "pierson-moskowitz", "oscillator"] = "flexible"
+    "The family of spectra to fit."
+    transform: Literal["none", "hermite"] = "none"
+    "hermite for a skewed or heavy-tailed record."
 
 
-class ProcessJob(Job):
-    """``model = "process"``."""
+class ProcessJob(TableJob):
+    """Crossing rates and maxima from a sampled stress or wave record."""
 
+    questions = MaximumQuestions
     data: SampledFile
     options: _Options = _Options()
-    priors: dict[str, Any] = {}
-    ask: Questions = Questions()
+    priors: Priors = {}
+    "Replace a prior, such as 'damping=LogNormal(mu=-4, sigma=0.5)'. Repeatable."
+    ask: MaximumQuestions = MaximumQuestions()
 
-    def run(self, settings: dict[str, Any]) -> "Answer":
+    def run(self, settings: FitSettings) -> "Answer":
         from bayes_extremes.inference.internal import listed
-        from bayes_extremes.processes.internal import ProcessModel
+        from bayes_extremes.processes import ProcessModel
         from bayes_extremes.tables import duration
 
         for period in [*listed(self.ask.life or ()), *listed(self.ask.return_period or ())]:
             duration(period)  # refuse before the work, not after it
-        options = self.options.model_dump()
-        model = ProcessModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)
-        return model.fit(**settings).answer(**self.ask.model_dump(exclude_none=True))
+        return self.ask.put_to(ProcessModel(self.data.read(), **self.arguments()).fit(**settings))
+
+
+JOB = ProcessJob

@@ -1,14 +1,30 @@
-"""The reliability model file."""
+"""The keys of a reliability model file, which joins the fits of other analyses."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
-from bayes_extremes.cli._job import ALWAYS_WRITTEN, InputPath, Job, Section
+from bayes_extremes.cli._job import ALWAYS_WRITTEN, FitSettings, Job
+from bayes_extremes.cli._sections import InputPath, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
+    from bayes_extremes._kinds import SavedFit
+    from bayes_extremes.fatigue import FatigueLife, SNCurve, SNFit
     from bayes_extremes.inference.internal import Answer
+    from bayes_extremes.processes import ProcessFit
+    from bayes_extremes.reliability import Distribution
+    from bayes_extremes.strength import StrengthFit
+
+
+@dataclass(frozen=True)
+class _Fitter:
+    """How to read and sample the model files that this one names."""
+
+    read: Callable[[Path], Job]
+    settings: FitSettings
 
 
 class _Named(Section):
@@ -16,7 +32,7 @@ class _Named(Section):
     mean: float
     sd: float
 
-    def built(self) -> Any:
+    def built(self) -> "Distribution":
         from bayes_extremes.reliability import Distribution
 
         return Distribution(self.distribution, self.mean, self.sd)
@@ -28,29 +44,32 @@ class _Source(Section):
     fit: InputPath | None = None
     model_file: InputPath | None = None
 
-    def fitted(self, table: str, kinds: tuple[str, ...], settings: dict[str, Any]) -> Any:
-        """The fit, or None if the table names none."""
+    def fitted(self, table: str, kinds: tuple[str, ...], fitter: _Fitter) -> "SavedFit | None":
+        """The fit, which is of one of these kinds, or None if the table names none."""
         from bayes_extremes._open import open_fit
-        from bayes_extremes.cli._jobs import read_model_file
+
+        def require(kind: str) -> None:
+            if kind not in kinds:
+                raise InputError(
+                    f"[{table}] needs a {' or '.join(kinds)} fit, but "
+                    f"{self.fit or self.model_file} is of {kind}. Name another."
+                )
 
         if self.fit and self.model_file:
             raise InputError(f"[{table}] has both fit and model_file. Keep one.")
-        if not (path := self.fit or self.model_file):
-            return None
-        found: Any = open_fit(path) if self.fit else read_model_file(path)
-        kind = found.model.kind if self.fit else found.model
-        if kind not in kinds:
-            raise InputError(
-                f"[{table}] needs a {' or '.join(kinds)} fit, but {path} is of {kind}. Name "
-                "another."
-            )
         if self.fit:
-            return found
-        if (fit := found.run(found.settings(settings)).fit) is None:
+            saved = open_fit(self.fit)
+            require(saved.model.kind)
+            return saved
+        if not self.model_file:
+            return None
+        job = fitter.read(self.model_file)
+        require(job.model)
+        if (fit := job.run(job.settings(fitter.settings)).fit) is None:
             raise InputError(
-                f"{path} uses the paper's method, which gives no fit. Use the default."
+                f"{self.model_file} uses the paper's method, which gives no fit. Use the default."
             )
-        return fit
+        return cast("SavedFit", fit)
 
     def only(self, table: str, reason: str, *names: str) -> None:
         """Refuse keys that would otherwise be ignored."""
@@ -65,11 +84,13 @@ class _Side(_Source):
     mean: float | None = None
     sd: float | None = None
 
-    def source(self, table: str, kinds: tuple[str, ...], settings: dict[str, Any]) -> Any:
+    def source(
+        self, table: str, kinds: tuple[str, ...], fitter: _Fitter
+    ) -> "SavedFit | Distribution | None":
         """A fit or a distribution."""
         if self.fit or self.model_file:
             self.only(table, "a fit", "distribution", "mean", "sd")
-            return self.fitted(table, kinds, settings)
+            return self.fitted(table, kinds, fitter)
         if self.distribution is None or self.mean is None or self.sd is None:
             raise InputError(f"[{table}] needs a fit, or distribution, mean and sd. Add them.")
         return _Named(distribution=self.distribution, mean=self.mean, sd=self.sd).built()
@@ -83,15 +104,15 @@ class _Resistance(_Side):
     loss_per_year: float = 0.0
     remaining: list[tuple[str, float]] | None = None
 
-    def keywords(self, settings: dict[str, Any]) -> dict[str, Any]:
+    def keywords(self, fitter: _Fitter) -> dict[str, object]:
         member = {"length", "width", "loading", "batch"}
-        found = self.source("resistance", ("strength",), settings)
+        resistance: object = self.source("resistance", ("strength",), fitter)
         if self.distribution:
             self.only("resistance", "a named distribution", *sorted(member))
         else:
-            found = found.predict(**self.model_dump(include=member))
+            resistance = cast("StrengthFit", resistance).predict(**self.model_dump(include=member))
         losses = {"loss_per_year": self.loss_per_year, "remaining_strength": self.remaining}
-        return {"resistance": found, **losses}
+        return {"resistance": resistance, **losses}
 
 
 class _Load(_Side):
@@ -101,9 +122,9 @@ class _Load(_Side):
     start: str | date | None = None
     covariate: float | None = None
 
-    def keywords(self, settings: dict[str, Any]) -> dict[str, Any]:
-        found = self.source("load", ("loads", "process"), settings)
-        return {"load": found, **self.model_dump(exclude=set(_Side.model_fields))}
+    def keywords(self, fitter: _Fitter) -> dict[str, object]:
+        load = self.source("load", ("loads", "process"), fitter)
+        return {"load": load, **self.model_dump(exclude=set(_Side.model_fields))}
 
 
 class _Curve(_Source):
@@ -116,13 +137,13 @@ class _Curve(_Source):
     second_slope: float | None = None
     cutoff_cycles: float | None = None
 
-    def built(self, settings: dict[str, Any]) -> Any:
+    def built(self, fitter: _Fitter) -> "SNFit | SNCurve":
         from bayes_extremes.fatigue import SNCurve
 
         constants = self.model_dump(exclude=set(_Source.model_fields))
         if self.fit or self.model_file:
             self.only("fatigue.curve", "a fit", *constants)
-            return self.fitted("fatigue.curve", ("sn",), settings)
+            return cast("SNFit", self.fitted("fatigue.curve", ("sn",), fitter))
         if self.slope is None or self.cycles is None:
             raise InputError(
                 "[fatigue.curve] needs a fit, or slope, cycles and a stress. Add them."
@@ -143,14 +164,15 @@ class _Fatigue(Section):
     critical_damage_log_sd: float = 0.0
     ultimate: float | None = None
 
-    def built(self, settings: dict[str, Any]) -> Any:
+    def built(self, fitter: _Fitter) -> "FatigueLife":
         from bayes_extremes import fatigue
 
-        if (fit := self.load.fitted("fatigue.load", ("process",), settings)) is None:
+        fit = cast("ProcessFit | None", self.load.fitted("fatigue.load", ("process",), fitter))
+        if fit is None:
             raise InputError("[fatigue.load] needs a process fit or its model file. Name one.")
         options = self.model_dump(exclude={"curve", "load"})
         options |= self.load.model_dump(include={"factor", "active_share"})
-        curve, signal = self.curve.built(settings), fit.model.data.signal
+        curve, signal = self.curve.built(fitter), fit.model.data.signal
         if self.load.method != "rainflow":
             return fatigue.fatigue_life(curve, fit, method=self.load.method, **options)
         cycles = fatigue.rainflow(signal.with_gaps())
@@ -159,8 +181,9 @@ class _Fatigue(Section):
 
 
 class ReliabilityJob(Job):
-    """``model = "reliability"``."""
+    """The probability of failure over a service life."""
 
+    writes = ALWAYS_WRITTEN
     life: list[str] | str
     target_index: float | None = None
     survived: str | None = None
@@ -170,21 +193,24 @@ class ReliabilityJob(Job):
     resistance: _Resistance | None = None
     load: _Load | None = None
     fatigue: _Fatigue | None = None
-    _writes = ALWAYS_WRITTEN
 
-    def run(self, settings: dict[str, Any]) -> "Answer":
+    def run(self, settings: FitSettings) -> "Answer":
         from bayes_extremes.inference.internal import listed
         from bayes_extremes.reliability import ReliabilityModel
         from bayes_extremes.tables import duration
 
         for life in listed(self.life):
             duration(life, what="life")  # refuse before the work, not after it
+        fitter = _Fitter(self._read_model_file, settings)
         parts = self.model_dump(include={"survived", "proof_load"})
         for name in ("dead_load", "model_uncertainty"):
             given = getattr(self, name)
             parts[name] = given.built() if isinstance(given, _Named) else given
         for side in (self.resistance, self.load):
-            parts |= side.keywords(settings) if side else {}
-        fatigue = self.fatigue.built(settings) if self.fatigue else None
+            parts |= side.keywords(fitter) if side else {}
+        fatigue = self.fatigue.built(fitter) if self.fatigue else None
         model = ReliabilityModel(**parts, fatigue=fatigue)
         return model.assess(self.life, target_index=self.target_index)
+
+
+JOB = ReliabilityJob

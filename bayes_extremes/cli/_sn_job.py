@@ -1,46 +1,69 @@
-"""The S-N model file."""
+"""The options of ``sn``, as flags and as keys of its model file."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 from pydantic import Field, PositiveFloat
 
-from bayes_extremes.cli._job import DataFile, Job, Section
+from bayes_extremes.cli._job import FitSettings, TableJob
+from bayes_extremes.cli._sections import DataFile, Flag, Priors, Questions, Section
 
 if TYPE_CHECKING:
+    from bayes_extremes._kinds import SavedFit
+    from bayes_extremes.fatigue import SNFit
     from bayes_extremes.inference.internal import Answer
 
 
 class _Data(DataFile):
+    heading = "Columns, with one row per test"
     cycles: str
+    "Column of the cycles at which each test ended."
     amplitude: str | None = None
+    "Column of stress amplitudes. Give this or --range."
     range: str | None = None
+    "Column of stress ranges."
     runout: str | None = None
+    "Column that is 1, yes or RunOut where the specimen had not broken."
     mean: str | None = None
+    "Column of mean stresses, for Goodman's correction."
 
 
 class _Options(Section):
-    curve: str = "basquin"
+    curve: Literal["basquin", "two-slope", "limit"] = "basquin"
+    "One line, a flatter line below a knee, or a fatigue limit."
     ultimate: float | None = None
+    "The ultimate strength, for Goodman's correction."
 
 
-class _Ask(Section):
-    amplitude: list[PositiveFloat] = []
-    range: list[PositiveFloat] = []
-    cycles: list[PositiveFloat] = []
-    probability: float = Field(0.05, gt=0, lt=1)
+class _Ask(Questions):
+    stress: Annotated[list[PositiveFloat], Flag("at_stress")] = []
+    "Give the life at this stress, an amplitude or range as the tests are. Repeatable."
+    amplitude: Annotated[list[PositiveFloat], Flag(hidden=True)] = []
+    range: Annotated[list[PositiveFloat], Flag(hidden=True)] = []
+    cycles: Annotated[list[PositiveFloat], Flag("at_cycles")] = []
+    "Give the fatigue strength at this life. Repeatable."
+    probability: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    "The share broken on the design curve."
+
+    def put_to(self, fit: "SavedFit") -> "Answer":
+        asked = self.model_dump(exclude={"stress"})
+        asked[cast("SNFit", fit).model.data.measure] += self.stress
+        return fit.answer(**asked)
 
 
-class SNJob(Job):
-    """``model = "sn"``."""
+class SNJob(TableJob):
+    """An S-N curve from fatigue tests."""
 
+    questions = _Ask
     data: _Data
     options: _Options = _Options()
-    priors: dict[str, Any] = {}
-    ask: _Ask = _Ask.model_validate({})
+    priors: Priors = {}
+    "Replace a prior, such as slope=3. Repeatable."
+    ask: _Ask = _Ask()
 
-    def run(self, settings: dict[str, Any]) -> "Answer":
+    def run(self, settings: FitSettings) -> "Answer":
         from bayes_extremes.fatigue import SNModel
 
-        options = self.options.model_dump()
-        model = SNModel(self.data.read(), **self.data.roles(), **options, priors=self.priors)
-        return model.fit(**settings).answer(**self.ask.model_dump())
+        return self.ask.put_to(SNModel(self.data.read(), **self.arguments()).fit(**settings))
+
+
+JOB = SNJob

@@ -13,6 +13,8 @@ from bayes_extremes.inference.internal import SECONDS_PER_YEAR, SUMMARY_FORMAT, 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+type Result = dict[str, float] | float | None  # an estimate with its interval, or one number
+
 _MOST_DRAWN = 200
 _ENDS = ("median", "lower", "upper")
 
@@ -21,7 +23,7 @@ def _span(row: dict[str, Any], key: str) -> str:
     return tables.duration_text(row.get(f"{key}_seconds") or row[f"{key}_years"] * SECONDS_PER_YEAR)
 
 
-def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Result]]:
     """What was asked, then the parameters: each a number or an estimate, under its label."""
     for row in summary.get("predictions", ()):
         keys = ("length", "width", "loading", "batch")
@@ -52,17 +54,17 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     yield from summary.get("parameters", {}).items()
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: object) -> object:
     """Keep a spreadsheet from running a user's text as a formula."""
     risky = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠")
     return f"'{cell}" if risky else cell
 
 
-def _end(value: Any, end: str) -> Any:
+def _end(value: Result, end: str) -> float | None:
     return value[end] if isinstance(value, dict) else value
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Result) -> str:
     if isinstance(value, dict):
         return "{} ({} to {})".format(*(number(value[end]) for end in _ENDS))
     return "" if value is None else number(value)
@@ -96,7 +98,7 @@ class Outcome:
         return "not-converged" if "not-converged" in self.codes else "done"
 
     @cached_property
-    def results(self) -> dict[str, Any]:
+    def results(self) -> dict[str, Result]:
         """The numbers to compare."""
         return dict(_headlines(self.summary or {}))
 
@@ -127,7 +129,7 @@ class Comparison:
         """One row per item. An estimate takes three columns."""
         columns = [(k, end) for k, wide in self._labels.items() for end in _ENDS[: 1 + 2 * wide]]
         names = [k if end == "median" else f"{k} {end}" for k, end in columns]
-        rows: list[list[Any]] = [["item", "status", *names, "warnings", "error", "folder"]]
+        rows: list[list[object]] = [["item", "status", *names, "warnings", "error", "folder"]]
         for item in self.items:
             values = [_end(item.results.get(k), end) for k, end in columns]
             rows.append([item.name, item.status, *values, item.codes, item.error, item.folder])
@@ -135,16 +137,16 @@ class Comparison:
         csv.writer(text).writerows(map(_as_text, row) for row in rows)
         return text.getvalue()
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, object]:
         """The content of the batch's ``summary.json``."""
         keys = ("name", "status", "error", "folder", "warnings", "results")
         return {
             "format": SUMMARY_FORMAT,
             "analysis": "batch",
             "warnings": [
-                {"code": found["code"], "message": f"{item.name}: {found['message']}"}
+                {"code": warning["code"], "message": f"{item.name}: {warning['message']}"}
                 for item in self.items
-                for found in item.warnings
+                for warning in item.warnings
             ],
             "items": [{key: getattr(item, key) for key in keys} for item in self.items],
         }

@@ -6,12 +6,13 @@ import io
 import threading
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
+from bayes_extremes._kinds import ANSWERS
+from bayes_extremes.errors import unknown_name
 from bayes_extremes.inference.internal import Answer, Fit, Table, versions, write_files
 from bayes_extremes.report._posterior import posterior_charts
 from bayes_extremes.report._style import Chart, lay_out
@@ -32,15 +33,15 @@ def _image(chart: Chart) -> str:
 
 
 def _fit_tables(fit: Fit) -> list[Table]:
-    found = fit.diagnostics
+    diagnostics = fit.diagnostics
     checks = [
-        ["Converged", "yes" if found.converged else "NO", ""],
-        ["Largest R-hat", f"{found.rhat_max:.3f}", "at most 1.01"],
-        ["Fewest effective draws, bulk", f"{found.ess_bulk_min:.0f}", "at least 400"],
-        ["Fewest effective draws, tails", f"{found.ess_tail_min:.0f}", "at least 400"],
-        ["Divergences", str(found.divergences), "none"],
+        ["Converged", "yes" if diagnostics.converged else "NO", ""],
+        ["Largest R-hat", f"{diagnostics.rhat_max:.3f}", "at most 1.01"],
+        ["Fewest effective draws, bulk", f"{diagnostics.ess_bulk_min:.0f}", "at least 400"],
+        ["Fewest effective draws, tails", f"{diagnostics.ess_tail_min:.0f}", "at least 400"],
+        ["Divergences", str(diagnostics.divergences), "none"],
     ]
-    note = f"{found.chains} chains of {found.draws} draws, seed {fit.seed}."
+    note = f"{diagnostics.chains} chains of {diagnostics.draws} draws, seed {fit.seed}."
     priors = [[name, str(prior)] for name, prior in fit.model.priors.items()]
     return [
         Table("Diagnostics", ["Check", "Found", "Required"], checks, note),
@@ -48,7 +49,7 @@ def _fit_tables(fit: Fit) -> list[Table]:
     ]
 
 
-def fill(template: str, **content: Any) -> str:
+def fill(template: str, **content: object) -> str:
     """A page from one of the templates. Whatever is filled in is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bayes_extremes.report"),
@@ -61,8 +62,10 @@ def fill(template: str, **content: Any) -> str:
 
 def render(answer: Answer) -> str:
     """The page's text. The module named after the analysis supplies its charts and method."""
+    if answer.kind not in ANSWERS:
+        raise unknown_name("kind of answer", answer.kind, ANSWERS)
     subject = importlib.import_module(f"bayes_extremes.report._{answer.kind}")
-    fit = answer.fit
+    fit = answer.fit if isinstance(answer.fit, Fit) else None
     return fill(
         "report.html",
         title=answer.title,
@@ -78,6 +81,26 @@ def render(answer: Answer) -> str:
 
 
 def write_report(result: Answer | Fit, path: str | PathLike[str]) -> None:
-    """Write one HTML page, for ``fit.answer(...)`` or for a fit with its default answer."""
+    """Write the results as one self-contained HTML page, with their figures and checks.
+
+    Parameters
+    ----------
+    result : Answer or Fit
+        What ``fit.answer(...)`` or another analysis gave, or a fit for its default answer.
+    path : str or path-like
+        The file to write. An earlier file survives any failure.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import bayes_extremes as bx
+    >>> table = "bayes_extremes/data/simulated_sea.csv"
+    >>> counted = bx.fatigue.count_record(table, value="elevation_m", time="time_s")
+    >>> bx.write_report(counted, "cycles.html")
+    """
     page = render(result.answer() if isinstance(result, Fit) else result)
     write_files({Path(path): page.encode()})

@@ -10,39 +10,79 @@ from bayes_extremes.report._style import BLUE, GREY, Chart, axis_label, legend, 
 
 
 def _inferred(fit: Fit) -> list[Parameter]:
-    return [item for item in fit.model.parameters.values() if item.prior and not item.prior.fixed]
+    return [
+        parameter
+        for parameter in fit.model.parameters.values()
+        if parameter.prior and not parameter.prior.fixed
+    ]
 
 
 def plot_priors(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Each parameter's prior against its posterior, one panel each."""
-    found = panels(axes, len(_inferred(fit)))
-    for ax, item in zip(found, _inferred(fit), strict=True):
-        draws, prior = fit.draws(item.name), fit.model.priors[item.name].to_scipy()
+    """Draw each parameter's prior against its posterior, one panel each.
+
+    Parameters
+    ----------
+    fit : Fit
+        Any fitted model.
+    axes : sequence of matplotlib.axes.Axes, optional
+        One for each parameter that is not fixed. A new figure is made unless they are given.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        The panels.
+
+    Raises
+    ------
+    InputError
+        If there are too few axes.
+    """
+    drawn = panels(axes, len(_inferred(fit)))
+    for ax, parameter in zip(drawn, _inferred(fit), strict=True):
+        draws, prior = fit.draws(parameter.name), fit.model.priors[parameter.name].to_scipy()
         low, high = np.quantile(draws, [0.002, 0.998])
-        in_logs = item.domain == POSITIVE and high > 20 * low
+        in_logs = parameter.domain == POSITIVE and high > 20 * low
         values = np.log(draws) if in_logs else draws
         low, high = np.quantile(values, [0.002, 0.998])
         heights, edges = np.histogram(values, 35, (low, high), density=True)
         x = np.linspace(2 * low - high, 2 * high - low, 300)
-        x = np.exp(x) if in_logs else x[(x > item.domain[0]) & (x < item.domain[1])]
+        x = np.exp(x) if in_logs else x[(x > parameter.domain[0]) & (x < parameter.domain[1])]
         edges = np.exp(edges) if in_logs else edges
         ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.55, label="posterior")
         ax.plot(x, prior.pdf(x) * (x if in_logs else 1), color=GREY, label="prior")
-        ax.set(xlabel=axis_label(item.name, item.unit), yticks=[])
+        ax.set(xlabel=axis_label(parameter.name, parameter.unit), yticks=[])
         if in_logs:
             log_x(ax)
-    legend(found[0])
-    return found
+    legend(drawn[0])
+    return drawn
 
 
 def plot_traces(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Each parameter's draws in order, one colour per chain, one panel each."""
-    found = panels(axes, len(_inferred(fit)))
-    for ax, item in zip(found, _inferred(fit), strict=True):
-        chains = fit.draws(item.name).reshape(fit.diagnostics.chains, -1)
+    """Draw each parameter's draws in order, one colour per chain and one panel each.
+
+    Parameters
+    ----------
+    fit : Fit
+        Any fitted model.
+    axes : sequence of matplotlib.axes.Axes, optional
+        One for each parameter that is not fixed. A new figure is made unless they are given.
+
+    Returns
+    -------
+    list of matplotlib.axes.Axes
+        The panels.
+
+    Raises
+    ------
+    InputError
+        If there are too few axes.
+    """
+    drawn = panels(axes, len(_inferred(fit)))
+    for ax, parameter in zip(drawn, _inferred(fit), strict=True):
+        chains = fit.draws(parameter.name).reshape(fit.diagnostics.chains, -1)
         ax.plot(chains.T, linewidth=0.4, alpha=0.6, rasterized=True)
-        ax.set(xlabel="Draw", ylabel=axis_label(item.name, item.unit))
-    return found
+        ax.set(xlabel="Draw", ylabel=axis_label(parameter.name, parameter.unit))
+    return drawn
 
 
 def posterior_charts(fit: Fit) -> list[Chart]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import labelled
+from bayes_extremes.ops.internal import Array
 
 # Okabe and Ito's colours, which survive colour blindness and grey print.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
@@ -95,7 +97,7 @@ def log_x(ax: Axes) -> None:
     ax.xaxis.set_minor_formatter(NullFormatter())
 
 
-def time_axis(ax: Axes, start: Any, hours: float) -> Callable[[ArrayLike], Any]:
+def time_axis(ax: Axes, start: pd.Timestamp | None, hours: float) -> Callable[[ArrayLike], Array]:
     """Label the x axis for a record this long; return the map from its hours to that axis."""
     if start is not None and 1 < start.year < 9000 - hours / 8766:
         ax.xaxis_date()

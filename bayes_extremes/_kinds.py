@@ -1,0 +1,47 @@
+"""The one list of analyses, from which commands, model files, starters and reports follow.
+
+An analysis named NAME declares its options in ``cli/_NAME_job.py``, draws its report in
+``report/_NAME.py`` and has the starter ``models/NAME.toml``. The subjects load lazily, so that
+importing this module imports nothing numerical.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bayes_extremes import fatigue, loads, processes, strength
+
+type SavedFit = strength.StrengthFit | loads.LoadFit | processes.ProcessFit | fatigue.SNFit
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One analysis.
+
+    Attributes
+    ----------
+    name : str
+        Its command, the ``model`` of its model files, and the ``kind`` of its model and answer.
+    model : callable, optional
+        Gives the class of its model, if it has fits that can be saved and asked again.
+    other_answers : tuple of str
+        The ``kind`` of any further answer that it gives. Each has its own module in ``report``.
+    """
+
+    name: str
+    model: Callable[[], type] | None = None
+    other_answers: tuple[str, ...] = ()
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("strength", lambda: strength.StrengthModel),
+        Kind("loads", lambda: loads.LoadModel, other_answers=("loads_paper",)),
+        Kind("process", lambda: processes.ProcessModel),
+        Kind("sn", lambda: fatigue.SNModel),
+        Kind("rainflow"),
+        Kind("reliability"),
+    )
+}
+MODELS = {kind.name: kind.model for kind in KINDS.values() if kind.model}
+ANSWERS = [answer for kind in KINDS.values() for answer in (kind.name, *kind.other_answers)]

@@ -1,0 +1,46 @@
+"""The commands that run one analysis: its own, from flags, and ``run``, from a model file."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from bayes_extremes.cli._flags import (
+    Output,
+    as_content,
+    options_of,
+    with_flags,
+    with_sampling_flags,
+)
+from bayes_extremes.cli._jobs import checked_job, job_class, read_model_file
+from bayes_extremes.cli._output import carry_out
+
+_FILE_HELP = "The table: text, a workbook or Parquet. A hyphen stands for standard input."
+_File = Annotated[Path, Parameter(help=_FILE_HELP, allow_leading_hyphen=True)]
+
+
+def analysis_command(kind: str) -> Callable[..., int]:
+    """The command whose flags are the keys of this kind of model file."""
+    options = list(options_of(job_class(kind)))
+
+    @with_flags(options)
+    def command(file: _File, /, *, output: Output = Output(), **flags: object) -> int:
+        content = as_content(options, flags)
+        content.setdefault("data", {})["file"] = file
+        return carry_out(checked_job({"model": kind, **content}), {}, output)
+
+    command.__doc__ = job_class(kind).__doc__
+    return command
+
+
+@with_sampling_flags
+def run(model_file: Path, /, *, output: Output = Output(), **sampling: float) -> int:
+    """Run the analysis that a TOML model file describes.
+
+    Parameters
+    ----------
+    model_file
+        Paths inside it are relative to it. Sampling flags override its own settings.
+    """
+    return carry_out(read_model_file(model_file), sampling, output)
