@@ -8,7 +8,7 @@ RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 12))'
 run-scripts = status=0; for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1)/*.py))); do \
 	echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
 
-.PHONY: install demo test lint check-install bench calibrate case-studies
+.PHONY: install demo test lint docs check-install bench calibrate case-studies
 
 install: $(INSTALLED)
 
@@ -23,6 +23,10 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED)
+	$(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e '.[docs]'
+	$(BIN)/mkdocs build
 
 # FROM=git installs from the repository's URL instead.
 check-install: | $(BIN)/pip

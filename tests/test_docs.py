@@ -34,7 +34,11 @@ def test_examples_run(page, command, tmp_path, monkeypatch):
             assert command(*shlex.split(line, comments=True)[1:])[0] == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [*PAGES, ROOT / "CONTRIBUTING.md", ROOT / "models/README.md"],
+    ids=lambda page: page.name,
+)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -34,7 +34,7 @@ class Option:
 
     name: str  # with underscores
     key: tuple[str, ...]  # the tables that lead to the key, and then the key
-    annotation: object
+    annotation: Any  # a type, or a form such as Literal[...]
     default: object
     help: str
     heading: str
@@ -52,11 +52,12 @@ class Option:
 
     def parameter(self) -> inspect.Parameter:
         """The flag as Cyclopts reads it from a signature."""
+        annotation = self.annotation | None if self.default is None else self.annotation
         return inspect.Parameter(
             self.name,
             inspect.Parameter.KEYWORD_ONLY,
             default=self.default,
-            annotation=Annotated[self.annotation, Parameter(help=self.help, group=self.heading)],
+            annotation=Annotated[annotation, Parameter(help=self.help, group=self.heading)],
         )
 
 

@@ -62,7 +62,7 @@ def test_a_sampled_file_gives_the_same_data_priors_and_estimates(summaries, name
     assert compared > 3
 
 
-@pytest.mark.parametrize(("name", "key"), [("loads", "return_levels"), ("assessment", "lives")])
+@pytest.mark.parametrize(("name", "key"), [("loads", "return_levels"), ("assessment", "results")])
 def test_a_file_that_leaves_the_tail_to_the_default_answers_the_same_questions(
     summaries, name, key
 ):
