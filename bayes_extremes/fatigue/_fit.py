@@ -49,6 +49,15 @@ class SNFit(Fit[SNData]):
 
     `life` and `strength` are properties of the specimens, with an interval from the parameters.
     `design_life` is predictive: it merges the scatter with that uncertainty.
+
+    Attributes
+    ----------
+    model : SNModel
+        The model that was fitted.
+    idata : xarray.DataTree
+        The draws, for ArviZ.
+    diagnostics : Diagnostics
+        R-hat, effective sizes and divergences of the run.
     """
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cache
 
 import numpy as np
@@ -186,7 +187,7 @@ class Load:
 
     @classmethod
     def of_record(
-        cls, fit: LoadFit, factor: float, start: object, covariate: float | None
+        cls, fit: LoadFit, factor: float, start: str | date | None, covariate: float | None
     ) -> "Load":
         """From a fit of peaks or block maxima. The scatter of Cox arrivals is left out, safely."""
         maxima = LoadMaxima.of(fit, start=start, covariate=covariate)

@@ -167,7 +167,7 @@ class Strengths:
         return float(special.logsumexp(self.log_tail(stress, upper=upper)) - np.log(self.mu.size))
 
     def predictive_miss(self, y: float, probability: float) -> float:
-        """How far ``y``, on the linear scale, is from the predictive quantile, as a normal score."""
+        """The normal score by which ``y``, on the linear scale, misses the predictive quantile."""
         tail = self.log_predictive_tail(float(self._stress(y)), upper=probability > 0.5)
         return float(self._miss(np.asarray(tail), probability))
 

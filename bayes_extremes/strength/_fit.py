@@ -30,6 +30,15 @@ class StrengthFit(Fit[StrengthData]):
     """The posterior of a `StrengthModel`, from its ``fit`` method or from `open_fit`.
 
     `predict` gives the strength of one member, and `answer` the tables of the command.
+
+    Attributes
+    ----------
+    model : StrengthModel
+        The model that was fitted.
+    idata : xarray.DataTree
+        The draws, for ArviZ.
+    diagnostics : Diagnostics
+        R-hat, effective sizes and divergences of the run.
     """
 
     def predict(

@@ -38,7 +38,7 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         The test results, one row per specimen or group.
     strength : str or array_like
         Peak stress at failure, or the proof stress of a censored specimen, or a group's mean.
-        Any unit will do, and results are in that unit.
+        Results are in its unit.
     length, width : str, float or array_like
         Span or gauge length, and width of the stressed face, in one unit. No width means a line.
     loading : str, Loading or array_like, default "uniform"
