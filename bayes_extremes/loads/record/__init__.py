@@ -6,6 +6,7 @@ This is not public: any release may change it.
 from bayes_extremes.loads.record._reading import read_record
 from bayes_extremes.loads.record._record import (
     HOURS_PER_YEAR,
+    History,
     Record,
     from_stored,
     hours_at,
@@ -16,6 +17,7 @@ from bayes_extremes.loads.record._record import (
 
 __all__ = [
     "HOURS_PER_YEAR",
+    "History",
     "Record",
     "from_stored",
     "hours_at",

@@ -36,13 +36,23 @@ class Rows:
     hours: Array
     covariate: Array | None
     start: pd.Timestamp | None
+    numbers: Indices  # Each row's line in the file, or its place in the table.
+    direction: Array | None = None
 
     def take(self, rows: Mask | Indices) -> "Rows":
         """The rows that a mask, or an array of positions, selects."""
         if rows.dtype == bool and rows.all():
             return self
         covariate = None if self.covariate is None else self.covariate[rows]
-        return Rows(self.values[rows], self.hours[rows], covariate, self.start)
+        direction = None if self.direction is None else self.direction[rows]
+        return Rows(
+            self.values[rows],
+            self.hours[rows],
+            covariate,
+            self.start,
+            self.numbers[rows],
+            direction,
+        )
 
 
 def counted(number: int | np.integer, noun: str) -> str:
@@ -144,6 +154,8 @@ def series_record(
         spans,
         step_hours=step,
         covariate=rows.covariate,
+        direction=rows.direction,
+        rows=rows.numbers,
         start=start,
         hours_per_year=year,
         warnings=tuple(warnings),
@@ -211,6 +223,8 @@ def events_record(
         spans,
         trigger=trigger,
         covariate=rows.covariate,
+        direction=rows.direction,
+        rows=rows.numbers,
         start=rows.start,
         hours_per_year=season_hours(season) if season else HOURS_PER_YEAR,
         warnings=tuple(warnings),
@@ -270,6 +284,8 @@ def annual_maxima(record: Record, month: int, min_coverage: float, notes: list[s
         step_hours=HOURS_PER_YEAR,
         trigger=None,
         covariate=covariate,
+        direction=None if record.direction is None else record.direction[best],
+        rows=None if record.rows is None else record.rows[best],
         start=None if record.start is None else clock_at(record.start, edges[first]),
         hours_per_year=HOURS_PER_YEAR,
     )

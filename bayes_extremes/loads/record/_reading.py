@@ -190,6 +190,9 @@ def read_record(
     assumed_annual = (
         time is None and kind == "maxima" and not (step_hours or per_year or total_hours)
     )
+    from_file = bool(description["source"]) and frame.index.name == "line"
+    description["rows_are_lines"] = from_file
+    numbers = np.asarray(frame.index) if from_file else np.arange(1, values.size + 1)
     grid = None
     if time is None:
         if kind == "events" or trigger is not None:
@@ -199,13 +202,17 @@ def read_record(
             step_hours, total_hours = total_hours / values.size, None
         grid = untimed_grid(frame, step_hours, 1.0 if assumed_annual else per_year)
         clock = tables.Times(np.empty(0), None)
-        rows = Rows(values, np.asarray(grid.places * grid.step, dtype=float), covariates, None)
+        rows = Rows(
+            values, np.asarray(grid.places * grid.step, dtype=float), covariates, None, numbers
+        )
     else:
         clock = row_times(
             frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone
         )
         notes += clock.notes
-        rows = Rows(values, np.divide(clock.seconds, 3600, clock.seconds), covariates, clock.start)
+        rows = Rows(
+            values, np.divide(clock.seconds, 3600, clock.seconds), covariates, clock.start, numbers
+        )
     if months and rows.start is None:
         raise InputError("A season needs dates. Give them with --time, or give --per-year instead.")
     del values

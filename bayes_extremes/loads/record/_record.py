@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 from typing import Any, Literal
 
@@ -18,11 +18,30 @@ from bayes_extremes.ops.internal import Array
 
 HOURS_PER_YEAR = 365.25 * 24
 _ARRAYS: dict[str, tuple[str, ...]] = dict.fromkeys(
-    ["values", "hours", "counts", "covariate"], ("row",)
+    ["values", "hours", "counts", "covariate", "direction", "rows"], ("row",)
 )
 _ARRAYS |= {"spans": ("span", "end")}
 
 type Kind = Literal["series", "events", "maxima", "counts"]
+
+
+@dataclass(frozen=True)
+class History:
+    """What is known of years outside the record. Large is severe, as in `Record`.
+
+    Attributes
+    ----------
+    level
+        The level that only ``values`` exceeded in those years.
+    years
+        How many years, none of them part of the record's observed time.
+    values
+        The loads that exceeded the level; there may be none.
+    """
+
+    level: float
+    years: float
+    values: tuple[float, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +82,16 @@ class Record:
         What was detected, assumed, merged or left out, with counts.
     hours_per_year
         The observed hours that make one year of exposure: for a seasonal record, one season.
+    history
+        What is known of the years before the record, if anything.
+    direction
+        The direction of each value, in degrees from 0 up to 360, if it was given.
+    timed
+        False for events that came without times. They are independent peaks, and ``hours`` only
+        spreads them evenly over the duration.
+    rows, rows_are_lines
+        Where each value stood, counted from 1, and whether that is a line of the file or a row of
+        the table. See `row_text`.
     """
 
     kind: Kind
@@ -82,6 +111,11 @@ class Record:
     notes: tuple[str, ...] = ()
     warnings: tuple[CodedWarning, ...] = ()
     hours_per_year: float = HOURS_PER_YEAR
+    history: History | None = None
+    direction: Array | None = None
+    timed: bool = True
+    rows: Indices | None = None
+    rows_are_lines: bool = False
 
     @property
     def sign(self) -> float:
@@ -103,6 +137,33 @@ class Record:
         """Index of the first value of each span, and then the number of values."""
         assert self.hours is not None
         return np.append(np.searchsorted(self.hours, self.spans[:, 0]), self.values.size)
+
+    def row_text(self, index: int) -> str:
+        """Name where a value stands, for people.
+
+        Parameters
+        ----------
+        index
+            The value's position in ``values``.
+
+        Returns
+        -------
+        str
+            Such as "line 1502 (2005-02-09)", or "row 12" in a table without a file or dates.
+        """
+        if self.rows is None:
+            place = f"value {range(self.values.size)[index] + 1}"
+        else:
+            place = f"{'line' if self.rows_are_lines else 'row'} {self.rows[index]}"
+        if self.start is None or self.hours is None:
+            return place
+        when = time_text(self, self.hours[index]).removesuffix(" 00:00:00")
+        if self.kind == "maxima" and (self.step_hours or 0) >= 28 * 24:
+            # Blocks of even length stray a little from the calendar.
+            when = time_text(self, self.spans[index, 0] + 72)[:7]
+            if self.step_hours == HOURS_PER_YEAR:
+                when = when[:4] if when.endswith("-01") else f"the year from {when}"
+        return f"{place} ({when})"
 
 
 def length_text(hours: float) -> str:
@@ -206,6 +267,7 @@ def to_stored(record: Record) -> tuple[xr.Dataset, dict[str, object]]:
     scalars = {item.name: getattr(record, item.name) for item in fields(record)}
     arrays = {name: (dims, scalars.pop(name)) for name, dims in _ARRAYS.items()}
     scalars["start"] = None if record.start is None else record.start.isoformat()
+    scalars["history"] = record.history and asdict(record.history)
     scalars["notes"] = list(record.notes)
     scalars["warnings"] = [[item.code, item.message] for item in record.warnings]
     return xr.Dataset({name: item for name, item in arrays.items() if item[1] is not None}), scalars
@@ -218,4 +280,6 @@ def from_stored(dataset: xr.Dataset, stored: Mapping[str, Any]) -> Record:
     parts["start"] = stored["start"] and pd.Timestamp(stored["start"])
     parts["notes"] = tuple(stored["notes"])
     parts["warnings"] = tuple(CodedWarning(*warning) for warning in stored["warnings"])
+    if history := stored.get("history"):
+        parts["history"] = History(history["level"], history["years"], tuple(history["values"]))
     return Record(**parts)
