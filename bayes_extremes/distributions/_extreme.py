@@ -10,25 +10,34 @@ from pymc.distributions.transforms import _default_transform
 from pymc.logprob.transforms import Transform
 
 from bayes_extremes.distributions._hazard import HazardRV, double, filled
-from bayes_extremes.ops import _extreme as k
-from bayes_extremes.ops.internal import DENSITY, FAILURE, SURVIVAL
+from bayes_extremes.ops.internal import (
+    DENSITY,
+    EXTREME,
+    FAILURE,
+    NO_TABLE,
+    PARETO,
+    SURVIVAL,
+    extreme_at_variate,
+    extreme_log_probability,
+    extreme_variate,
+)
 from bayes_extremes.ops.internal_graphs import KernelOp, Tensor
 
 _RULE = "sigma > 0"
-_log_probability = KernelOp(k.extreme_log_probability).elementwise
-_at_variate = KernelOp(k.extreme_at_variate).elementwise
-_variate = KernelOp(k.extreme_variate).elementwise
+_log_probability = KernelOp(extreme_log_probability).elementwise
+_at_variate = KernelOp(extreme_at_variate).elementwise
+_variate = KernelOp(extreme_variate).elementwise
 
 
 def _log(which: int, family: Tensor, x: Tensor, *params: Tensor, width: Tensor = 0.0) -> Tensor:
-    result = _log_probability(k.NO_TABLE, x, *params, family, which, width)
+    result = _log_probability(NO_TABLE, x, *params, family, which, width)
     return check_parameters(result, params[1] > 0, msg=_RULE)
 
 
 def _quantile(
     variate: Tensor, probability: Tensor, mu: Tensor, sigma: Tensor, xi: Tensor
 ) -> Tensor:
-    result = check_icdf_value(_at_variate(k.NO_TABLE, variate, mu, sigma, xi), probability)
+    result = check_icdf_value(_at_variate(NO_TABLE, variate, mu, sigma, xi), probability)
     return check_icdf_parameters(result, sigma > 0, msg=_RULE)
 
 
@@ -45,10 +54,10 @@ class _Variate(Transform):
         self.positive = positive
 
     def backward(self, value: Tensor, *inputs: Tensor) -> Tensor:
-        return _at_variate(k.NO_TABLE, pt.exp(value) if self.positive else value, *inputs[-3:])
+        return _at_variate(NO_TABLE, pt.exp(value) if self.positive else value, *inputs[-3:])
 
     def forward(self, value: Tensor, *inputs: Tensor) -> Tensor:
-        variate = _variate(k.NO_TABLE, value, *inputs[-3:])
+        variate = _variate(NO_TABLE, value, *inputs[-3:])
         return pt.log(variate) if self.positive else variate
 
     def log_jac_det(self, value: Tensor, *inputs: Tensor) -> Tensor:
@@ -63,7 +72,7 @@ class GenParetoRV(HazardRV):
 
     @staticmethod
     def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
-        return _at_variate(k.NO_TABLE, hazard, *params)
+        return _at_variate(NO_TABLE, hazard, *params)
 
 
 class GenExtremeRV(HazardRV):
@@ -73,7 +82,7 @@ class GenExtremeRV(HazardRV):
 
     @staticmethod
     def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
-        return _at_variate(k.NO_TABLE, -pt.log(hazard), *params)
+        return _at_variate(NO_TABLE, -pt.log(hazard), *params)
 
 
 _default_transform.register(GenParetoRV)(lambda op, rv: _Variate(positive=True))
@@ -161,7 +170,7 @@ class GenPareto(_WithShape):
         TensorVariable
             One logarithm for each value.
         """
-        return _log(DENSITY, k.PARETO, value, *params)
+        return _log(DENSITY, PARETO, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give the log-probability of at most a value. Call it through ``pm.logcdf``.
@@ -178,7 +187,7 @@ class GenPareto(_WithShape):
         TensorVariable
             One logarithm for each value.
         """
-        return _log(FAILURE, k.PARETO, value, *params)
+        return _log(FAILURE, PARETO, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give the log-probability of exceeding a value. Call it through ``pm.logccdf``.
@@ -195,7 +204,7 @@ class GenPareto(_WithShape):
         TensorVariable
             One logarithm for each value.
         """
-        return _log(SURVIVAL, k.PARETO, value, *params)
+        return _log(SURVIVAL, PARETO, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give quantiles. Call it through ``pm.icdf``.
@@ -264,7 +273,7 @@ class GenExtreme(_WithShape):
         TensorVariable
             One logarithm for each value.
         """
-        return _log(DENSITY, k.EXTREME, value, *params)
+        return _log(DENSITY, EXTREME, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give the log-probability of at most a value. Call it through ``pm.logcdf``.
@@ -281,7 +290,7 @@ class GenExtreme(_WithShape):
         TensorVariable
             One logarithm for each value.
         """
-        return _log(FAILURE, k.EXTREME, value, *params)
+        return _log(FAILURE, EXTREME, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give the log-probability of exceeding a value. Call it through ``pm.logccdf``.
@@ -298,7 +307,7 @@ class GenExtreme(_WithShape):
         TensorVariable
             One logarithm for each value.
         """
-        return _log(SURVIVAL, k.EXTREME, value, *params)
+        return _log(SURVIVAL, EXTREME, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give quantiles. Call it through ``pm.icdf``.
@@ -325,8 +334,8 @@ class RoundedExtremeRV(HazardRV):
 
     @staticmethod
     def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
-        variate = pt.switch(pt.eq(params[3], k.PARETO), hazard, -pt.log(hazard))
-        return _at_variate(k.NO_TABLE, variate, *params[:3])
+        variate = pt.switch(pt.eq(params[3], PARETO), hazard, -pt.log(hazard))
+        return _at_variate(NO_TABLE, variate, *params[:3])
 
 
 class RoundedExtreme(Continuous):

@@ -12,8 +12,18 @@ from pymc.pytensorf import constant_fold
 
 from bayes_extremes.distributions._hazard import HazardRV, double, filled
 from bayes_extremes.errors import unknown_name
-from bayes_extremes.ops import _strength as k
-from bayes_extremes.ops.internal import Loading, profile_table, require_uniform
+from bayes_extremes.ops.internal import (
+    DENSITY,
+    FAILURE,
+    MARGINALS,
+    NO_PROFILES,
+    NORMAL,
+    SURVIVAL,
+    UNIFORM,
+    Loading,
+    profile_table,
+    require_uniform,
+)
 from bayes_extremes.ops.internal_graphs import Tensor, at_hazard, log_probability
 
 _RULE = "sigma > 0, gamma >= 0 and sizes >= 0"
@@ -50,7 +60,7 @@ def _checked_quantile(result: Tensor, probability: Tensor, *params: Tensor) -> T
 
 def _as_strength(mu: Tensor, *rest: Tensor) -> tuple[Tensor, ...]:
     """The parameters of the strength whose negative is this maximum."""
-    return (-mu, *rest, k.UNIFORM, k.NORMAL, k.NO_PROFILES)
+    return (-mu, *rest, UNIFORM, NORMAL, NO_PROFILES)
 
 
 class FieldMaxRV(HazardRV):
@@ -150,7 +160,7 @@ class FieldMax(Continuous):
         TensorVariable
             One logarithm for each value.
         """
-        return _log_strength(k.DENSITY, -value, *_as_strength(*params))
+        return _log_strength(DENSITY, -value, *_as_strength(*params))
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give the log-probability of at most a value. Call it through ``pm.logcdf``.
@@ -167,7 +177,7 @@ class FieldMax(Continuous):
         TensorVariable
             One logarithm for each value.
         """
-        return _log_strength(k.SURVIVAL, -value, *_as_strength(*params))
+        return _log_strength(SURVIVAL, -value, *_as_strength(*params))
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give the log-probability of exceeding a value. Call it through ``pm.logccdf``.
@@ -184,7 +194,7 @@ class FieldMax(Continuous):
         TensorVariable
             One logarithm for each value.
         """
-        return _log_strength(k.FAILURE, -value, *_as_strength(*params))
+        return _log_strength(FAILURE, -value, *_as_strength(*params))
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
         """Give quantiles. Call it through ``pm.icdf``.
@@ -226,13 +236,13 @@ class WeakestLink(Continuous):
         return filled(size, _strength_at(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        return _log_strength(k.DENSITY, value, *params)
+        return _log_strength(DENSITY, value, *params)
 
     def logcdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _log_strength(k.FAILURE, value, *params)
+        return _log_strength(FAILURE, value, *params)
 
     def logccdf(value: Tensor, *params: Tensor) -> Tensor:
-        return _log_strength(k.SURVIVAL, value, *params)
+        return _log_strength(SURVIVAL, value, *params)
 
     def icdf(value: Tensor, *params: Tensor) -> Tensor:
         return _checked_quantile(_strength_at(-pt.log1p(-double(value)), *params), value, *params)
@@ -241,7 +251,7 @@ class WeakestLink(Continuous):
 @_default_transform.register(WeakestLinkRV)
 def _positive_marginals_sample_in_logs(op: WeakestLinkRV, rv: Tensor) -> LogTransform | None:
     (marginal,) = constant_fold([rv.owner.inputs[-2]], raise_not_constant=False)
-    positive = isinstance(marginal, np.ndarray) and np.all(marginal != k.NORMAL)
+    positive = isinstance(marginal, np.ndarray) and np.all(marginal != NORMAL)
     return LogTransform() if positive else None
 
 
@@ -309,9 +319,9 @@ class FieldStrength(Continuous):
         InputError
             If the marginal or a loading is unknown, or a depth is given in bending.
         """
-        if marginal not in k.MARGINALS:
-            raise unknown_name("marginal", marginal, k.MARGINALS)
-        marginal_code = k.MARGINALS[marginal]
+        if marginal not in MARGINALS:
+            raise unknown_name("marginal", marginal, MARGINALS)
+        marginal_code = MARGINALS[marginal]
         names = np.asarray(loading, dtype=object)
         loadings = [Loading.named(name, whole_span=whole_span) for name in names.ravel()]
         if depth is not None and not (np.isscalar(depth) and depth == 0):

@@ -29,6 +29,20 @@ class HazardRV(SymbolicRandomVariable):
 
     @classmethod
     def rv_op(cls, *given: Tensor, size: Tensor = None, rng: Tensor = None) -> Tensor:
+        """Build the node that draws from the distribution. PyMC calls this.
+
+        Parameters
+        ----------
+        *given
+            The distribution's parameters.
+        size, rng
+            The shape of the draws, and the random generator.
+
+        Returns
+        -------
+        TensorVariable
+            The random variable.
+        """
         params = [double(param).copy() for param in given]
         rng, size = normalize_rng_param(rng), normalize_size_param(size)
         shape = size

@@ -132,8 +132,8 @@ def test_wrong_code_is_not_stored_and_the_public_route_takes_over(empty_cache, m
 
 def test_a_private_interface_that_has_changed_leads_to_the_public_route(monkeypatch):
     monkeypatch.setitem(sys.modules, "bayes_extremes.inference.backend._target", None)
-    fit = SmallModel().fit(seed=1, progress=False)
-    assert "sampler-fallback" in codes(fit)
+    with pytest.warns(bx.AnalysisWarning, match="sampler-fallback.*ModuleNotFoundError"):
+        fit = SmallModel().fit(seed=1, progress=False)
     assert_follows(fit.draws("p0"), POSTERIOR)
 
 
