@@ -6,6 +6,7 @@ import re
 import tomllib
 from pathlib import Path
 from typing import get_args
+from unittest.mock import Mock
 
 import pytest
 
@@ -132,3 +133,24 @@ def test_a_new_field_is_a_flag_at_once():
     (option,) = [option for option in options_of(Storms) if option.key[0] == "options"]
     assert (option.flag, option.annotation, option.default) == ("--storm-hours", float, 3.0)
     assert option.help == "How long a storm lasts."
+
+
+def test_a_reliability_file_can_give_every_argument_of_its_model(monkeypatch):
+    """Its keys are spread over several tables, so the call that they make is what is compared."""
+    expected, passed = keywords(bx.ReliabilityModel), {}
+
+    def record(**arguments):
+        passed.update(arguments)
+        return Mock()
+
+    monkeypatch.setattr(bx.reliability, "ReliabilityModel", record)
+    starter("reliability").run({})
+    assert set(passed) == set(expected)
+
+
+def test_predict_and_new_refuse_what_the_kind_does_not_have(command):
+    saved = Path(__file__).parents[1] / "data" / "stored" / "sn.nc"
+    status, _, error = command("predict", saved, "--probability", 0.1, "--probability", 0.2)
+    assert status == 2 and "Give --probability once" in error
+    status, _, error = command("new", "load")
+    assert status == 2 and "Did you mean 'loads'?" in error

@@ -42,10 +42,17 @@ def paired(now, released, path=""):
         yield path, now, released
 
 
+def unchanged(released):
+    """What today's value must equal: a number but for rounding, and anything else exactly."""
+    if isinstance(released, dict):
+        return {key: unchanged(value) for key, value in released.items()}
+    return pytest.approx(released, rel=1e-6, abs=0) if isinstance(released, float) else released
+
+
 @pytest.mark.parametrize("name", ["rainflow", "reliability"])
 def test_a_file_that_samples_nothing_gives_the_same_numbers(summaries, name):
     for path, now, released in paired(*summaries(name)):
-        assert now == pytest.approx(released, rel=1e-6), path
+        assert now == unchanged(released), path
 
 
 @pytest.mark.parametrize("name", ["strength", "loads_threshold", "process", "sn"])
@@ -58,7 +65,7 @@ def test_a_sampled_file_gives_the_same_data_priors_and_estimates(summaries, name
             assert now["lower"] <= released["median"] <= now["upper"], path
             compared += 1
         elif path.startswith(("/data", "/priors")) or not isinstance(released, float):
-            assert now == pytest.approx(released, rel=1e-6), path
+            assert now == unchanged(released), path
     assert compared > 3
 
 
