@@ -29,7 +29,7 @@ class _Data(RecordFile):
     outages: Annotated[list[str], Flag("outage")] = []
     "START/END of a time when nothing was recorded. Repeatable."
     duration: str | None = None
-    "How long events or counts were observed for."
+    "How long events, counts or a list of peaks without times were observed for."
     count: str | None = None
     "Column of counts; --value then holds each class's upper level."
     cumulative: bool | None = None
@@ -38,6 +38,18 @@ class _Data(RecordFile):
     "The step to which values are rounded; detected unless given."
     covariate: str | None = None
     "Column on which a trend depends, in place of time."
+    blank: Literal["missing", "calm"] | None = None
+    "What a row without a value means: not observed, or too mild to be written down."
+    direction: str | None = None
+    "Column of directions, in degrees or points of the compass."
+    historic_level: float | None = None
+    "The level that the unrecorded years before the continuous record did not reach."
+    historic: list[float] = []
+    "A value beyond that level from those years, if it is not in the table. Repeatable."
+    historic_start: str | date | None = None
+    "When that knowledge begins: a year, a date, or a time before the record such as 140y."
+    record_start: str | date | None = None
+    "When the continuous record begins; detected unless given."
 
 
 class _Options(Section):
@@ -108,6 +120,11 @@ class LoadsJob(TableJob):
             if isinstance(given.get(name), str):
                 given[name] = given[name].split(",")
         record = read_record(self.data.read(), **self.roles())
+        if record.history is not None or not record.timed:
+            raise InputError(
+                "The paper's method takes neither historical information nor peaks without times. "
+                "Leave out --method, or give --kind series if the values are in time order."
+            )
         return paper.analyse(record, **given, **self.paper.model_dump(), seed=seed)
 
 

@@ -60,6 +60,10 @@ def _priors(texts: list[str]) -> dict[str, str]:
     return pairs(texts, "--prior", "'name=Normal(mu=0, sigma=1)'")
 
 
+def _conditions(texts: list[str]) -> dict[str, str]:
+    return pairs(texts, "--where", "station=A")
+
+
 def _located(path: Path, info: ValidationInfo) -> Path:
     """Take a path as relative to the model file, and note it as an input."""
     context = info.context or {}
@@ -105,6 +109,8 @@ class DataFile(Section):
     "The decimal mark."
     encoding: str | None = None
     "Text encoding, such as cp1252."
+    where: Annotated[dict[str, str], Flag(parse=_conditions)] = {}
+    "Keep only the rows in which a column holds a value, such as station=A. Repeatable."
     _rows: "pd.DataFrame | None" = None  # a batch's share of a table, in place of the file
 
     def model_post_init(self, context: dict) -> None:

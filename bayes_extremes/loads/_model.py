@@ -8,7 +8,7 @@ import xarray as xr
 from bayes_extremes.inference.internal import Model, Parameter, PriorLike
 from bayes_extremes.loads._data import LoadData, Options
 from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.loads._types import Outage, SeasonLike
+from bayes_extremes.loads._types import Outage, SeasonLike, TimeLike
 from bayes_extremes.loads.record import read_record
 from bayes_extremes.tables.internal import Column, Duration, MissingCodes, TableLike
 
@@ -65,6 +65,8 @@ class LoadModel(Model[LoadData, LoadFit]):
         Stretches that were not observed, each ``"START/END"`` or a pair.
     duration
         The length of a record of events or counts, outages included, such as ``"11d"``.
+        Values without times are then independent peaks, unless they are plainly a series or
+        ``kind`` says so.
     count
         For counts per level, the counts: a column's name or an array. ``value`` then holds the
         levels.
@@ -84,6 +86,22 @@ class LoadModel(Model[LoadData, LoadFit]):
         ``"excel"``.
     time_zone
         The zone of clock times that follow daylight saving, such as ``"Europe/Berlin"``.
+    blank
+        What a row without a value means: ``"missing"`` (not observed), or ``"calm"`` (observed,
+        and milder than every recorded value). Unless given it is missing, with a warning in doubt.
+    direction
+        The direction of each load, in degrees or points of the compass: a column's name or an
+        array.
+    historic_level
+        The level that the unrecorded years before the continuous record did not reach, in the
+        load's unit. Rows from those years are then the only values that did.
+    historic
+        Further values that went beyond ``historic_level`` in those years and are not in the table.
+    historic_start
+        When that knowledge begins: a year, a date, or a time before the record such as ``"140y"``.
+        Unless given it is one mean gap before the first historic row.
+    record_start
+        The year or date at which the continuous record begins; detected unless given.
 
     Raises
     ------
@@ -138,6 +156,12 @@ class LoadModel(Model[LoadData, LoadFit]):
         day_first: bool | None = None,
         time_unit: str | None = None,
         time_zone: str | None = None,
+    blank: str | None = None,
+    direction: Column | None = None,
+    historic_level: float | None = None,
+    historic: float | Iterable[float] | None = (),
+    historic_start: TimeLike | None = None,
+    record_start: TimeLike | None = None,
     ) -> None:
         record = read_record(
             table,
@@ -161,6 +185,12 @@ class LoadModel(Model[LoadData, LoadFit]):
             day_first=day_first,
             time_unit=time_unit,
             time_zone=time_zone,
+            blank=blank,
+            direction=direction,
+            historic_level=historic_level,
+            historic=historic,
+            historic_start=historic_start,
+            record_start=record_start,
         )
         options = Options(
             threshold=threshold,

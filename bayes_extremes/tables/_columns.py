@@ -24,12 +24,13 @@ _FAILED = "uncensored failure failed fail broke broken fracture fractured ruptur
 _OUTCOMES = dict.fromkeys(_SURVIVED.split(), True) | dict.fromkeys(_FAILED.split(), False)
 
 
-def _folded(name: object) -> str:
+def folded(name: object) -> str:
+    """A name or label in the form that is compared: without regard to case or spacing."""
     return " ".join(unicodedata.normalize("NFC", str(name)).split()).casefold()
 
 
 def _joined(name: object) -> str:
-    return re.sub("[ _]", "", _folded(name))
+    return re.sub("[ _]", "", folded(name))
 
 
 def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
@@ -55,15 +56,15 @@ def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
     """
     columns = list(table.columns)
     matches = [column for column in columns if column == name]
-    matches = matches or [column for column in columns if _folded(column) == _folded(name)]
+    matches = matches or [column for column in columns if folded(column) == folded(name)]
     matches = matches or [column for column in columns if _joined(column) == _joined(name)]
     if len(matches) > 1:
         listed = ", ".join(map(repr, matches))
         raise InputError(f"{name!r} fits several columns: {listed}. Give each its own name.")
     if matches:
         return matches[0]
-    if _folded(name).isdecimal() and 1 <= int(_folded(name)) <= len(columns):
-        return find_column(table, columns[int(_folded(name)) - 1])
+    if folded(name).isdecimal() and 1 <= int(folded(name)) <= len(columns):
+        return find_column(table, columns[int(folded(name)) - 1])
     raise unknown_name("column", name, columns)
 
 
@@ -145,10 +146,15 @@ def numbers(
     return values
 
 
+def cell_labels(column: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """Each row's place among the column's distinct cells, or -1 if it is empty, and their texts."""
+    codes, distinct = pd.factorize(column)
+    return codes, [re.sub(r"^(\d+)\.0$", r"\1", _spelling.cell_text(cell)) for cell in distinct]
+
+
 def _distinct_texts(table: pd.DataFrame, name: Hashable) -> tuple[np.ndarray, list[str]]:
-    """Each row's place among the column's distinct cells, and their texts."""
-    codes, distinct = pd.factorize(table[name])
-    texts = [re.sub(r"^(\d+)\.0$", r"\1", _spelling.cell_text(cell)) for cell in distinct]
+    """As `cell_labels`, but a missing value or a spreadsheet's error is refused."""
+    codes, texts = cell_labels(table[name])
     # "None" is a fair label, of a treatment for instance.
     missing = [_spelling.is_missing(text) and text.casefold() != "none" for text in texts]
     refuse_rows(table, name, np.array([*missing, True])[codes], _NO_VALUE)
@@ -179,7 +185,7 @@ def labels(table: pd.DataFrame, name: Hashable) -> NDArray[np.str_]:
     """
     codes, texts = _distinct_texts(table, find_column(table, name))
     first: dict[str, str] = {}
-    return np.array([first.setdefault(_folded(text), text) for text in texts], dtype=str)[codes]
+    return np.array([first.setdefault(folded(text), text) for text in texts], dtype=str)[codes]
 
 
 def flags(table: pd.DataFrame, name: Hashable) -> NDArray[np.bool_]:
@@ -214,7 +220,7 @@ def flags(table: pd.DataFrame, name: Hashable) -> NDArray[np.bool_]:
         "{} does not say whether the specimen survived. Write 1, yes or survived if it did, "
         "and 0, no or failed if it broke.",
     )
-    if _OUTCOMES.get(_folded(name).removeprefix("is_").rstrip("?")) is False:
+    if _OUTCOMES.get(folded(name).removeprefix("is_").rstrip("?")) is False:
         refuse_rows(
             table,
             name,

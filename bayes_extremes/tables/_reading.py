@@ -13,6 +13,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
 from bayes_extremes.tables._files import on_disk
 from bayes_extremes.tables._layout import SPACES, Layout
+from bayes_extremes.tables._selection import rows_where
 from bayes_extremes.tables._sources import (
     SAMPLE_ROWS,
     Cells,
@@ -36,6 +37,7 @@ def read_table(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    where: Mapping[str, object] | None = None,
 ) -> pd.DataFrame:
     """Read a text table, a workbook or a Parquet file as it was saved.
 
@@ -49,6 +51,8 @@ def read_table(
         The decimal mark, where the numbers leave it open.
     encoding : str, optional
         The text encoding, such as "cp1252", where the file leaves it open.
+    where : mapping, optional
+        Keep only the rows in which each named column holds its value, as in ``{"station": "A"}``.
 
     Returns
     -------
@@ -61,7 +65,8 @@ def read_table(
     Raises
     ------
     InputError
-        If the file is unreadable, empty, ragged or too large, or could be read in two ways.
+        If the file is unreadable, empty, ragged or too large, could be read in two ways, or
+        has no row that ``where`` asks for.
 
     Examples
     --------
@@ -82,7 +87,7 @@ def read_table(
     marks = _convert_numbers(frame, decimal, cells.delimiter, notes)
     frame.index.name = "line"
     frame.attrs = {"source": path.name, "notes": notes, "units": units, "decimal": marks}
-    return frame
+    return rows_where(frame, where) if where else frame
 
 
 def as_table(data: object) -> pd.DataFrame:

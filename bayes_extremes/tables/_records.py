@@ -21,6 +21,7 @@ from bayes_extremes.tables._times import Times, times
 type TableLike = str | os.PathLike[str] | pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
 type MissingCodes = str | float | Iterable[str | float] | None  # text may list several, by commas
 
+_TRACES = ("T", "t", "Tr", "TR", "tr", "Trace", "TRACE", "trace")
 _CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
 
 
@@ -77,16 +78,31 @@ def record_table(
     return frame, value, time
 
 
-def readings(
-    frame: pd.DataFrame, spec: Column, role: str, missing: MissingCodes, notes: list[str]
-) -> NDArray[np.float64]:
-    """A column with NaN for blanks and for the declared codes."""
+def missing_codes(missing: MissingCodes) -> tuple[list[str], list[float]]:
+    """The declared codes for no reading: those that are words, and those that are numbers."""
     if isinstance(missing, str):
         missing = missing.split(",")
     codes = list(missing) if isinstance(missing, Iterable) else [] if missing is None else [missing]
     words = [c.strip() for c in codes if not re.fullmatch(r"\s*[+-]?[\d.]+(e[+-]?\d+)?\s*", str(c))
              and isinstance(c, str)]  # fmt: skip
-    numeric = [float(code) for code in codes if str(code).strip() not in words]
+    return words, [float(code) for code in codes if str(code).strip() not in words]
+
+
+def readings(
+    frame: pd.DataFrame,
+    spec: Column,
+    role: str,
+    missing: MissingCodes,
+    notes: list[str],
+    *,
+    blank: float = np.nan,
+    traces: bool = False,
+) -> NDArray[np.float64]:
+    """A column with NaN for the declared codes, and ``blank`` for cells without a value.
+
+    With ``traces``, the T that stands for a trace of rain or snow is read as 0.
+    """
+    words, numeric = missing_codes(missing)
 
     def read(table: pd.DataFrame, name: Hashable) -> NDArray[np.float64]:
         name = find_column(table, name)
@@ -94,6 +110,12 @@ def readings(
         if coded.any():
             table = table.copy(deep=False)
             table[name] = table[name].mask(coded)
+        if traces and table[name].dtype.kind == "O":
+            trace = table[name].isin(_TRACES)
+            if trace.any():
+                table = table.copy(deep=False)
+                table[name] = table[name].astype(object).mask(trace, "0")
+                notes.append(f"Read {counted(int(trace.sum()), 'trace')}, written as text, as 0.")
         values = numbers(table, name, allow_missing=True)
         for code in numeric:  # The code may have passed through single precision.
             coded |= np.abs(values - code) <= 1e-7 * abs(code)
@@ -101,6 +123,7 @@ def readings(
             values[coded] = np.nan
             notes.append(f"Read {counted(int(coded.sum()), 'code')} for the {role} as missing.")
         refuse_codes(values, f"Column {name!r}")
+        values[np.isnan(values) & ~coded] = blank
         return values
 
     return column_or_array(frame, spec, read, role)

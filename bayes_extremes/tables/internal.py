@@ -5,10 +5,12 @@ This is not public: any release may change it.
 
 from bayes_extremes.tables._columns import (
     Column,
+    cell_labels,
     column_name,
     column_or_array,
     column_unit,
     positive_column,
+    refuse_rows,
 )
 from bayes_extremes.tables._dates import MONTHS, month_number
 from bayes_extremes.tables._durations import SECONDS, Duration
@@ -16,6 +18,7 @@ from bayes_extremes.tables._files import on_disk
 from bayes_extremes.tables._records import (
     MissingCodes,
     TableLike,
+    missing_codes,
     readings,
     record_table,
     refuse_codes,
@@ -29,14 +32,17 @@ __all__ = [
     "Duration",
     "MissingCodes",
     "TableLike",
+    "cell_labels",
     "column_name",
     "column_or_array",
     "column_unit",
+    "missing_codes",
     "month_number",
     "on_disk",
     "positive_column",
     "readings",
     "record_table",
     "refuse_codes",
+    "refuse_rows",
     "row_times",
 ]

@@ -3,9 +3,13 @@
 import re
 
 import numpy as np
+import pandas as pd
 
+from bayes_extremes import tables
 from bayes_extremes.errors import InputError
+from bayes_extremes.loads.record._record import Record
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.tables.internal import Column, column_name, column_or_array
 
 _SAYS_CUMULATIVE = re.compile(r"cum|exceed|above|below|(?<![a-z])(over|under)(?![a-z])", re.I)
 
@@ -78,3 +82,26 @@ def read_classes(
     if np.count_nonzero(counts) < 2:
         raise InputError("Fewer than two classes hold any events. Check --count.")
     return edges[1:], counts + 0.0, float(edges[0])
+
+
+def counts_record(
+    frame: pd.DataFrame,
+    levels: Array,
+    count: Column | None,
+    cumulative: bool | None,
+    trigger: float | None,
+    duration: float | None,
+    sign: float,
+    notes: list[str],
+) -> Record:
+    """A record of counts per level. ``duration`` is in hours."""
+    if count is None:
+        raise InputError("Counts per level need their column. Name it with --count.")
+    if duration is None:
+        raise InputError(
+            "Counts have no time scale. Give the time observed with --duration, such as 11d."
+        )
+    numbers = column_or_array(frame, count, tables.numbers, "count")
+    name = column_name(frame, count) or ""
+    edges, numbers, trigger = read_classes(levels, numbers, name, cumulative, trigger, sign, notes)
+    return Record("counts", edges, None, np.array([[0, duration]]), trigger=trigger, counts=numbers)

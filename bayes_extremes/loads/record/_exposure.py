@@ -36,7 +36,7 @@ class Rows:
     hours: Array
     covariate: Array | None
     start: pd.Timestamp | None
-    numbers: Indices  # Each row's line in the file, or its place in the table.
+    positions: Indices  # In the table, from 0.
     direction: Array | None = None
 
     def take(self, rows: Mask | Indices) -> "Rows":
@@ -50,9 +50,15 @@ class Rows:
             self.hours[rows],
             covariate,
             self.start,
-            self.numbers[rows],
+            self.positions[rows],
             direction,
         )
+
+    def from_first(self) -> "Rows":
+        """The same rows, with hours counted from the first of them."""
+        first = float(self.hours[0])
+        start = None if self.start is None else clock_at(self.start, first)
+        return replace(self, hours=self.hours - first, start=start) if first else self
 
 
 def counted(number: int | np.integer, noun: str) -> str:
@@ -155,7 +161,7 @@ def series_record(
         step_hours=step,
         covariate=rows.covariate,
         direction=rows.direction,
-        rows=rows.numbers,
+        rows=rows.positions,
         start=start,
         hours_per_year=year,
         warnings=tuple(warnings),
@@ -209,10 +215,11 @@ def events_record(
             "Took the record to run from the first event to one mean gap after the last; give "
             "--duration if it was longer."
         )
+    _drop(keep, np.isneginf(rows.values), "calm row", ", counted as observed", notes)
     if trigger is not None:
         _drop(keep, rows.values < trigger, "event", " short of the trigger", notes)
-        if np.count_nonzero(keep) < 2:
-            raise InputError("Fewer than two events reach the trigger. Correct --trigger.")
+    if np.count_nonzero(keep) < 2:
+        raise InputError("Fewer than two events reach the trigger. Check --trigger and --value.")
     rows = rows.take(keep)
     if shared := np.count_nonzero(np.diff(rows.hours) == 0):
         notes.append(f"Kept {counted(shared, 'distinct event')} at the same time as another.")
@@ -224,7 +231,7 @@ def events_record(
         trigger=trigger,
         covariate=rows.covariate,
         direction=rows.direction,
-        rows=rows.numbers,
+        rows=rows.positions,
         start=rows.start,
         hours_per_year=season_hours(season) if season else HOURS_PER_YEAR,
         warnings=tuple(warnings),

@@ -1,7 +1,6 @@
 """`read_record`: from a table or an array to a checked `Record`."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,26 +9,17 @@ import pandas as pd
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference.internal import CodedWarning
-from bayes_extremes.loads._types import Indices, Outage, SeasonLike
-from bayes_extremes.loads.record._calendar import parse_month, parse_season, season_hours
-from bayes_extremes.loads.record._counts import read_classes
-from bayes_extremes.loads.record._exposure import (
-    Rows,
-    annual_maxima,
-    as_maxima,
-    counted,
-    events_record,
-    series_record,
-)
-from bayes_extremes.loads.record._outages import read_outages
-from bayes_extremes.loads.record._record import (
-    HOURS_PER_YEAR,
-    Record,
-    length_text,
-)
-from bayes_extremes.loads.record._spacing import timed_grid, untimed_grid
-from bayes_extremes.loads.record._values import find_resolution
+from bayes_extremes.loads._types import Outage, SeasonLike, TimeLike
+from bayes_extremes.loads.record._blanks import CALM
+from bayes_extremes.loads.record._building import Reading, build_record
+from bayes_extremes.loads.record._calendar import parse_season, season_hours
+from bayes_extremes.loads.record._counts import counts_record
+from bayes_extremes.loads.record._direction import read_directions, with_every_direction
+from bayes_extremes.loads.record._exposure import Rows, counted
+from bayes_extremes.loads.record._history import HistoricOptions
+from bayes_extremes.loads.record._options import checked_number, duration_hours, refuse_unused
+from bayes_extremes.loads.record._record import HOURS_PER_YEAR, Record
+from bayes_extremes.loads.record._values import zero_traces
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import (
     Column,
@@ -45,12 +35,7 @@ from bayes_extremes.tables.internal import (
 )
 
 _KINDS = ("series", "events", "maxima", "counts")
-_BLOCKS = {"calendar": 1, "year": 1, "annual": 1, "water": 10}
-_ASSUMED_ANNUAL = CodedWarning(
-    "assumed-annual",
-    "The maxima have no times, so each is taken as that of one year. If the blocks have another "
-    "length, give --step.",
-)
+_BLANKS = ("missing", "calm")
 
 
 def read_record(
@@ -76,6 +61,12 @@ def read_record(
     day_first: bool | None = None,
     time_unit: str | None = None,
     time_zone: str | None = None,
+    blank: str | None = None,
+    direction: Column | None = None,
+    historic_level: float | None = None,
+    historic: float | Iterable[float] | None = (),
+    historic_start: TimeLike | None = None,
+    record_start: TimeLike | None = None,
 ) -> Record:
     """Read a load record, detect its kind and work out the time that was observed.
 
@@ -110,6 +101,8 @@ def read_record(
         Stretches that were not observed, each ``"START/END"`` or a pair.
     duration
         The length of a record of events or counts, outages included, such as ``"11d"``.
+        Values without times are then independent peaks, unless they are plainly a series or
+        ``kind`` says so.
     count
         For counts per level, the counts: a column's name or an array. ``value`` then holds the
         levels.
@@ -129,6 +122,22 @@ def read_record(
         ``"excel"``.
     time_zone
         The zone of clock times that follow daylight saving, such as ``"Europe/Berlin"``.
+    blank
+        What a row without a value means: ``"missing"`` (not observed), or ``"calm"`` (observed,
+        and milder than every recorded value). Unless given it is missing, with a warning in doubt.
+    direction
+        The direction of each load, in degrees or points of the compass: a column's name or an
+        array.
+    historic_level
+        The level that the unrecorded years before the continuous record did not reach, in the
+        load's unit. Rows from those years are then the only values that did.
+    historic
+        Further values that went beyond ``historic_level`` in those years and are not in the table.
+    historic_start
+        When that knowledge begins: a year, a date, or a time before the record such as ``"140y"``.
+        Unless given it is one mean gap before the first historic row.
+    record_start
+        The year or date at which the continuous record begins; detected unless given.
 
     Returns
     -------
@@ -150,14 +159,26 @@ def read_record(
     """
     if kind is not None and kind not in _KINDS:
         raise unknown_name("kind", kind, _KINDS)
+    if blank is not None and blank not in _BLANKS:
+        raise unknown_name("meaning of a blank", blank, _BLANKS)
     frame, value, time = record_table(table, value, time)
     notes = list(frame.attrs.get("notes", ()))
     sign = -1.0 if minima else 1.0
-    trigger = None if trigger is None else sign * _number(trigger, "--trigger")
-    per_year = None if per_year is None else _number(per_year, "--per-year", 1e-9)
-    step_hours, total_hours = _hours(step, "step"), _hours(duration, "duration")
-    months = None if season is None else parse_season(season)
-    declared_outages = [outages] if isinstance(outages, str) else list(outages or ())
+    reading = Reading(
+        kind=kind,
+        step=duration_hours(step, "step"),
+        per_year=None if per_year is None else checked_number(per_year, "--per-year", 1e-9),
+        duration=duration_hours(duration, "duration"),
+        trigger=None if trigger is None else sign * checked_number(trigger, "--trigger"),
+        minima=bool(minima),
+        season=None if season is None else parse_season(season),
+        outages=[outages] if isinstance(outages, str) else list(outages or ()),
+        blocks=blocks,
+        min_coverage=min_coverage,
+        resolution=resolution,
+        blank=blank,
+        history=HistoricOptions.of(historic_level, historic, historic_start, record_start, sign),
+    )
     label = column_name(frame, value)
     description: dict[str, Any] = {
         "minima": bool(minima),
@@ -166,118 +187,63 @@ def read_record(
         "source": frame.attrs.get("source"),
     }
     if count is not None or kind == "counts":
-        unused: dict[str, object] = {
-            "time": time,
-            "step": step_hours,
-            "per-year": per_year,
-            "blocks": blocks,
-        }
-        unused |= {
-            "covariate": covariate,
-            "outage": declared_outages or None,
-            "resolution": resolution,
-        }
-        _refuse_unused("counts", unused | {"kind": None if kind in ("counts", "events") else kind})
+        unused = {"time": time, "step": step, "per-year": per_year, "blocks": blocks}
+        refuse_unused("counts", unused | {"covariate": covariate, "direction": direction})
+        refuse_unused("counts", {"outage": reading.outages or None, "resolution": resolution})
+        refuse_unused("counts", {"historic-level": historic_level, "record-start": record_start})
+        other_kind = None if kind in ("counts", "events") else kind
+        refuse_unused("counts", {"blank": blank, "kind": other_kind})
         levels = sign * column_or_array(frame, value, tables.numbers, "value")
-        record = _counts_record(frame, levels, count, cumulative, trigger, total_hours, sign, notes)
-        year = season_hours(months) if months else HOURS_PER_YEAR
+        record = counts_record(
+            frame, levels, count, cumulative, reading.trigger, reading.duration, sign, notes
+        )
+        year = season_hours(reading.season) if reading.season else HOURS_PER_YEAR
         return replace(record, **description, hours_per_year=year, notes=tuple(notes))
-    _refuse_unused("a record without --count", {"cumulative": cumulative or None})
+    refuse_unused("a record without --count", {"cumulative": cumulative or None})
 
-    values = readings(frame, value, "value", missing, notes)
+    for_blank = sign * CALM if blank == "calm" else np.nan
+    values = readings(frame, value, "value", missing, notes, blank=for_blank, traces=True)
+    zero_traces(values, notes)
     values *= sign
     covariates = None if covariate is None else _covariate(frame, covariate, values, missing, notes)
-    assumed_annual = (
-        time is None and kind == "maxima" and not (step_hours or per_year or total_hours)
-    )
+    directions = None if direction is None else read_directions(frame, direction, missing)
     from_file = bool(description["source"]) and frame.index.name == "line"
-    description["rows_are_lines"] = from_file
-    numbers = np.asarray(frame.index) if from_file else np.arange(1, values.size + 1)
-    grid = None
+    clock = None
     if time is None:
-        if kind == "events" or trigger is not None:
-            raise InputError("Events need their times. Give --time, or counts per level (--count).")
-        _refuse_unused("a record without --time", {"time-unit": time_unit, "time-zone": time_zone})
-        if total_hours and not (step_hours or per_year):
-            step_hours, total_hours = total_hours / values.size, None
-        grid = untimed_grid(frame, step_hours, 1.0 if assumed_annual else per_year)
-        clock = tables.Times(np.empty(0), None)
-        rows = Rows(
-            values, np.asarray(grid.places * grid.step, dtype=float), covariates, None, numbers
-        )
+        refuse_unused("a record without --time", {"time-unit": time_unit, "time-zone": time_zone})
+        if blank == "calm" and any("empty row" in note for note in notes):
+            raise InputError(
+                "The file has empty lines, which may or may not be calm steps. Write NA in those "
+                "that are and remove the others, or give --time."
+            )
     else:
         clock = row_times(
             frame, time, day_first=day_first, time_unit=time_unit, time_zone=time_zone
         )
         notes += clock.notes
-        rows = Rows(
-            values, np.divide(clock.seconds, 3600, clock.seconds), covariates, clock.start, numbers
-        )
-    if months and rows.start is None:
-        raise InputError("A season needs dates. Give them with --time, or give --per-year instead.")
-    del values
-    order = _time_order(rows.hours, notes)
-    rows = rows if order is None else rows.take(order)
-    gaps = read_outages(declared_outages, clock, rows.hours[-1], notes)
+    hours = (
+        np.zeros(values.size) if clock is None else np.divide(clock.seconds, 3600, clock.seconds)
+    )
+    start = None if clock is None else clock.start
+    rows = Rows(values, hours, covariates, start, np.arange(values.size), directions)
+    others = _other_columns(frame, value, time, covariate, direction)
+    record = build_record(rows, clock, frame, others, reading, notes)
 
-    read_as = "series"
-    if grid is None:
-        hint = "events" if trigger is not None or total_hours else None
-        grid = timed_grid(rows.hours, rows.start, kind, hint, step_hours, per_year, notes)
-    if grid is None:
-        read_as = "events"
-        _refuse_unused("events", {"step": step_hours, "per-year": per_year})
-        rows = _without_copies(rows, frame, order, notes)
-        record = events_record(rows, months, gaps, total_hours, trigger, notes)
-    else:
-        annual = abs(grid.step / HOURS_PER_YEAR - 1) < 0.003
-        declared_maxima = kind == "maxima" and bool(step_hours or per_year) and grid.step >= 28 * 24
-        if (annual and kind != "series") or (declared_maxima and blocks is None):
-            read_as = "maxima"
-        _refuse_unused(
-            f"regular times (--kind {read_as})", {"trigger": trigger, "duration": total_hours}
-        )
-        record = series_record(rows, grid, months, gaps, per_year, notes)
-    del rows, grid, clock
-    if np.ptp(record.values) == 0:
-        raise InputError(
-            f"Every value is {sign * record.values[0]:g}, so the record has no extremes. Check "
-            "the column given to --value."
-        )
-    notes.append(_kind_note(record, read_as, detected=kind is None))
-    record = _with_rounding(record, resolution, sign, notes)
-    month = _block_month(blocks)
-    if read_as == "maxima":
-        record = as_maxima(record)
-        if blocks is not None:
-            notes.append("The values are maxima already, so no blocks were cut.")
-    elif blocks is not None or kind == "maxima":
-        share = _number(min_coverage, "--min-coverage", 0.0, 1.0)
-        record = annual_maxima(record, month, share, notes)
-    warnings = record.warnings + (_ASSUMED_ANNUAL,) * assumed_annual
-    return replace(record, **description, notes=tuple(notes), warnings=warnings)
+    assert record.rows is not None
+    numbers = np.asarray(frame.index[record.rows]) if from_file else record.rows + 1
+    record = replace(record, **description, rows=numbers, rows_are_lines=from_file)
+    record = with_every_direction(record, notes)
+    return replace(record, notes=tuple(notes))
 
 
-def _number(given: float, flag: str, low: float = -math.inf, high: float = math.inf) -> float:
-    """A finite number within limits. ``flag`` names the option in messages."""
-    try:
-        if low <= float(given) <= high and math.isfinite(float(given)):
-            return float(given)
-    except (TypeError, ValueError):
-        pass
-    wanted = "a number" if low < 0 else "a positive number" if high > 1 else "a share from 0 to 1"
-    raise InputError(f"{flag} is {given!r}. Give {wanted}.")
-
-
-def _hours(given: Duration | None, what: str) -> float | None:
-    return None if given is None else tables.duration(given, what=what) / 3600
-
-
-def _refuse_unused(what: str, options: Mapping[str, object]) -> None:
-    """Raise `InputError` if any of these options, which do not apply to ``what``, was given."""
-    for flag, given in options.items():
-        if given is not None:
-            raise InputError(f"--{flag} does not apply to {what}. Leave it out.")
+def _other_columns(frame: pd.DataFrame, *roles: Column | None) -> pd.DataFrame:
+    """The columns of the table that were given no role."""
+    specs: list[object] = list(roles)
+    for role in roles:  # The times may be in several columns.
+        if isinstance(role, str | list | tuple) and len(role) < 200:
+            specs += role.split(",") if isinstance(role, str) else role
+    named = {column_name(frame, spec) for spec in specs}
+    return frame.loc[:, ~(frame.columns.isin(named) | frame.columns.duplicated())]
 
 
 def _covariate(
@@ -291,81 +257,3 @@ def _covariate(
             f"and in {counted(lacking.sum(), 'row')} in all. Fill it in, or blank the value."
         )
     return covariate
-
-
-def _time_order(hours: Array, notes: list[str]) -> Indices | None:
-    """The order that sorts the rows by time, or None if they are sorted."""
-    if early := np.count_nonzero(hours[1:] < hours[:-1]):
-        notes.append(f"Sorted by time: {counted(early, 'row')} came after a later one.")
-        return np.argsort(hours, kind="stable")
-    return None
-
-
-def _without_copies(
-    rows: Rows, frame: pd.DataFrame, order: Indices | None, notes: list[str]
-) -> Rows:
-    """Drop events whose whole row repeats. Distinct events may share a time."""
-    same = np.diff(rows.hours) == 0
-    tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
-    cells = frame.iloc[tied if order is None else order[tied]].astype("str").to_numpy()
-    copies = pd.DataFrame(cells).assign(t=rows.hours[tied], x=rows.values[tied]).duplicated()
-    keep = np.ones(rows.hours.size, dtype=bool)
-    keep[tied[copies.to_numpy(dtype=bool)]] = False
-    if not keep.all():
-        notes.append(f"Left out {counted(copies.sum(), 'row')} repeating another in every column.")
-    return rows.take(keep)
-
-
-def _block_month(blocks: str | None) -> int:
-    """The month in which each yearly block begins, from 1 to 12."""
-    month = _BLOCKS.get(str(blocks or "calendar").lower()) or parse_month(blocks)
-    if month is None:
-        raise InputError(
-            f"Unknown blocks {blocks!r}. Give --blocks calendar, water (from October), or the "
-            "month in which the year begins."
-        )
-    return month
-
-
-def _kind_note(record: Record, kind: str, *, detected: bool) -> str:
-    step = length_text(record.step_hours or 0)
-    what = {"series": f"a series with a step of {step}", "maxima": f"extremes of blocks of {step}"}
-    if detected:
-        return f"Detected {what.get(kind, 'events at irregular times')}; --kind overrides this."
-    return f"Read as {what.get(kind, 'events')}."
-
-
-def _with_rounding(record: Record, given: float | None, sign: float, notes: list[str]) -> Record:
-    """Add the resolution and, for events, the trigger that follows from it."""
-    if given is not None:
-        resolution = _number(given, "--resolution", 0.0)
-    elif resolution := find_resolution(record.values):
-        notes.append(f"The values are rounded to {resolution:g}; --resolution overrides this.")
-    trigger = record.trigger
-    if record.kind == "events" and trigger is None:
-        trigger = float(record.values.min() - resolution / 2)
-        notes.append(f"Took the trigger as {sign * trigger:g}, from the least severe event.")
-    return replace(record, resolution=resolution, trigger=trigger)
-
-
-def _counts_record(
-    frame: pd.DataFrame,
-    levels: Array,
-    count: Column | None,
-    cumulative: bool | None,
-    trigger: float | None,
-    duration: float | None,
-    sign: float,
-    notes: list[str],
-) -> Record:
-    """A record of counts per level. ``duration`` is in hours."""
-    if count is None:
-        raise InputError("Counts per level need their column. Name it with --count.")
-    if duration is None:
-        raise InputError(
-            "Counts have no time scale. Give the time observed with --duration, such as 11d."
-        )
-    numbers = column_or_array(frame, count, tables.numbers, "count")
-    name = column_name(frame, count) or ""
-    edges, numbers, trigger = read_classes(levels, numbers, name, cumulative, trigger, sign, notes)
-    return Record("counts", edges, None, np.array([[0, duration]]), trigger=trigger, counts=numbers)

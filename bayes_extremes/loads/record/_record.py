@@ -63,7 +63,8 @@ class Record:
     step_hours
         The step of a series, or the length of a block.
     trigger
-        For events and counts, the level below which nothing was recorded.
+        The level below which nothing was recorded: for events, counts, and a series whose blank
+        rows were calm. Such a series holds one value below the trigger for all those rows.
     resolution
         The step to which the instrument rounds, or 0.
     counts
@@ -222,6 +223,12 @@ def hours_at(record: Record, when: TimeLike) -> float:
     return hours_since(record.start, when)
 
 
+def _history_text(history: History, sign: float) -> str:
+    values = ", ".join(f"{sign * value:g}" for value in history.values)
+    known = f"only {values}" if values else "nothing"
+    return f"in {history.years:.0f} earlier years, {known} went beyond {sign * history.level:g}"
+
+
 def record_facts(record: Record) -> dict[str, str]:
     """What was read, for display."""
     step = length_text(record.step_hours or 0.0)
@@ -230,7 +237,7 @@ def record_facts(record: Record) -> dict[str, str]:
     kind = {
         "series": f"series, one value every {step}",
         "maxima": f"block {extremes}, one every {step}",
-        "events": "events",
+        "events": "events" if record.timed else "independent peaks",
         "counts": f"counts in {record.values.size} classes",
     }[record.kind]
     if record.trigger is not None:
@@ -244,6 +251,8 @@ def record_facts(record: Record) -> dict[str, str]:
     if gaps := int((record.spans[1:, 0] > record.spans[:-1, 1]).sum()):
         observed += f", with {gaps:,} gap{'s' * (gaps > 1)}"
     values = record.values[np.isfinite(record.values)] if record.kind == "counts" else record.values
+    if record.kind == "series" and record.trigger is not None:
+        values = values[values >= record.trigger]  # Calm rows have no value of their own.
     low, high = sorted([record.sign * values.min(), record.sign * values.max()])
     ends = [time_text(record, hours) for hours in record.spans[[0, -1], [0, 1]]]
     if record.kind == "maxima" and record.start is not None:
@@ -257,6 +266,7 @@ def record_facts(record: Record) -> dict[str, str]:
         labelled(record.name, record.unit): f"{low:g} to {high:g}",
         "period": record.start and " to ".join(end.removesuffix(" 00:00:00") for end in ends),
         "observed": observed,
+        "history": record.history and _history_text(record.history, record.sign),
         "reading": " ".join(record.notes),
     }
     return {name: text for name, text in facts.items() if text}

@@ -163,7 +163,7 @@ def untimed_grid(frame: pd.DataFrame, step: float | None, per_year: float | None
     raise InputError(
         "The record has no time scale. Name the column of times with --time"
         f"{f' (perhaps {likely[0]})' if likely else ''}, or give --step (such as 10min), "
-        "--per-year, or --kind maxima for annual maxima."
+        "--per-year, --duration for a list of peaks, or --kind maxima for annual maxima."
     )
 
 
