@@ -156,12 +156,12 @@ class LoadModel(Model[LoadData, LoadFit]):
         day_first: bool | None = None,
         time_unit: str | None = None,
         time_zone: str | None = None,
-    blank: str | None = None,
-    direction: Column | None = None,
-    historic_level: float | None = None,
-    historic: float | Iterable[float] | None = (),
-    historic_start: TimeLike | None = None,
-    record_start: TimeLike | None = None,
+        blank: str | None = None,
+        direction: Column | None = None,
+        historic_level: float | None = None,
+        historic: float | Iterable[float] | None = (),
+        historic_start: TimeLike | None = None,
+        record_start: TimeLike | None = None,
     ) -> None:
         record = read_record(
             table,
