@@ -24,6 +24,7 @@ from bayes_extremes.tables._records import (
     refuse_codes,
     row_times,
 )
+from bayes_extremes.tables._spelling import is_missing
 
 __all__ = [
     "MONTHS",
@@ -36,6 +37,7 @@ __all__ = [
     "column_name",
     "column_or_array",
     "column_unit",
+    "is_missing",
     "missing_codes",
     "month_number",
     "on_disk",

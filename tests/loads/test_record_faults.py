@@ -241,7 +241,7 @@ def test_small_values_are_not_traces():
 
 
 def test_directions_as_degrees_points_and_codes():
-    written = ["N", "nne", "South-West", "360", "12.5°", "990", "VRB", "W", None, "90"]
+    written = ["N", "nne", "South-West", "360", "12.5°", "990", "VRB", "W.", "NA", "90"]
     values = np.arange(40.0)
     record = read_record(values, step="1h", direction=written + ["E"] * 30)
     assert record.direction[:10].tolist() == [0, 22.5, 225, 0, 12.5, 12.5, 270, 270, 270, 90]
@@ -249,7 +249,11 @@ def test_directions_as_degrees_points_and_codes():
     record = read_record(values, step="1h", direction=[99] * 39 + [990], missing=99.0)
     assert (record.direction.tolist(), codes(record)) == ([99] * 40, ["unknown-direction"])
     assert codes(read_record(values, step="1h", direction=values % 36)) == ["direction-unit"]
-    for last, message in [([400], "row 40.*not a direction"), ([999] * 6, "6 of the 10")]:
+    for last, message in [
+        ([400], "row 40.*not a direction"),
+        (["NO"], "point of the compass"),
+        ([999] * 6, "6 of the 10"),
+    ]:
         with pytest.raises(InputError, match=message):
             read_record(values, step="1h", direction=[90] * (40 - len(last)) + last)
 

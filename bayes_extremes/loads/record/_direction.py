@@ -19,6 +19,7 @@ from bayes_extremes.tables.internal import (
     MissingCodes,
     cell_labels,
     column_or_array,
+    is_missing,
     missing_codes,
     refuse_rows,
 )
@@ -32,7 +33,7 @@ _NEAR_STEPS = 3
 
 def _initials(text: str) -> str:
     """Shorten "North-East" to "ne"."""
-    return re.sub(r"(?<=[nesw])(orth|ast|outh|est)|[\s-]", "", text.casefold())
+    return re.sub(r"(?<=[nesw])(orth|ast|outh|est)|[\s.-]", "", text.casefold())
 
 
 def read_directions(frame: pd.DataFrame, spec: Column, missing: MissingCodes) -> Array:
@@ -47,6 +48,10 @@ def read_directions(frame: pd.DataFrame, spec: Column, missing: MissingCodes) ->
             codes, texts = cell_labels(table[name])
             named = np.array([*(_initials(text) in words for text in texts), False])[codes]
             points = np.array([*(words.get(_initials(text), 0.0) for text in texts), 0.0])[codes]
+            word = np.array([*(text[:1].isalpha() for text in texts), False])[codes]
+            blank = np.array([*(is_missing(text) for text in texts), True])[codes]
+            problem = "{} is not a point of the compass, such as N or SSW. Correct it."
+            refuse_rows(table, name, word & ~named & ~blank, problem)
             cells = np.array([*(text.rstrip("° ") for text in texts), None], dtype=object)[codes]
             rest = table.copy(deep=False)
             rest[name] = pd.Series(cells, table.index).mask(named)
