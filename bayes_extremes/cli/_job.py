@@ -23,6 +23,7 @@ class FitSettings(TypedDict, total=False):
     cores: int | None
     target_accept: float | None
     progress: bool
+    time_limit: float | None
 
 
 class Job(Section):

@@ -56,13 +56,17 @@ class _Options(Section):
     method: Literal["bayes", "paper"] = "bayes"
     "paper is Bhattacharya's own method, which gives no interval."
     threshold: float | None = None
-    "Where the tail begins; chosen unless given."
+    "Fit one GPD from this level, instead of averaging over thresholds and tails."
     run_length: int | None = None
-    "Values below the threshold that end a cluster; chosen unless given."
+    "Values on either side that a peak must exceed, or that end a cluster; chosen unless given."
     tail: Literal["peaks", "all"] | None = None
-    "Fit cluster peaks, or all exceedances by an adjusted likelihood."
+    "Fit one GPD, to cluster peaks or to all exceedances by an adjusted likelihood."
     trend: Literal["location", "scale", "both"] | None = None
     "A linear trend."
+    seasonal: bool | None = None
+    "Whether each month has its own threshold, rate and scale; as the record shows unless given."
+    by: Literal["month", "direction"] | None = None
+    "Also give return levels for each month, or each sector of --direction."
     cycles: list[str] | str = []
     "Cycles in the arrivals of events: daily, weekly or daily,weekly."
     arrivals: bool = True
@@ -77,7 +81,7 @@ class _Paper(Section):
 
 class _Ask(MaximumQuestions):
     start: str | date | None = None
-    "With a trend in time, when the life begins; the record's end unless given."
+    "When the life begins. It matters with seasons, and with a trend in time."
     covariate: Annotated[list[float] | float | None, Flag("covariate_value")] = None
     "The covariate during the life. Give it twice for its start and end."
 

@@ -195,3 +195,5 @@ class Sampler(Section):
     "Number of chains; 4 unless given."
     target_accept: float | None = None
     "Raise it towards 1 against divergences."
+    time_limit: float | None = None
+    "Seconds after which sampling is given up; 900 unless given."

@@ -29,8 +29,15 @@ _at_variate = KernelOp(extreme_at_variate).elementwise
 _variate = KernelOp(extreme_variate).elementwise
 
 
-def _log(which: int, family: Tensor, x: Tensor, *params: Tensor, width: Tensor = 0.0) -> Tensor:
-    result = _log_probability(NO_TABLE, x, *params, family, which, width)
+def _log(
+    which: int,
+    family: Tensor,
+    x: Tensor,
+    *params: Tensor,
+    width: Tensor = 0.0,
+    table: Tensor = NO_TABLE,
+) -> Tensor:
+    result = _log_probability(table, x, *params, family, which, width)
     return check_parameters(result, params[1] > 0, msg=_RULE)
 
 
@@ -39,6 +46,16 @@ def _quantile(
 ) -> Tensor:
     result = check_icdf_value(_at_variate(NO_TABLE, variate, mu, sigma, xi), probability)
     return check_icdf_parameters(result, sigma > 0, msg=_RULE)
+
+
+def _fade_table(fade: Tensor) -> Tensor:
+    """The kernels' table for a fade, which is one number however PyMC has broadcast it."""
+    return pt.flatten(fade)[:1].reshape((1, 1))
+
+
+def log_survival(family: int, x: Tensor, *params: Tensor, fade: Tensor) -> Tensor:
+    """Log of the probability beyond ``x``, given mu, sigma and xi."""
+    return _log(SURVIVAL, family, x, *params, table=_fade_table(fade))
 
 
 class _Variate(Transform):
@@ -329,17 +346,17 @@ class GenExtreme(_WithShape):
 
 class RoundedExtremeRV(HazardRV):
     name = "rounded_extreme"
-    extended_signature = "[rng],[size],(),(),(),(),(),()->[rng],()"
+    extended_signature = "[rng],[size],(),(),(),(),(),(),()->[rng],()"
     _print_name = ("RoundedExtreme", "\\operatorname{RoundedExtreme}")
 
     @staticmethod
     def from_hazard(hazard: Tensor, *params: Tensor) -> Tensor:
         variate = pt.switch(pt.eq(params[3], PARETO), hazard, -pt.log(hazard))
-        return _at_variate(NO_TABLE, variate, *params[:3])
+        return _at_variate(_fade_table(params[6]), variate, *params[:3])
 
 
 class RoundedExtreme(Continuous):
-    """Either distribution as a likelihood: ``(mu, sigma, xi, family, width, weight)``.
+    """Either distribution as a likelihood: ``(mu, sigma, xi, family, width, weight, fade)``.
 
     Each value is known to within its width, and counts ``weight`` times. Draws are not rounded.
     """
@@ -355,6 +372,6 @@ class RoundedExtreme(Continuous):
         return filled(size, RoundedExtremeRV.from_hazard(np.log(2), *params))
 
     def logp(value: Tensor, *params: Tensor) -> Tensor:
-        *shape_parameters, family, width, weight = params
-        one = _log(DENSITY, family, value, *shape_parameters, width=width)
+        *shape_parameters, family, width, weight, fade = params
+        one = _log(DENSITY, family, value, *shape_parameters, width=width, table=_fade_table(fade))
         return pt.switch(pt.eq(weight, 0), 0.0, weight * one)

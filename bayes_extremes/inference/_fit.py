@@ -20,6 +20,7 @@ from bayes_extremes.inference._display import Table, as_html, labelled
 from bayes_extremes.inference._edits import CHANGED
 from bayes_extremes.inference._estimates import Estimate, number, read_only
 from bayes_extremes.inference._files import write_files
+from bayes_extremes.inference._forms import FittedForm, form_warnings
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._storage import fit_bytes
 from bayes_extremes.inference._warnings import CodedWarning
@@ -63,7 +64,7 @@ class Fit[D](ABC):
     diagnostics: Diagnostics
 
     def __post_init__(self) -> None:
-        _ = self._posterior, self.posterior_draws
+        _ = self._posterior, self.posterior_draws, self.forms
 
     @cached_property
     def _posterior(self) -> xr.Dataset:
@@ -76,6 +77,24 @@ class Fit[D](ABC):
             str(name): read_only(array.values.reshape(-1, *array.shape[2:]))
             for name, array in self._posterior.data_vars.items()
         }
+
+    @cached_property
+    def forms(self) -> tuple[FittedForm[D], ...]:
+        """The forms that every prediction averages over, each with its ``name`` and ``weight``.
+
+        `parameters`, `draws` and ArviZ's groups of ``idata`` describe one form only, which
+        `form_name` names.
+        """
+        average = self.model.average()
+        if fitted := average and average.read(self.idata):
+            return fitted
+        count = self._posterior.sizes["chain"] * self._posterior.sizes["draw"]
+        return (FittedForm(self.form_name, 1.0, self.model.data, self.posterior_draws, count),)
+
+    @property
+    def form_name(self) -> str:
+        """The form that `parameters`, `draws` and ``idata`` describe."""
+        return f"{self.model.kind} model"
 
     def draws(self, name: str) -> Array:
         """Give the posterior draws of one variable.
@@ -115,12 +134,13 @@ class Fit[D](ABC):
     @cached_property
     def warnings(self) -> tuple[CodedWarning, ...]:
         """What to know before using this fit."""
-        notes = convergence_warnings(self.diagnostics) + self._checks()
+        notes = convergence_warnings(self.diagnostics) or form_warnings(self.forms)
+        notes += self._checks()
         if changed := self._posterior.attrs.get(CHANGED):
             message = (
                 f"The PyMC model was changed ({changed}). The draws reflect that, but "
-                "predictions use the model's own parameters only, and a saved fit keeps the "
-                "draws without the change."
+                "predictions use the model's own parameters in this one form only, and a saved "
+                "fit keeps the draws without the change."
             )
             notes.append(CodedWarning("changed-model", message))
         if reason := self._posterior.attrs.get("fallback"):
@@ -162,13 +182,16 @@ class Fit[D](ABC):
         Returns
         -------
         dict
-            ``seed``, ``data``, ``priors``, ``parameters`` and ``diagnostics``.
+            ``seed``, ``data``, ``priors``, ``parameters``, ``parameters_form``, ``forms`` and
+            ``diagnostics``.
         """
         return {
             "seed": self.seed,
             "data": self.model.data_summary(),
             "priors": {name: prior.as_dict() for name, prior in self.model.priors.items()},
             "parameters": self.parameters,
+            "parameters_form": self.form_name,
+            "forms": [{"name": form.name, "weight": form.weight} for form in self.forms],
             "diagnostics": self.diagnostics.as_dict(),
         }
 
@@ -285,7 +308,8 @@ class Fit[D](ABC):
             parameter = self.model.parameters[name]
             label = labelled(name, parameter.unit)
             rows.append([label, number(estimate.median), estimate.interval, parameter.meaning])
-        return Table("Parameters", ["Parameter", "Median", "95 % interval", "Meaning"], rows)
+        title = "Parameters" + f" of one form: {self.form_name}" * (len(self.forms) > 1)
+        return Table(title, ["Parameter", "Median", "95 % interval", "Meaning"], rows)
 
     def _repr_html_(self) -> str:
         note = f"{type(self).__name__}: {self.diagnostics}"
@@ -294,6 +318,8 @@ class Fit[D](ABC):
     def __repr__(self) -> str:
         width = max(map(len, self.parameters))
         lines = [f"{type(self).__name__}: {self.diagnostics}"]
+        if len(self.forms) > 1:
+            lines.append(f"Averaged over {len(self.forms)} forms. Parameters of {self.form_name}:")
         lines += [f"  {name:<{width}}  {estimate}" for name, estimate in self.parameters.items()]
         return "\n".join(lines + [f"Warning {warning}" for warning in self.warnings])
 

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 
 from bayes_extremes.inference._estimates import (
@@ -82,6 +82,45 @@ class Maxima(ABC):
         beyond = np.array([self.exceedance(value).mean() for value in x])
         middles = np.maximum(centre + unit * np.sinh((z[1:] + z[:-1]) / 2), self.floor)
         return float((1 - beyond[0]) * middles[0] - np.diff(beyond) @ middles)
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedMaxima(Maxima):
+    """The draws of several forms, one after another or, if given, at the positions ``places``."""
+
+    forms: tuple[Maxima, ...]
+    places: NDArray[np.intp] | slice = field(default_factory=lambda: slice(None))
+
+    def _each(self, method: str, argument: ArrayLike) -> Array:
+        """Call a method of each form with one number, or with its share of one for each draw."""
+        values = np.broadcast_to(np.asarray(argument, dtype=float), self.size)[self.places]
+        shares = np.split(values, np.cumsum([form.size for form in self.forms])[:-1])
+        pairs = zip(self.forms, shares, strict=True)
+        results = np.empty(self.size)
+        results[self.places] = np.concatenate([getattr(form, method)(x) for form, x in pairs])
+        return results
+
+    def log_cdf(self, level: ArrayLike) -> Array:
+        return self._each("log_cdf", level)
+
+    def levels(self, exceedance: ArrayLike) -> Array:
+        return self._each("levels", exceedance)
+
+    @property
+    def size(self) -> int:
+        return sum(form.size for form in self.forms)
+
+    @property
+    def unit(self) -> float:
+        return max(self.forms, key=lambda form: form.size).unit
+
+    @property
+    def floor(self) -> float:
+        return min(form.floor for form in self.forms)
+
+    @property
+    def has_mean(self) -> bool:
+        return all(form.has_mean for form in self.forms)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

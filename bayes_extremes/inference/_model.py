@@ -5,7 +5,7 @@ import inspect
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -16,6 +16,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 from bayes_extremes.inference._display import Table, as_html, facts_table
 from bayes_extremes.inference._edits import CHANGED, EditableGraph
+from bayes_extremes.inference._forms import MIXTURE_DRAWS, Average, Form, form_groups
 from bayes_extremes.inference._priors import Parameter, Prior, PriorLike, with_priors
 from bayes_extremes.inference._sampling import Settings, sample
 from bayes_extremes.inference._warnings import Warned, announce
@@ -61,6 +62,30 @@ class Model[D, F: Warned](ABC):
 
     def _structure(self) -> Hashable:
         """Any option that changes the graph without showing in the names of inputs or priors."""
+        return None
+
+    @classmethod
+    def _form_of(cls, name: str, data: D, priors: Mapping[str, PriorLike]) -> Form[D]:
+        """A model of this class, with these data and priors, as one form of an average."""
+        model = cls.__new__(cls)
+        model.data = data
+        cls._set_priors(model, priors)
+        return Form(name, data, model.parameters, partial(cls._recipe, model))
+
+    def average(self, data: D | None = None) -> Average[D] | None:
+        """Give the forms that `fit` averages over.
+
+        Parameters
+        ----------
+        data
+            Other data of this subject, in place of the model's own.
+
+        Returns
+        -------
+        object or None
+            The forms and the rule for their weights, which are not public; None if the model is of
+            one form.
+        """
         return None
 
     @abstractmethod
@@ -242,7 +267,11 @@ class Model[D, F: Warned](ABC):
             if settings.progress:
                 print(news, file=sys.stderr)
 
-        return sample(FastSampler(self._recipe(), tell), self._all_inputs, settings)
+        idata, diagnostics = sample(FastSampler(self._recipe(), tell), self._all_inputs, settings)
+        if average := self.average():
+            total = max(MIXTURE_DRAWS, settings.chains * (settings.draws or 0) // 2)
+            idata.update(form_groups(average.fit(idata["posterior"].attrs["seed"], total)))
+        return idata, diagnostics
 
     def fit(
         self,
@@ -254,6 +283,7 @@ class Model[D, F: Warned](ABC):
         cores: int | None = None,
         target_accept: float | None = None,
         progress: bool = True,
+        time_limit: float | None = None,
     ) -> F:
         """Sample the posterior with nutpie.
 
@@ -276,6 +306,8 @@ class Model[D, F: Warned](ABC):
             The acceptance probability that the step size aims at; 0.85 at first by default.
         progress
             Whether to show progress on standard error.
+        time_limit
+            The seconds that all runs together may take, without compiling; 900 by default.
 
         Returns
         -------
@@ -285,14 +317,15 @@ class Model[D, F: Warned](ABC):
         Raises
         ------
         InputError
-            If a setting is out of range, or the data are impossible under the priors.
+            If a setting is out of range, the data are impossible under the priors, or the first
+            run does not finish in time.
 
         Warns
         -----
         AnalysisWarning
             For each of the fit's warnings.
         """
-        settings = Settings(seed, draws, tune, chains, cores, target_accept, progress)
+        settings = Settings(seed, draws, tune, chains, cores, target_accept, progress, time_limit)
         fit = self._fit_class(self, *self._sample(settings))
         announce(fit.warnings)
         return fit

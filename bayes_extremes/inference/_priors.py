@@ -50,6 +50,10 @@ _QUICK: dict[str, tuple[Callable[..., ArrayLike], Callable[..., ArrayLike]]] = {
         lambda x, s: 2 * special.ndtr(x / s) - 1,
         lambda p, s: s * special.ndtri((1 + p) / 2),
     ),
+    "StudentT": (
+        lambda x, nu, m, s: special.stdtr(nu, (x - m) / s),
+        lambda p, nu, m, s: m + s * special.stdtrit(nu, p),
+    ),
     "Beta": (lambda x, a, b: special.betainc(a, b, x), lambda p, a, b: special.betaincinv(a, b, p)),
 }
 _OPEN_BOUNDS = {"lower": -math.inf, "upper": math.inf}

@@ -8,9 +8,10 @@ import xarray as xr
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
-from bayes_extremes.inference.backend import Run, Sampler
+from bayes_extremes.inference.backend import OutOfTime, Run, Sampler
 
 _ATTEMPTS = 3
+_SECONDS = 900.0
 _OBSERVED = "observed_"
 _RANGES = {
     "seed": (0, 2**63 - 1),
@@ -19,6 +20,7 @@ _RANGES = {
     "chains": (2, 64),
     "cores": (1, 1024),
     "target_accept": (0.5, 0.9999),
+    "time_limit": (0.001, 1e7),
 }
 
 
@@ -33,6 +35,7 @@ class Settings:
     cores: int | None = None
     target_accept: float | None = None
     progress: bool = True
+    time_limit: float | None = None
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
@@ -51,6 +54,7 @@ class Settings:
             cores=self.cores,
             seed=secrets.randbelow(2**31) if self.seed is None else int(self.seed),
             progress_bar=self.progress,
+            seconds=self.time_limit or _SECONDS,
         )
 
     def next_run(self, run: Run, diagnostics: Diagnostics) -> Run:
@@ -72,7 +76,18 @@ def sample(
     data = {"observed_data": inputs[list(observed)].rename(observed), "constant_data": inputs}
     seconds, labels, run = 0.0, inputs.coords, settings.first_run()
     for attempt in range(1, _ATTEMPTS + 1):
-        posterior, stats, duration = sampler.sample(run)
+        try:
+            posterior, stats, duration = sampler.sample(
+                replace(run, seconds=max(run.seconds - seconds, 1e-3))
+            )
+        except OutOfTime:
+            if attempt > 1:
+                break  # the run before is reported, as not converged
+            raise InputError(
+                f"The sampler did not finish in {run.seconds:g} s. The model probably does not "
+                "suit the data: check the units and the priors. If the data are only very many, "
+                "give it longer with --time-limit."
+            ) from None
         seconds += duration
         posterior = posterior.assign_coords({d: labels[d] for d in posterior.dims if d in labels})
         posterior.attrs |= {"seed": run.seed, "sampling_time": seconds, "attempts": attempt}

@@ -16,7 +16,7 @@ from bayes_extremes.inference._files import versions
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._warnings import Warned
 
-FIT_FORMAT = 1
+FIT_FORMAT = 2
 _INPUTS = "model_data"
 _writing = threading.Lock()
 

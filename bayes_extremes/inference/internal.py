@@ -23,7 +23,13 @@ from bayes_extremes.inference._estimates import (
 )
 from bayes_extremes.inference._files import versions, write_files
 from bayes_extremes.inference._fit import Fit, compare
-from bayes_extremes.inference._maxima import SECONDS_PER_YEAR, Maxima, MaximumPrediction
+from bayes_extremes.inference._forms import Average, FittedForm, Form
+from bayes_extremes.inference._maxima import (
+    SECONDS_PER_YEAR,
+    JoinedMaxima,
+    Maxima,
+    MaximumPrediction,
+)
 from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._priors import POSITIVE, UNIT_INTERVAL, Parameter, Prior, PriorLike
@@ -38,9 +44,13 @@ __all__ = [
     "UNIT_INTERVAL",
     "AnalysisWarning",
     "Answer",
+    "Average",
     "CodedWarning",
     "Estimate",
     "Fit",
+    "FittedForm",
+    "Form",
+    "JoinedMaxima",
     "Maxima",
     "MaximumPrediction",
     "Model",

@@ -1,6 +1,6 @@
 """The results of a load analysis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -23,6 +23,7 @@ from bayes_extremes.loads._details import LoadDetails
 from bayes_extremes.loads._future import Future
 from bayes_extremes.loads._prediction import period_warnings, predict_level, predict_maximum
 from bayes_extremes.loads._questions import Questions
+from bayes_extremes.loads._record_checks import Suspects
 from bayes_extremes.loads.record import HOURS_PER_YEAR, time_text
 
 
@@ -43,6 +44,7 @@ class LoadAnswer(Answer):
 
     fit: Fit[LoadData]
     _asked: Questions
+    _suspects: Suspects | None = None
 
     @cached_property
     def details(self) -> LoadDetails:
@@ -53,7 +55,9 @@ class LoadAnswer(Answer):
         object
             The report's working data. They are not public: any release may change them.
         """
-        return LoadDetails(self.fit.model.data, self.fit.posterior_draws, self._asked)
+        return LoadDetails(
+            self.fit.model.data, self.fit.posterior_draws, self.fit.forms, self._asked
+        )
 
     def _both[T](self, predict: Callable[[Future, float], T], years: float) -> tuple[T, T | None]:
         """Predict with clustering and, where the record can show a difference, without."""
@@ -66,10 +70,22 @@ class LoadAnswer(Answer):
     def _levels(self) -> list[tuple[Estimate, Estimate | None]]:
         return [self._both(predict_level, years) for years in self._asked.periods]
 
+    def _maximum(self, future: Future, years: float) -> MaximumPrediction:
+        arrivals = self.fit.model.data.arrivals
+        return predict_maximum(future, years, arrivals, self.fit.posterior_draws)
+
+    @cached_property
+    def _without_suspects(self) -> tuple[list[Estimate], list[MaximumPrediction]]:
+        """The return levels and each life's largest load, had the suspect values not been read."""
+        if self._suspects is None:
+            return [], []
+        future = Future.of(self._suspects.forms, self._asked.outlook)
+        levels = [predict_level(future, years) for years in self._asked.periods]
+        return levels, [self._maximum(future, years) for years in self._asked.lives]
+
     @cached_property
     def _maxima(self) -> list[tuple[MaximumPrediction, MaximumPrediction | None]]:
-        predict = partial(predict_maximum, arrivals=self.fit.model.data.arrivals)
-        return [self._both(predict, years) for years in self._asked.lives]
+        return [self._both(self._maximum, years) for years in self._asked.lives]
 
     @cached_property
     def _question_warnings(self) -> list[CodedWarning]:
@@ -83,11 +99,46 @@ class LoadAnswer(Answer):
     def _own_warnings(self) -> list[CodedWarning]:
         return self._question_warnings
 
+    def _optional_results(self) -> dict[str, object]:
+        def levels(periods: Sequence[float], estimates: Sequence[Estimate]) -> list[object]:
+            return [
+                {"period_years": y, "level": x} for y, x in zip(periods, estimates, strict=True)
+            ]
+
+        results: dict[str, object] = {}
+        if by_part := self.details.by_part:
+            periods = self.details.part_periods
+            results["by"] = [
+                {"name": name, "return_levels": levels(periods, own)}
+                for name, own in by_part.items()
+            ]
+        if self._suspects:
+            record, rows = self.fit.model.data.record, self._suspects.rows.tolist()
+            estimates, maxima = self._without_suspects
+            results["without_suspects"] = {
+                "values": [
+                    {"value": record.sign * record.values[i], "place": record.row_text(i)}
+                    for i in rows
+                ],
+                "return_levels": levels(self._asked.periods, estimates),
+                "maxima": [{"life_years": x.life_years, "load": x.summary()} for x in maxima],
+            }
+        return results
+
     def _results(self) -> dict[str, Any]:
         asked, sign = self._asked, self.fit.model.data.record.sign
 
         about = partial(maximum_summary, loads=asked.loads, probabilities=asked.probabilities)
-        return {
+        return self._optional_results() | {
+            "forms": [
+                {
+                    "name": form.name,
+                    "weight": form.weight,
+                    "period_years": self.details.longest,
+                    "level": own.level,
+                }
+                for form, own in zip(self.fit.forms, self.details.by_form, strict=True)
+            ],
             "return_levels": [
                 {
                     "period_years": years,
@@ -117,9 +168,10 @@ class LoadAnswer(Answer):
         }
 
     def _conditions(self) -> str:
-        tail, outlook = self.fit.model.data.tail, self._asked.outlook
+        tail, outlook = self.fit.model.data.tail, self._asked.outlook.covariate
         if not tail.sequence.trends:
-            return ""
+            start = self._asked.outlook.start_hours
+            return "" if start is None else f" A life starts at {time_text(tail.record, start)}."
         if outlook is None:
             return " The covariate varies as in the record."
         first, last = (tail.sequence.reference + end for end in outlook)
@@ -143,9 +195,68 @@ class LoadAnswer(Answer):
         columns = ["Return period", "Level", "95 % interval", "If independent"][: len(rows[0])]
         what = "block's extreme" if record.kind == "maxima" else "cluster"
         note = f"On average one {what} passes the level in each such period.{self._conditions()}"
-        if "threshold" in self.fit.model.data.chosen and self.fit.model.data.tail.ordered:
+        data = self.fit.model.data
+        if len(self.fit.forms) == 1 and "threshold" in data.chosen and data.tail.ordered:
             note += " The interval leaves out the choice of threshold, so it is a little narrow."
         return Table(labelled("Return levels", record.unit), columns, rows, note)
+
+    def _part_table(self) -> Table:
+        data, periods = self.fit.model.data, self.details.part_periods
+        rows = [
+            [name, *(f"{number(x.median)} ({x.interval})" for x in levels)]
+            for name, levels in self.details.by_part.items()
+        ]
+        note = (
+            "Each level, with its 95 % interval, is exceeded once in the period within that "
+            f"{data.by} alone. All together are exceeded more often, so the whole is more severe."
+        )
+        columns = [str(data.by).title(), *map(span_text, periods)]
+        return Table(labelled(f"Return levels by {data.by}", data.record.unit), columns, rows, note)
+
+    def _suspect_table(self) -> Table:
+        levels, maxima = self._without_suspects
+        rows = [
+            [f"Level, {span_text(years)}", str(level), number(full.median)]
+            for years, level, (full, _) in zip(
+                self._asked.periods, levels, self._levels, strict=True
+            )
+        ]
+        rows += [
+            [
+                f"Life of {life.life_text}, exceeded with 5 %",
+                *(number(x.design_load(0.05)) for x in (life, full)),
+            ]
+            for life, (full, _) in zip(maxima, self._maxima, strict=True)
+        ]
+        title = labelled("Without the suspect values", self.fit.model.data.record.unit)
+        return Table(title, ["Result", "Without", "With"], rows)
+
+    def parameter_tables(self) -> list[Table]:
+        """Lay out what lies behind the results.
+
+        Returns
+        -------
+        list of Table
+            Each form's weight and own answer, if there are several, and then the parameters.
+        """
+        if len(self.fit.forms) == 1:
+            return super().parameter_tables()
+        rows = [
+            [
+                form.name,
+                str(own.tail.count),
+                f"{form.weight:.2f}",
+                f"{own.xi.median:.2f}",
+                number(own.level.median),
+                own.level.interval,
+            ]
+            for form, own in zip(self.fit.forms, self.details.by_form, strict=True)
+        ]
+        level = labelled(
+            f"Level, {span_text(self.details.longest)}", self.fit.model.data.record.unit
+        )
+        columns = ["Form", "Values", "Weight", "xi", level, "95 % interval"]
+        return [Table("Forms averaged", columns, rows), *super().parameter_tables()]
 
     def tables(self) -> list[Table]:
         """Lay out the results.
@@ -161,4 +272,6 @@ class LoadAnswer(Answer):
             for clustered, independent in self._maxima
         ]
         maxima = maximum_tables(lives, asked.loads, asked.probabilities, unit, self._conditions())
-        return ([self._level_table()] if self._levels else []) + maxima
+        tables = ([self._level_table()] if self._levels else []) + maxima
+        tables += [self._part_table()] if self.details.by_part else []
+        return tables + ([self._suspect_table()] if self._suspects else [])

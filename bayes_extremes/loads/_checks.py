@@ -1,6 +1,7 @@
 """Warnings about a load fit, and about what is asked of it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -9,10 +10,12 @@ from bayes_extremes import tables
 from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
+    FittedForm,
     anderson_darling,
     number,
     spread_evenly,
 )
+from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._types import Draws
 from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
 from bayes_extremes.loads.tail import Tail
@@ -51,14 +54,16 @@ def _theta_disagrees(tail: Tail, theta: Estimate) -> bool:
     return check < min(theta.lower, theta.median / 2) or check > max(theta.upper, 2 * theta.median)
 
 
-def fit_warnings(tail: Tail, draws: Draws) -> list[CodedWarning]:
-    """Warnings about the record, and about how well the model fits it."""
+def fit_warnings(
+    tail: Tail, draws: Draws, forms: Sequence[FittedForm[LoadData]]
+) -> list[CodedWarning]:
+    """Warnings about the record, and about how well the forms fit it."""
     warnings = list(tail.record.warnings)
-    independent = tail.clustering.starts.size if tail.ordered else tail.exceedances
+    independent = forms[0].data.tail.clusters
     if independent < _FEW:
         message = f"With {independent} independent extremes, the tail rests largely on its prior."
         warnings.append(CodedWarning("few-extremes", message))
-    if _fits_poorly(tail, draws):
+    if sum(form.weight for form in forms if _fits_poorly(form.data.tail, form.draws)) > 0.75:
         message = "The fitted tail does not describe the data well. Look at the QQ plot"
         message += ", and try a more extreme threshold." if tail.threshold is not None else "."
         warnings.append(CodedWarning("poor-fit", message))
@@ -68,7 +73,7 @@ def fit_warnings(tail: Tail, draws: Draws) -> list[CodedWarning]:
             "the record, and try --trend location."
         )
         warnings.append(CodedWarning("unmodelled-trend", message))
-    if "theta" in draws and draws["theta"].std() > 0:
+    if len(forms) == 1 and "theta" in draws and draws["theta"].std() > 0:
         theta = Estimate.from_draws(draws["theta"])
         if _theta_disagrees(tail, theta):
             message = (

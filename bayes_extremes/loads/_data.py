@@ -1,82 +1,19 @@
 """`LoadData`: a record with the model's options, checked and settled."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 
-from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.inference.internal import Parameter, labelled
+from bayes_extremes.inference.internal import Parameter, Prior, labelled
+from bayes_extremes.loads._choices import Options, choose_forms
+from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.arrivals import Arrivals
-from bayes_extremes.loads.record import Record, from_stored, record_facts, to_stored
-from bayes_extremes.loads.tail import Sequence, Tail, choose_tail, tail_inputs, tail_parameters
-
-_TAILS = {"peaks": True, "all": False}
-_TRENDS = {
-    "location": ("location_trend",),
-    "scale": ("scale_trend",),
-    "both": ("location_trend", "scale_trend"),
-}
-
-
-_MEANINGLESS = {
-    "series": ["cycles"],
-    "events": [],
-    "counts": ["cycles", "run_length", "tail"],
-    "maxima": ["cycles", "run_length", "tail", "threshold"],
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """The model's options as the user gave them. `LoadModel` explains each."""
-
-    threshold: float | None
-    run_length: int | None
-    tail: str | None
-    trend: str | None
-    cycles: tuple[str, ...]
-    arrivals: bool
-    covariate_name: str
-
-    def check(self, record: Record) -> None:
-        """Raise `InputError` unless each option is valid, and applies to this kind of record."""
-        for name in _MEANINGLESS[record.kind]:
-            if getattr(self, name) is not None and (name != "cycles" or self.cycles):
-                raise InputError(
-                    f"The record is read as {record.kind}, for which --{name.replace('_', '-')} "
-                    "has no meaning. Leave it out, or give another --kind."
-                )
-        if self.tail is not None and self.tail not in list(_TAILS):
-            raise unknown_name("tail", self.tail, _TAILS)
-        if self.threshold is not None and not math.isfinite(self.threshold):
-            raise InputError(
-                "The threshold must be a finite number. Leave it out to have one chosen."
-            )
-        if (k := self.run_length) is not None and not (k >= 1 and k == int(k)):
-            raise InputError(f"The run length is {k}. Give a whole number of values, 1 or more.")
-        if self.cycles and not self.arrivals:
-            raise InputError(
-                "Cycles belong to the arrival model. Leave one of the two options out."
-            )
-        if record.covariate is not None and not np.ptp(record.covariate):
-            raise InputError("The covariate never changes, so it can show no trend. Leave it out.")
-
-
-def _trends(record: Record, trend: str | None) -> tuple[str, ...]:
-    """The names of the trend's parameters."""
-    if trend is None:
-        return () if record.covariate is None else _TRENDS["location"]
-    if trend not in _TRENDS:
-        raise unknown_name("trend", trend, _TRENDS)
-    if record.kind == "counts":
-        raise InputError("Counts per level carry no times, so they show no trend. Leave it out.")
-    # A growing scale also lifts the level that a threshold stands for.
-    return _TRENDS["both" if trend == "scale" and record.kind != "maxima" else trend]
+from bayes_extremes.loads.record import Record, from_stored, record_facts, to_stored, without_rows
+from bayes_extremes.loads.tail import By, Parts, Sequence, Tail, tail_inputs, tail_parameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +23,7 @@ class LoadData:
     Attributes
     ----------
     tail
-        The record with its trend, threshold and run length.
+        The record with its trend, threshold and run length: the form whose parameters are shown.
     cycles
         The cycles in the arrivals of events.
     with_arrivals
@@ -95,6 +32,12 @@ class LoadData:
         What to call the covariate, if there is one.
     chosen
         The options that the user left to be chosen from the record.
+    forms
+        The tails that predictions average over; none if ``tail`` stands alone.
+    by
+        What the answer has a table by, if anything.
+    shown
+        In the data of one form of an average, the tail whose parameters the fit shows.
     """
 
     tail: Tail
@@ -102,20 +45,30 @@ class LoadData:
     with_arrivals: bool
     covariate_name: str
     chosen: tuple[str, ...]
+    forms: tuple[Tail, ...] = ()
+    by: By | None = None
+    shown: Tail | None = None
 
     @classmethod
     def of(cls, record: Record, options: Options) -> Self:
         """Check the options against the record, and choose those that were left open."""
-        options.check(record)
-        tail = choose_tail(
-            Sequence(record, _trends(record, options.trend)),
-            None if options.threshold is None else record.sign * float(options.threshold),
-            None if options.run_length is None else int(options.run_length),
-            None if options.tail is None else _TAILS[options.tail],
-        )
+        tail, forms = choose_forms(record, options)
         choices = ("threshold", "run_length", "tail")
         chosen = tuple(name for name in choices if getattr(options, name) is None)
-        return cls(tail, options.cycles, options.arrivals, options.covariate_name, chosen)
+        by = tail.sequence.parts.by if options.by and tail.sequence.parts else None
+        return cls(
+            tail, options.cycles, options.arrivals, options.covariate_name, chosen, forms, by
+        )
+
+    def of_form(self, tail: Tail) -> Self:
+        """The data of one form. It leaves out the arrivals, which are the same under all."""
+        return replace(self, tail=tail, with_arrivals=False, forms=(), shown=self.tail)
+
+    def without(self, rows: Indices) -> Self:
+        """The same choices for the record without these rows."""
+        sequence = replace(self.tail.sequence, record=without_rows(self.record, rows))
+        tail, *forms = (replace(form, sequence=sequence) for form in (self.tail, *self.forms))
+        return replace(self, tail=tail, forms=tuple(f for f in forms if f.shortfall() is None))
 
     @property
     def record(self) -> Record:
@@ -125,7 +78,7 @@ class LoadData:
     @cached_property
     def arrivals(self) -> Arrivals | None:
         """The Cox model of the events' times, if there is one."""
-        wanted = self.record.kind == "events" and self.with_arrivals
+        wanted = self.record.kind == "events" and self.record.timed and self.with_arrivals
         return Arrivals.of(self.record, self.cycles) if wanted else None
 
     @property
@@ -140,7 +93,9 @@ class LoadData:
 
     def graph_inputs(self) -> xr.Dataset:
         """Every number and dimension that the graph uses."""
-        inputs = tail_inputs(self.tail) | (self.arrivals.inputs() if self.arrivals else {})
+        inputs = tail_inputs(self.tail, self.shown) | (
+            self.arrivals.inputs() if self.arrivals else {}
+        )
         return xr.Dataset(inputs, {"row": np.arange(self.tail.fitted.values.size)})
 
     def summary(self) -> dict[str, object]:
@@ -162,7 +117,8 @@ class LoadData:
             summary |= {
                 "tail": "peaks" if tail.peaks else "all",
                 "run_length": tail.run_length,
-                "clusters": tail.clustering.starts.size,
+                "clusters": tail.clusters,
+                "parts": tail.sequence.parts and tail.sequence.parts.by,
                 "cluster_threshold": record.sign * (tail.clustering.threshold or 0.0),
                 "theta_intervals": tail.intervals_theta,
             }
@@ -186,12 +142,16 @@ class LoadData:
                 else f" beyond {record.sign * (clustering.threshold or 0.0):.6g}"
             )
             facts["clusters"] = (
-                f"{clustering.starts.size}{where} at run length {tail.run_length}"
+                f"{tail.clusters}{where} at run length {tail.run_length}"
                 f"{mark('run_length')}; theta by the intervals estimator {tail.intervals_theta:.3g}"
             )
             facts["tail"] = "GPD of " + (
                 "cluster peaks" if tail.peaks else "all exceedances, adjusted"
             )
+        if self.forms:
+            facts["tail"] = self._average_text()
+        if parts := tail.sequence.parts:
+            facts["seasons" if parts.by == "month" else "directions"] = self._parts_text(parts)
         if trends := tail.sequence.trends:
             what = " and ".join(name.removesuffix("_trend") for name in trends)
             middle = "the middle of the record"
@@ -199,6 +159,23 @@ class LoadData:
                 middle = f"its mean, {tail.sequence.reference:.4g}"
             facts["trend"] = f"in {what}, per {self.trend_variable}; parameters hold at {middle}"
         return facts
+
+    def _average_text(self) -> str:
+        if self.tail.threshold is None:
+            return "average of the GEV and of maxima of Weibull type"
+        thresholds = len({tail.threshold for tail in self.forms})
+        return (
+            f"average of {len(self.forms)} forms, GPD and Weibull type, at {thresholds} "
+            f"threshold{'s' * (thresholds > 1)}; the parameters are those of the {self.tail.name}"
+        )
+
+    @staticmethod
+    def _parts_text(parts: Parts) -> str:
+        what = "month" if parts.by == "month" else "sector of 30°"
+        if not any(parts.offset):
+            return f"rate and scale by {what}"
+        severe = parts.names[int(np.argmin(np.abs(np.log(parts.stretch))))]
+        return f"threshold, rate and scale by {what}; thresholds and parameters are for {severe}"
 
     def stored(self) -> tuple[xr.Dataset, dict[str, object]]:
         """The record's arrays, and the rest in a form that JSON holds."""
@@ -210,11 +187,12 @@ class LoadData:
             "covariate": self.covariate_name,
             "chosen": list(self.chosen),
             "record": record,
-            "tail": {
-                "threshold": tail.threshold,
-                "run_length": tail.run_length,
-                "peaks": tail.peaks,
-            },
+            "tail": _stored_tail(tail),
+            "forms": list(map(_stored_tail, self.forms)),
+            "by": self.by,
+            "parts": sequence.parts and asdict(sequence.parts),
+            "window": sequence.window,
+            "apart_hours": sequence.apart_hours,
             "trend": {"trends": sequence.trends, "slope": sequence.slope},
         }
 
@@ -222,6 +200,34 @@ class LoadData:
     def restore(cls, arrays: xr.Dataset, stored: Mapping[str, Any]) -> Self:
         """The inverse of `stored`."""
         record, trend = from_stored(arrays, stored["record"]), stored["trend"]
-        tail = Tail(Sequence(record, tuple(trend["trends"]), trend["slope"]), **stored["tail"])
-        cycles, chosen = tuple(stored["cycles"]), tuple(stored["chosen"])
-        return cls(tail, cycles, stored["arrivals"], stored["covariate"], chosen)
+        parts = stored.get("parts")  # format 1 has no parts, window or forms
+        sequence = Sequence(
+            record,
+            tuple(trend["trends"]),
+            trend["slope"],
+            parts and Parts(parts["by"], tuple(parts["offset"]), tuple(parts["stretch"])),
+            stored.get("window"),
+            stored.get("apart_hours"),
+        )
+        tail, *forms = (
+            _restored_tail(sequence, form) for form in (stored["tail"], *stored.get("forms", ()))
+        )
+        return cls(
+            tail,
+            tuple(stored["cycles"]),
+            stored["arrivals"],
+            stored["covariate"],
+            tuple(stored["chosen"]),
+            tuple(forms),
+            stored.get("by"),
+        )
+
+
+def _stored_tail(tail: Tail) -> dict[str, object]:
+    numbers = {name: getattr(tail, name) for name in ("threshold", "run_length", "peaks", "fade")}
+    return numbers | {"xi_prior": tail.xi_prior.as_dict()}
+
+
+def _restored_tail(sequence: Sequence, stored: Mapping[str, Any]) -> Tail:
+    prior = {"xi_prior": Prior.parse(stored["xi_prior"])} if "xi_prior" in stored else {}
+    return Tail(sequence, **{**stored, **prior})

@@ -1,14 +1,14 @@
 """What lies behind an answer's tables: its questions, and refits that test its choices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from bayes_extremes.inference.internal import CodedWarning, Estimate, number
+from bayes_extremes.inference.internal import CodedWarning, Estimate, FittedForm, number
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._data import LoadData
-from bayes_extremes.loads._future import Future
+from bayes_extremes.loads._future import Future, TailDraws
 from bayes_extremes.loads._prediction import predict_level
 from bayes_extremes.loads._questions import Questions
 from bayes_extremes.loads._types import Draws
@@ -17,7 +17,7 @@ from bayes_extremes.loads.tail import Tail, other_run_lengths, other_thresholds
 
 @dataclass(frozen=True)
 class Alternative:
-    """A quick fit at another threshold or run length, and the longest period's level under it."""
+    """A fit at one threshold and run length, and the longest period's level under it."""
 
     tail: Tail
     xi: Estimate
@@ -31,22 +31,26 @@ class LoadDetails:
 
     data: LoadData
     draws: Draws
+    forms: tuple[FittedForm[LoadData], ...]
     asked: Questions
 
     def future(self, *, independent: bool = False) -> Future:
         """The posterior's predictions under the conditions asked for."""
-        return Future(self.data.tail, self.draws, self.asked.outlook, independent)
+        return Future.of(self.forms, self.asked.outlook, independent)
 
     @property
     def longest(self) -> float:
         """The longest period or life asked for, in years."""
         return max((*self.asked.periods, *self.asked.lives), default=100.0)
 
-    def _alternative(self, tail: Tail) -> Alternative:
+    def _refit(self, tail: Tail) -> Alternative:
         draws = tail.approximate_draws()
         if not tail.ordered:
-            draws["theta"] = np.full(draws["xi"].size, self.draws["theta"].mean())
-        future = Future(tail, draws, self.asked.outlook)
+            draws["clusters_per_year"] *= self.draws["theta"].mean()
+        return self._alternative(tail, draws)
+
+    def _alternative(self, tail: Tail, draws: Draws) -> Alternative:
+        future = Future((TailDraws(tail, draws),), self.asked.outlook)
         modified = draws["scale"] - draws["xi"] * (tail.origin - self.data.tail.origin)
         level = predict_level(future, self.longest)
         return Alternative(
@@ -54,14 +58,41 @@ class LoadDetails:
         )
 
     @cached_property
+    def by_form(self) -> list[Alternative]:
+        """Each form's own answer."""
+        return [self._alternative(form.data.tail, form.draws) for form in self.forms]
+
+    @cached_property
+    def by_part(self) -> dict[str, list[Estimate]]:
+        """If they were asked for, each month's or sector's level for each return period."""
+        tail, future = self.data.tail, self.future()
+        if self.data.by is None or tail.sequence.parts is None:
+            return {}
+        return {
+            name: [
+                predict_level(replace(future, outlook=replace(future.outlook, part=i)), years)
+                for years in self.part_periods
+            ]
+            for i, name in enumerate(tail.sequence.parts.names)
+            if tail.part_shares[i]
+        }
+
+    @property
+    def part_periods(self) -> tuple[float, ...]:
+        """The return periods of `by_part`, in years."""
+        return self.asked.periods or (50.0,)
+
+    @cached_property
     def by_threshold(self) -> list[Alternative]:
         """Refits at other thresholds and at the fit's own, in order."""
-        return list(map(self._alternative, other_thresholds(self.data.tail)))
+        if len(self.forms) > 1:
+            return [form for form in self.by_form if not form.tail.fade]
+        return list(map(self._refit, other_thresholds(self.data.tail)))
 
     @cached_property
     def by_run_length(self) -> list[Alternative]:
         """Refits at other run lengths and at the fit's own, in order."""
-        return list(map(self._alternative, other_run_lengths(self.data.tail)))
+        return list(map(self._refit, other_run_lengths(self.data.tail)))
 
     def _moves_too_far(self, level: Estimate, medians: list[float]) -> bool:
         """Whether the range exceeds the interval: as a difference, or as a ratio of excesses.

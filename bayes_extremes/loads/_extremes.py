@@ -1,107 +1,142 @@
-"""The distribution of the largest load in a period, one per posterior draw, as arrays."""
+"""The distribution of the largest load in a period under one tail, per posterior draw."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import elementwise
 
 from bayes_extremes.inference.internal import Maxima
-from bayes_extremes.loads._types import Draws, Indices
-from bayes_extremes.loads.tail import Tail
-from bayes_extremes.ops.internal import (
-    NO_TABLE,
-    Array,
-    evaluate,
-    extreme_at_variate,
-    extreme_variate,
-)
+from bayes_extremes.ops.internal import Array, excess_at, kernel, variate_of
+
+_LEAST_SHARE = 1e-300
+_TOLERANCE = 1e-9
 
 
-def _body(tail: Tail) -> tuple[Array, Array] | None:
-    """Below the threshold: levels relative to it, and minus the log of their relative rates."""
-    record = tail.record
-    if tail.threshold is None:
-        return None
-    if record.counts is not None:
-        levels = np.append(record.trigger or 0.0, record.values[:-1])
-        shares = np.cumsum(record.counts[::-1])[::-1] / record.observations
+class Stretches(NamedTuple):
+    """A period as stretches, such as months, in each of which the tail is steady.
+
+    In a stretch a peak exceeds x with probability exp(-t), where t is the reduced variate of x.
+
+    Attributes
+    ----------
+    weight
+        Each stretch's share of the peaks.
+    location, scale
+        One row for each draw, and one column for each stretch.
+    xi, fade
+        The shape for each draw, and how it fades.
+    body_level, body_variate
+        For each stretch, a table of t below ``location``, against the level relative to it. It has
+        no columns for block maxima, whose formula holds there too.
+    """
+
+    weight: Array
+    location: Array
+    scale: Array
+    xi: Array
+    fade: float
+    body_level: Array
+    body_variate: Array
+
+
+@kernel
+def _share_above(level: float, draw: int, period: Stretches) -> float:
+    share = 0.0
+    for i in range(period.weight.size):
+        excess = level - period.location[draw, i]
+        if excess < 0.0 and period.body_level.shape[1]:
+            t = _between(excess, period.body_level[i], period.body_variate[i])
+        else:
+            t = variate_of(excess, period.scale[draw, i], period.xi[draw], period.fade)
+        share += period.weight[i] * math.exp(min(-t, 600.0))
+    return share
+
+
+@kernel
+def _between(x: float, xs: Array, ys: Array) -> float:
+    """Linear interpolation in a rising table, which is flat beyond its ends."""
+    i = int(np.searchsorted(xs, x))
+    if i == 0 or i == xs.size:
+        return float(ys[min(i, xs.size - 1)])
+    return float(ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1]))
+
+
+@kernel
+def _level_within(t: float, draw: int, i: int, period: Stretches) -> float:
+    """The level whose variate is t in one stretch."""
+    if t < 0.0 and period.body_level.shape[1]:
+        excess = _between(t, period.body_variate[i], period.body_level[i])
     else:
-        shares = np.geomspace(1 - 0.5 / record.observations, tail.share, 60)
-        levels = np.quantile(tail.sequence.values, 1 - shares)
-    keep = (levels < tail.origin) & (shares > tail.share)
-    rates = np.append(shares[keep], tail.share)
-    rates = -np.log1p(-np.minimum(rates, 1 - 1e-9)) if record.kind == "series" else rates
-    levels, last = np.unique(np.append(levels[keep] - tail.origin, 0.0)[::-1], return_index=True)
-    return levels, np.log(rates[-1] / rates[::-1][last])
+        excess = excess_at(t, period.scale[draw, i], period.xi[draw], period.fade)
+    return float(period.location[draw, i] + excess)
+
+
+@kernel
+def _level_at(t: float, draw: int, period: Stretches) -> float:
+    """The level that the share exp(-t) of all peaks exceed, by the Illinois method."""
+    low = high = -math.inf
+    for i in range(period.weight.size):
+        high = max(high, _level_within(t, draw, i, period))
+        if period.weight.size == 1:
+            return high
+        low = max(low, _level_within(t + math.log(period.weight[i]), draw, i, period))
+    at_low = math.log(max(_share_above(low, draw, period), _LEAST_SHARE)) + t
+    at_high = math.log(max(_share_above(high, draw, period), _LEAST_SHARE)) + t
+    if at_low <= 0.0 or at_high >= 0.0:
+        return low if at_low <= 0.0 else high
+    level, side = low, 0
+    for _ in range(60):
+        # Past a bounded tail's end the logarithm is no guide.
+        step = at_low / (at_low - at_high) if at_high > -50.0 else 0.5
+        level = low + step * (high - low)
+        miss = math.log(max(_share_above(level, draw, period), _LEAST_SHARE)) + t
+        if abs(miss) < _TOLERANCE:
+            break
+        if miss > 0.0:
+            low, at_low, at_high, side = level, miss, at_high / (2 if side > 0 else 1), 1
+        else:
+            high, at_high, at_low, side = level, miss, at_low / (2 if side < 0 else 1), -1
+    return level
+
+
+@kernel
+def _shares_above(levels: Array, period: Stretches) -> Array:
+    return np.array([_share_above(levels[draw], draw, period) for draw in range(levels.size)])
+
+
+@kernel
+def _levels_at(variates: Array, period: Stretches) -> Array:
+    return np.array([_level_at(variates[draw], draw, period) for draw in range(variates.size)])
 
 
 @dataclass(frozen=True, eq=False)
 class Extremes(Maxima):
     """The largest of a number of independent peaks.
 
-    A peak exceeds x with probability exp(-t), t the reduced variate of x under ``location``,
-    ``scale`` and ``xi``. Those have one column per draw, and one row for each part of the period,
-    which holds the share ``parts`` of it. The expected number of peaks is ``count``; with Cox
-    arrivals it is itself random, and taken as gamma with the relative ``variance``.
+    Their expected number under each draw is ``count``. With Cox arrivals it is itself random, and
+    taken as gamma with the relative ``variance``.
     """
 
+    period: Stretches
     count: Array
-    location: Array
-    scale: Array
-    xi: Array
-    parts: Array
     variance: Array
-    body: tuple[Array, Array] | None
 
-    @classmethod
-    def of(
-        cls,
-        tail: Tail,
-        draws: Draws,
-        count: ArrayLike,
-        covariate: tuple[Array, Array] | None = None,
-        variance: ArrayLike = 0.0,
-    ) -> "Extremes":
-        """``covariate`` gives centred values over the period, and the share that each holds for."""
-        c, parts = covariate or (np.zeros(1), np.ones(1))
-        xi, c = draws["xi"], c[:, None]
-        location = draws.get("location", tail.origin) + draws.get("location_trend", 0 * xi) * c
-        scale = draws["scale"] * np.exp(draws.get("scale_trend", 0.0) * c)
-        count, variance = (
-            np.broadcast_to(item, xi.shape).astype(float) for item in (count, variance)
-        )
-        return cls(count, location, scale, xi, parts, np.maximum(variance, 1e-100), _body(tail))
+    def _per_draw(self, values: ArrayLike) -> Array:
+        return np.array(np.broadcast_to(values, self.size), dtype=float)
 
-    def _share_above(self, level: ArrayLike, draws: Indices | slice = slice(None)) -> Array:
-        location, x = self.location[:, draws], np.asarray(level, dtype=float)
-        t = evaluate(extreme_variate, NO_TABLE, x, location, self.scale[:, draws], self.xi[draws])
-        if self.body is not None and (below := x < location).any():
-            t = np.where(below, np.interp(x - location, *self.body), t)
-        return self.parts @ np.exp(-np.maximum(t, -600.0))
+    def expected_above(self, level: ArrayLike) -> Array:
+        """The expected number of peaks that exceed the level."""
+        return self.count * _shares_above(self._per_draw(level), self.period)
 
     def log_cdf(self, level: ArrayLike) -> Array:
         """Log of the probability that nothing exceeds the level."""
-        expected = self.count * self._share_above(level)
-        return -np.log1p(self.variance * expected) / self.variance
+        return -np.log1p(self.variance * self.expected_above(level)) / self.variance
 
     def level_for(self, expected: ArrayLike) -> Array:
         """The level that this many peaks are expected to exceed."""
-        t = np.log(self.count) - np.log(expected)
-        levels = evaluate(extreme_at_variate, NO_TABLE, t, self.location, self.scale, self.xi)
-        if self.body is not None:
-            levels = np.where(t < 0, self.location + np.interp(t, *self.body[::-1]), levels)
-        low, high = levels.min(axis=0), levels.max(axis=0)
-        if self.parts.size == 1:
-            return low
-
-        def miss(x: Array, index: Array) -> Array:
-            draws = index.astype(int)
-            return np.log(np.maximum(self._share_above(x, draws), 1e-300)) + t[draws]
-
-        index = np.arange(t.size)
-        root = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-8})
-        return np.where(root.success, root.x, low)
+        return _levels_at(self._per_draw(np.log(self.count) - np.log(expected)), self.period)
 
     def levels(self, exceedance: ArrayLike) -> Array:
         """The level that is exceeded with this probability."""
@@ -110,17 +145,20 @@ class Extremes(Maxima):
 
     @property
     def has_mean(self) -> bool:
-        """No mean exists for xi >= 1: ask that the posterior keep well clear of it."""
-        return bool(self.xi.max() < 1 and self.xi.mean() + 4 * self.xi.std() < 1)
+        """No mean exists for a lasting xi >= 1: ask that the posterior keep well clear of it."""
+        xi = self.period.xi
+        return bool(self.period.fade or (xi.max() < 1 and xi.mean() + 4 * xi.std() < 1))
 
     @property
     def unit(self) -> float:
-        return float(np.median(self.scale))
+        return float(np.median(self.period.scale))
 
     @property
     def floor(self) -> float:
-        return -np.inf if self.body is None else self.location.min() + self.body[0][0]
+        if not self.period.body_level.size:
+            return -np.inf
+        return float((self.period.location + self.period.body_level[:, 0]).min())
 
     @property
     def size(self) -> int:
-        return self.xi.size
+        return self.period.xi.size

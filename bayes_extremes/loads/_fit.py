@@ -1,6 +1,6 @@
 """`LoadFit`: return levels and the maximum's distribution from a fitted load model."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from bayes_extremes.inference.internal import (
     Fit,
     MaximumPrediction,
     announce,
+    prior_warnings,
 )
 from bayes_extremes.loads._answer import LoadAnswer
 from bayes_extremes.loads._checks import fit_warnings
@@ -29,6 +30,12 @@ from bayes_extremes.loads._questions import (
     checked_period,
     checked_questions,
     checked_years,
+)
+from bayes_extremes.loads._record_checks import (
+    Suspects,
+    annual_warnings,
+    find_suspects,
+    season_warnings,
 )
 from bayes_extremes.loads._types import Durations, TimeLike
 from bayes_extremes.loads.record import time_text
@@ -55,12 +62,21 @@ class LoadFit(Fit[LoadData]):
         object.__setattr__(self, "idata", with_each_excess(self.model.data.tail, self.idata))
         super().__post_init__()
 
+    @property
+    def form_name(self) -> str:
+        """The tail that `parameters`, `draws` and ``idata`` describe."""
+        return self.model.data.tail.name
+
+    @cached_property
+    def _suspects(self) -> Suspects | None:
+        return find_suspects(self)
+
     def _future(
         self, start: TimeLike | None, covariate: ArrayLike | None, independent: bool
     ) -> Future:
         tail = self.model.data.tail
         outlook = checked_outlook(tail, start, covariate)
-        return Future(tail, self.posterior_draws, outlook, independent)
+        return Future.of(self.forms, outlook, independent)
 
     def return_level(
         self,
@@ -80,8 +96,9 @@ class LoadFit(Fit[LoadData]):
         period
             The return period, such as ``"100y"``.
         start
-            With a trend in time, the date or year at which the period begins; by default the end of
-            the record. For a record without dates, the time since its start.
+            The date or year at which the period begins, which matters with a trend in time and,
+            for a life, with seasons. For a trend it is by default the end of the record. For a
+            record without dates, give the time since its start.
         covariate
             With a covariate, its value, or its values at the start and end of a life. By default it
             varies as in the record.
@@ -119,8 +136,9 @@ class LoadFit(Fit[LoadData]):
         life
             The length of the life, such as ``"50y"``.
         start
-            With a trend in time, the date or year at which the period begins; by default the end of
-            the record. For a record without dates, the time since its start.
+            The date or year at which the period begins, which matters with a trend in time and,
+            for a life, with seasons. For a trend it is by default the end of the record. For a
+            record without dates, give the time since its start.
         covariate
             With a covariate, its value, or its values at the start and end of a life. By default it
             varies as in the record.
@@ -149,7 +167,9 @@ class LoadFit(Fit[LoadData]):
         0.1
         """
         future = self._future(start, covariate, independent)
-        prediction = predict_maximum(future, checked_years(life, "life"), self.model.data.arrivals)
+        prediction = predict_maximum(
+            future, checked_years(life, "life"), self.model.data.arrivals, self.posterior_draws
+        )
         announce(prediction.warnings)
         return prediction
 
@@ -178,8 +198,9 @@ class LoadFit(Fit[LoadData]):
         probability
             Probabilities of exceedance in each life, for which the design load is wanted.
         start
-            With a trend in time, the date or year at which the period begins; by default the end of
-            the record. For a record without dates, the time since its start.
+            The date or year at which the period begins, which matters with a trend in time and,
+            for a life, with seasons. For a trend it is by default the end of the record. For a
+            record without dates, give the time since its start.
         covariate
             With a covariate, its value, or its values at the start and end of a life. By default it
             varies as in the record.
@@ -204,7 +225,7 @@ class LoadFit(Fit[LoadData]):
             start=start,
             covariate=covariate,
         )
-        return LoadAnswer(self, asked)
+        return LoadAnswer(self, asked, self._suspects)
 
     def with_log_likelihood(self) -> Self:
         """Add the log-likelihood of each fitted value, as ``az.loo`` needs.
@@ -260,7 +281,11 @@ class LoadFit(Fit[LoadData]):
 
     def _checks(self) -> list[CodedWarning]:
         data, draws = self.model.data, self.posterior_draws
-        warnings = fit_warnings(data.tail, draws)
+        warnings = [self._suspects.warning] if self._suspects else []
+        warnings += fit_warnings(data.tail, draws, self.forms)
+        warnings += annual_warnings(self.forms) + season_warnings(data.tail)
         if data.arrivals is not None:
             warnings += data.arrivals.warnings(draws, partial(time_text, data.record))
-        return warnings + super()._checks()
+        # The shown form's xi leans on its prior by design, and is no guide to the average.
+        checked = [p for p in self.model.parameters.values() if p.name != "xi" or not data.forms]
+        return warnings + prior_warnings(checked, draws)

@@ -1,14 +1,14 @@
 """The maximum's distribution per posterior draw: all that a reliability model needs of a fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from bayes_extremes.inference.internal import Maxima
-from bayes_extremes.loads._extremes import Extremes
+from bayes_extremes.inference.internal import JoinedMaxima, Maxima
 from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.loads._future import Future, Outlook
+from bayes_extremes.loads._future import Future
 from bayes_extremes.loads._questions import checked_outlook
 from bayes_extremes.loads._types import Indices, TimeLike
 
@@ -22,14 +22,16 @@ class LoadMaxima:
     """
 
     _fit: LoadFit
-    _outlook: Outlook
+    _future: Future
 
     @classmethod
     def of(
         cls, fit: LoadFit, *, start: TimeLike | None = None, covariate: ArrayLike | None = None
     ) -> Self:
         """Take ``start`` and ``covariate`` as `LoadFit.maximum` does, or raise `InputError`."""
-        return cls(fit, checked_outlook(fit.model.data.tail, start, covariate))
+        return cls(
+            fit, Future.of(fit.forms, checked_outlook(fit.model.data.tail, start, covariate))
+        )
 
     @property
     def sign(self) -> float:
@@ -44,7 +46,7 @@ class LoadMaxima:
     @property
     def size(self) -> int:
         """The number of posterior draws."""
-        return self._fit.draws("xi").size
+        return self._future.size
 
     @property
     def steady(self) -> bool:
@@ -64,9 +66,9 @@ class LoadMaxima:
         after_years
             The time since the start, in years. Its conditions hold throughout the period.
         """
-        tail, outlook = self._fit.model.data.tail, self._outlook
-        if outlook and not self.steady:
-            outlook = (outlook[0] + after_years,) * 2
-        chosen = {name: values[draws] for name, values in self._fit.posterior_draws.items()}
-        future = Future(tail, chosen, outlook)
-        return Extremes.of(tail, chosen, future.count(years), future.covariate(0.0))
+        future, outlook = self._future, self._future.outlook
+        if outlook.covariate and not self.steady:
+            later = (outlook.covariate[0] + after_years,) * 2
+            future = replace(future, outlook=replace(outlook, covariate=later))
+        order = np.argsort(draws, kind="stable")
+        return JoinedMaxima(future.take(draws[order]).steady_maxima(years).forms, order)

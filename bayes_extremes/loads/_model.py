@@ -1,23 +1,35 @@
 """`LoadModel`: a record, options and priors."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import xarray as xr
 
-from bayes_extremes.inference.internal import Model, Parameter, PriorLike
-from bayes_extremes.loads._data import LoadData, Options
+from bayes_extremes.inference.internal import Average, FittedForm, Form, Model, Parameter, PriorLike
+from bayes_extremes.loads._choices import Options
+from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._fit import LoadFit
 from bayes_extremes.loads._types import Outage, SeasonLike, TimeLike
 from bayes_extremes.loads.record import read_record
+from bayes_extremes.loads.tail import tail_weights
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import Column, Duration, MissingCodes, TableLike
 
 if TYPE_CHECKING:
     import pymc as pm
 
 
+def _weigh(forms: Sequence[FittedForm[LoadData]]) -> Array:
+    tails, draws = [form.data.tail for form in forms], [form.draws for form in forms]
+    return tail_weights(tails, np.array([form.log_evidence for form in forms]), draws)
+
+
 class LoadModel(Model[LoadData, LoadFit]):
     """The largest load in a period, from a regular series, a list of events or block maxima.
+
+    Predictions average over several thresholds and two families of tail. ``threshold``, ``tail``,
+    or a prior on ``xi``, the scale or a rate gives one GPD or GEV instead.
 
     Parameters
     ----------
@@ -38,12 +50,18 @@ class LoadModel(Model[LoadData, LoadFit]):
     threshold
         Where the tail begins, in the load's unit; chosen unless given.
     run_length
-        How many values below the threshold end a cluster; chosen unless given.
+        A peak is the largest of so many values on either side; for one GPD, so many values below
+        the threshold end a cluster. It is chosen unless given.
     tail
         Fit the cluster ``"peaks"``, or ``"all"`` exceedances by an adjusted likelihood. Unless
         given it is the peaks, where at most a quarter of the values exceed the threshold.
     trend
         ``"location"``, ``"scale"`` or ``"both"``: linear in time, or in ``covariate``.
+    seasonal
+        Whether each month has a threshold, rate and scale of its own. Unless given it has, where a
+        dated record shows seasons or some months are often missing.
+    by
+        ``"month"`` or ``"direction"``: model those apart, and give return levels for each.
     cycles
         ``"daily"``, ``"weekly"`` or both, in the arrivals of events.
     arrivals
@@ -138,6 +156,8 @@ class LoadModel(Model[LoadData, LoadFit]):
         run_length: int | None = None,
         tail: str | None = None,
         trend: str | None = None,
+        seasonal: bool | None = None,
+        by: str | None = None,
         cycles: str | Iterable[str] = (),
         arrivals: bool = True,
         priors: Mapping[str, PriorLike] | None = None,
@@ -197,6 +217,9 @@ class LoadModel(Model[LoadData, LoadFit]):
             run_length=run_length,
             tail=tail,
             trend=trend,
+            seasonal=seasonal,
+            by=by,
+            priors=tuple(priors or ()),
             cycles=tuple(cycles.replace(",", " ").split() if isinstance(cycles, str) else cycles),
             arrivals=bool(arrivals),
             covariate_name=covariate if isinstance(covariate, str) else "the covariate",
@@ -214,6 +237,32 @@ class LoadModel(Model[LoadData, LoadFit]):
         from bayes_extremes.loads._graph import add_variables
 
         add_variables(self.data, self.parameters, graph)
+
+    def _form(self, data: LoadData) -> Form[LoadData]:
+        """A model of these data, with each prior of this one that is not the default."""
+        defaults = {parameter.name: parameter.prior for parameter in self._default_parameters()}
+        names = {parameter.name for parameter in data.default_parameters()}
+        priors = {k: v for k, v in self.priors.items() if k in names and v != defaults[k]}
+        return self._form_of(data.tail.name, data, priors)
+
+    def average(self, data: LoadData | None = None) -> Average[LoadData] | None:
+        """Give the tails that `fit` averages over.
+
+        Parameters
+        ----------
+        data
+            Other data, in place of the model's own. Then there is always one tail at least.
+
+        Returns
+        -------
+        object or None
+            The forms and the rule for their weights, which are not public; None for one tail.
+        """
+        if data is None and not self.data.forms:
+            return None
+        data = data or self.data
+        forms = (self._form(data.of_form(tail)) for tail in data.forms or [data.tail])
+        return Average(tuple(forms), _weigh)
 
     def data_summary(self) -> dict[str, Any]:
         """Describe the record, the threshold and the clusters in numbers.

@@ -15,7 +15,7 @@ from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._future import Outlook, block_years
 from bayes_extremes.loads._types import Durations, TimeLike
 from bayes_extremes.loads.record import HOURS_PER_YEAR, hours_at
-from bayes_extremes.loads.tail import Tail
+from bayes_extremes.loads.tail import Tail, covers_the_year
 from bayes_extremes.tables.internal import Duration
 
 _MOST_YEARS = 1e9
@@ -51,25 +51,40 @@ def checked_period(tail: Tail, duration: Duration) -> float:
     return years
 
 
-def checked_outlook(tail: Tail, start: TimeLike | None, covariate: ArrayLike | None) -> Outlook:
+def _covariate_ends(
+    tail: Tail, hours: float, covariate: ArrayLike | None
+) -> tuple[float, float] | None:
     """The centred covariate at the start and at the end of a life; None for the record's climate.
 
     For a trend in time both are those of the start, and the life is added later.
     """
-    record, sequence = tail.record, tail.sequence
-    if covariate is not None and record.covariate is None:
-        raise InputError("The model has no covariate. Leave its value out, or fit with one.")
-    if start is not None and (not sequence.trends or record.covariate is not None):
-        raise InputError("A start matters only with a trend in time. Leave it out, or add --trend.")
-    if record.covariate is None:
-        hours = record.spans[-1, 1] if start is None else hours_at(record, start)
-        return (hours / HOURS_PER_YEAR - sequence.reference,) * 2
+    if tail.record.covariate is None:
+        if covariate is not None:
+            raise InputError("The model has no covariate. Leave its value out, or fit with one.")
+        return (hours / HOURS_PER_YEAR - tail.sequence.reference,) * 2
     if covariate is None:
         return None
-    ends = np.ravel(np.asarray(covariate, dtype=float)) - sequence.reference
+    ends = np.ravel(np.asarray(covariate, dtype=float)) - tail.sequence.reference
     if ends.size not in (1, 2) or not np.isfinite(ends).all():
         raise InputError("Give the covariate as one number, or two for the life's start and end.")
     return float(ends[0]), float(ends[-1])
+
+
+def checked_outlook(tail: Tail, start: TimeLike | None, covariate: ArrayLike | None) -> Outlook:
+    """The conditions in a period. Raise `InputError` for any that the model cannot heed."""
+    record, sequence = tail.record, tail.sequence
+    if start is None:
+        return Outlook(_covariate_ends(tail, record.spans[-1, 1], covariate))
+    by_month = sequence.parts is not None and sequence.parts.by == "month"
+    # An averaged fit of a dated year looked for seasons, so any start will do if it found none.
+    seasonless = sequence.window is not None and not sequence.parts and covers_the_year(record)
+    if not (by_month or seasonless or (sequence.trends and record.covariate is None)):
+        raise InputError(
+            "A start matters only with a trend in time or with seasons. Leave it out, or add "
+            "--trend or --seasonal yes."
+        )
+    hours = hours_at(record, start)
+    return Outlook(_covariate_ends(tail, hours, covariate), hours)
 
 
 def checked_questions(

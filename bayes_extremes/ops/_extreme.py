@@ -3,6 +3,10 @@
 Both are written in the reduced variate t = log(1 + xi z) / xi, with z = (x - mu) / sigma, which
 is a standard exponential under the first law and a standard Gumbel under the second. A positive
 xi is a heavy tail. Invalid arguments give NaN; an infinite result has a zero gradient.
+
+The one number in each kernel's table is the *fade* c, which is 0 for those two distributions. A
+positive c gives a Weibull-type tail, t = ((1 + (xi + c) z)^(c / (xi + c)) - 1) / c. It leaves mu
+with the same scale and shape, but its local shape then fades as xi / (1 + c t).
 """
 
 import math
@@ -48,6 +52,32 @@ def _variate(excess: float, sigma: float, xi: float) -> _Variate:
 
 
 @kernel
+def _faded(variate: _Variate, fade: float) -> _Variate:
+    """The variate of a Weibull-type tail, from that of the GPD with the shape xi + ``fade``."""
+    if fade == 0.0:
+        return variate
+    rise = math.expm1(fade * variate[0])
+    growth = 1.0 + rise if math.isfinite(rise) else 0.0
+    t = rise / fade if math.isfinite(variate[0]) else variate[0]
+    return t, growth * variate[1], growth * variate[2], growth * variate[3]
+
+
+@kernel
+def variate_of(excess: float, sigma: float, xi: float, fade: float) -> float:
+    """The variate at x - mu = ``excess``, for other kernels."""
+    return _faded(_variate(excess, sigma, xi + fade), fade)[0]
+
+
+@kernel
+def excess_at(t: float, sigma: float, xi: float, fade: float) -> float:
+    """The inverse of `variate_of`."""
+    if fade:
+        t = math.log1p(fade * t) / fade if fade * t > -1.0 else -math.inf
+    u = 0.0 if xi + fade == 0.0 else (xi + fade) * t
+    return sigma * (t if abs(u) < 1e-17 else math.expm1(u) / (xi + fade))
+
+
+@kernel
 def _log_one_minus_exp(a: float) -> float:
     """log(1 - exp(-a)) for positive a."""
     return math.log(-math.expm1(-a)) if a < 0.7 else math.log1p(-math.exp(-a))
@@ -79,26 +109,29 @@ def _log_between(low: float, high: float, family: float) -> tuple[float, float, 
 
 @kernel
 def _log_density(
-    excess: float, sigma: float, xi: float, family: float
+    excess: float, sigma: float, xi: float, family: float, fade: float
 ) -> tuple[float, float, float, float]:
     """The log-density, and its derivatives in x, sigma and xi."""
-    t, d_x, d_sigma, d_xi = _variate(excess, sigma, xi)
-    if xi == -1.0 and excess == sigma:  # the one shape whose density is finite at the end point
+    s, d_x, d_sigma, d_xi = _variate(excess, sigma, xi + fade)
+    if xi == -1.0 and excess == sigma and not fade:  # the density is finite at this end point
         return -math.log(sigma), 0.0, -1.0 / sigma, 0.0
-    if math.isinf(t) or (family == PARETO and t < 0.0):
+    rise = math.expm1(fade * s) if fade else 0.0
+    t = rise / fade if fade else s
+    if math.isinf(s) or math.isinf(t) or (family == PARETO and s < 0.0):
         return -math.inf, 0.0, 0.0, 0.0
     above = 0.0 if family == PARETO else math.exp(-t)
-    slope = above - 1.0 - xi
-    value = -math.log(sigma) - (1.0 + xi) * t - above
-    return value, slope * d_x, slope * d_sigma - 1.0 / sigma, slope * d_xi - t
+    slope = (1.0 + rise) * (above - 1.0) - xi
+    value = -math.log(sigma) - (1.0 + xi) * s - (t - s) - above
+    return value, slope * d_x, slope * d_sigma - 1.0 / sigma, slope * d_xi - s
 
 
 @kernel
 def _log_interval(
-    start: float, stop: float, sigma: float, xi: float, family: float
+    start: float, stop: float, sigma: float, xi: float, family: float, fade: float
 ) -> tuple[float, float, float, float]:
     """Log of P(start < X - mu <= stop), and its derivatives in a shift, sigma and xi."""
-    low, high = _variate(start, sigma, xi), _variate(stop, sigma, xi)
+    low = _faded(_variate(start, sigma, xi + fade), fade)
+    high = _faded(_variate(stop, sigma, xi + fade), fade)
     value, a, b = _log_between(low[0], high[0], family)
     return value, a * low[1] + b * high[1], a * low[2] + b * high[2], a * low[3] + b * high[3]
 
@@ -120,15 +153,17 @@ def extreme_log_probability(arguments: Array, table: Array) -> tuple[Array, Arra
             continue
         excess, offset = x - mu, 0.0
         if which == DENSITY and width == 0.0:
-            result = _log_density(excess, sigma, xi, family)
+            result = _log_density(excess, sigma, xi, family, table[0, 0])
         elif which == SURVIVAL:
-            result = _log_interval(excess, math.inf, sigma, xi, family)
+            result = _log_interval(excess, math.inf, sigma, xi, family, table[0, 0])
         elif which == FAILURE:
-            result = _log_interval(-math.inf, excess, sigma, xi, family)
+            result = _log_interval(-math.inf, excess, sigma, xi, family, table[0, 0])
         elif width < _POINT * (sigma + xi * excess) and (family == EXTREME or excess > width / 2):
-            result, offset = _log_density(excess, sigma, xi, family), math.log(width)
+            result, offset = _log_density(excess, sigma, xi, family, table[0, 0]), math.log(width)
         else:
-            result = _log_interval(excess - width / 2, excess + width / 2, sigma, xi, family)
+            result = _log_interval(
+                excess - width / 2, excess + width / 2, sigma, xi, family, table[0, 0]
+            )
         values[j] = result[0] + offset
         if math.isfinite(result[0]):
             jacobian[0, j], jacobian[1, j] = result[1], -result[1]
@@ -146,7 +181,9 @@ def extreme_variate(arguments: Array, table: Array) -> tuple[Array, Array]:
         if _undefined(x, mu, sigma, xi):
             values[j] = math.nan
             continue
-        values[j], d_x, jacobian[2, j], jacobian[3, j] = _variate(x - mu, sigma, xi)
+        values[j], d_x, jacobian[2, j], jacobian[3, j] = _faded(
+            _variate(x - mu, sigma, xi + table[0, 0]), table[0, 0]
+        )
         jacobian[0, j], jacobian[1, j] = d_x, -d_x
     return values, jacobian
 
@@ -161,6 +198,10 @@ def extreme_at_variate(arguments: Array, table: Array) -> tuple[Array, Array]:
         if _undefined(t, mu, sigma, xi):
             values[j] = math.nan
             continue
+        fade, stretch = table[0, 0], 1.0
+        if fade:
+            stretch = max(1.0 + fade * t, 0.0)
+            t, xi = (math.log(stretch) / fade if stretch else -math.inf), xi + fade
         u = 0.0 if xi == 0.0 else xi * t
         z = t if abs(u) < 1e-17 else math.expm1(u) / xi
         values[j] = mu + sigma * z
@@ -174,6 +215,6 @@ def extreme_at_variate(arguments: Array, table: Array) -> tuple[Array, Array]:
             d_xi = 0.5 * t * t * series
         else:
             d_xi = ((t * growth if growth > 0.0 else 0.0) - z) / xi
-        jacobian[0, j], jacobian[1, j] = sigma * growth, 1.0
+        jacobian[0, j], jacobian[1, j] = sigma * growth / stretch if stretch else 0.0, 1.0
         jacobian[2, j], jacobian[3, j] = z, sigma * d_xi
     return values, jacobian

@@ -15,9 +15,11 @@ from bayes_extremes.ops._extreme import (
     EXTREME,
     NO_TABLE,
     PARETO,
+    excess_at,
     extreme_at_variate,
     extreme_log_probability,
     extreme_variate,
+    variate_of,
 )
 from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
 from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
@@ -54,6 +56,7 @@ __all__ = [
     "Loading",
     "cox_log_likelihood",
     "evaluate",
+    "excess_at",
     "extreme_at_variate",
     "extreme_log_probability",
     "extreme_variate",
@@ -64,4 +67,5 @@ __all__ = [
     "sample_expected_counts",
     "strength_at_hazard",
     "strength_log_probability",
+    "variate_of",
 ]

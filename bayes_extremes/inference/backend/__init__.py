@@ -7,6 +7,24 @@ uses. Whenever it fails, nutpie's public route takes over.
 
 from bayes_extremes.inference.backend._pymc import double_precision
 from bayes_extremes.inference.backend._routes import FastSampler, PublicSampler, Sampler
-from bayes_extremes.inference.backend._running import Draws, Recipe, Run
+from bayes_extremes.inference.backend._running import (
+    NO_START,
+    Draws,
+    Evaluator,
+    OutOfTime,
+    Recipe,
+    Run,
+)
 
-__all__ = ["Draws", "FastSampler", "PublicSampler", "Recipe", "Run", "Sampler", "double_precision"]
+__all__ = [
+    "NO_START",
+    "Draws",
+    "Evaluator",
+    "FastSampler",
+    "OutOfTime",
+    "PublicSampler",
+    "Recipe",
+    "Run",
+    "Sampler",
+    "double_precision",
+]

@@ -105,3 +105,24 @@ class Density:
         arrays = (point, results[1:], results, self.header)
         status = _SIGNATURE(self.address)(self.size, *(array.ctypes.data for array in arrays))
         return None if status else results
+
+    def at(self, points: Array) -> tuple[Array, Array, dict[str, Array]]:
+        """Evaluate many points, as an `Evaluator` does."""
+        points = np.ascontiguousarray(points, dtype=float)
+        results = np.full((len(points), 1 + self.size), np.nan)
+        function, header = _SIGNATURE(self.address), self.header.ctypes.data
+        first_point, first_result = points.ctypes.data, results.ctypes.data
+        for i in range(len(points)):
+            point, row = (
+                first_point + 8 * i * self.dimensions,
+                first_result + 8 * i * (1 + self.size),
+            )
+            if function(self.size, point, row + 8, row, header):
+                results[i, 0] = -np.inf
+        ends = np.cumsum([1, *map(math.prod, self.shapes.values())])
+        variables = {
+            name: results[:, start:stop].reshape(-1, *shape)
+            for (name, shape), start, stop in zip(self.shapes.items(), ends, ends[1:], strict=False)
+            if start > self.dimensions
+        }
+        return results[:, 0], results[:, 1 : 1 + self.dimensions], variables

@@ -4,9 +4,19 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
+
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.backend._pymc import double_precision
-from bayes_extremes.inference.backend._running import Draws, Recipe, Run, run_to_end
+from bayes_extremes.inference.backend._running import (
+    Draws,
+    Evaluator,
+    OutOfTime,
+    Recipe,
+    Run,
+    run_to_end,
+)
+from bayes_extremes.ops.internal import Array
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -18,6 +28,31 @@ class Sampler(Protocol):
 
     def sample(self, run: Run) -> Draws:
         """Run the chains once. Raise `InputError` if they find no place to start."""
+
+
+class _PublicDensity:
+    """An `Evaluator` through PyMC's documented functions."""
+
+    def __init__(self, graph: "pm.Model") -> None:
+        with double_precision():
+            reported, start = [*graph.free_RVs, *graph.deterministics], graph.initial_point()
+            outputs = [graph.logp(), graph.dlogp(), *graph.replace_rvs_by_values(reported)]
+            self._function = graph.compile_fn(
+                outputs, inputs=graph.value_vars, on_unused_input="ignore"
+            )
+        self._names = [variable.name for variable in reported]
+        self._shapes = {free.name: start[free.name].shape for free in graph.value_vars}
+        self._ends = np.cumsum([start[name].size for name in self._shapes])
+        self.dimensions = int(self._ends[-1])
+
+    def at(self, points: Array) -> tuple[Array, Array, dict[str, Array]]:
+        rows = []
+        for point in points:
+            parts = zip(self._shapes.items(), np.split(point, self._ends[:-1]), strict=True)
+            rows.append(self._function({name: x.reshape(shape) for (name, shape), x in parts}))
+        log_density, gradient, *variables = map(np.array, zip(*rows, strict=True))
+        usable = np.where(np.isfinite(log_density), log_density, -np.inf)
+        return usable, gradient, dict(zip(self._names, variables, strict=True))
 
 
 class PublicSampler:
@@ -64,7 +99,7 @@ class FastSampler:
                 from bayes_extremes.inference.backend._target import sample_compiled
 
                 return sample_compiled(self._recipe, run, self._tell)
-            except (InputError, MemoryError):
+            except (InputError, MemoryError, OutOfTime):
                 raise
             except Exception as error:
                 first_line = str(error).strip().partition("\n")[0]
@@ -73,3 +108,14 @@ class FastSampler:
             self._fallback = PublicSampler(self._recipe.build())
         posterior, stats, seconds = self._fallback.sample(run)
         return Draws(posterior.assign_attrs(fallback=self._reason), stats, seconds)
+
+    def evaluator(self) -> Evaluator:
+        """The graph's log-density, for samplers other than nutpie."""
+        try:
+            from bayes_extremes.inference.backend._target import compiled_density
+
+            return compiled_density(self._recipe, self._tell)
+        except (InputError, MemoryError):
+            raise
+        except Exception:  # `sample` meets the same failure, and reports it
+            return _PublicDensity(self._recipe.build())

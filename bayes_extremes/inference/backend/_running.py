@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import xarray as xr
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.ops.internal import Array
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -22,6 +23,10 @@ NO_START = (
     "check the units, or widen the priors."
 )
 _PATIENCE_SECONDS = 30
+
+
+class OutOfTime(Exception):
+    """A run was stopped because it had used up its time."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Run:
-    """The settings of one run, under the names of ``nutpie.sample``."""
+    """The settings of one run, under the names of ``nutpie.sample``, and its seconds."""
 
     draws: int
     tune: int
@@ -57,6 +62,7 @@ class Run:
     cores: int | None
     seed: int
     progress_bar: bool
+    seconds: float
 
 
 class Draws(NamedTuple):
@@ -65,6 +71,18 @@ class Draws(NamedTuple):
     posterior: xr.Dataset
     sample_stats: xr.Dataset
     seconds: float
+
+
+class Evaluator(Protocol):
+    """A graph's log-density on the unconstrained scale, which has so many ``dimensions``."""
+
+    dimensions: int
+
+    def at(self, points: Array) -> tuple[Array, Array, dict[str, Array]]:
+        """The log-density, its gradient and the graph's variables, for each row of ``points``.
+
+        The log-density is minus infinity wherever it cannot be evaluated.
+        """
 
 
 def run_to_end(
@@ -78,9 +96,10 @@ def run_to_end(
     """
     references = sys.getrefcount(target) + 1  # the one more is that of ``running``
     start = time.perf_counter()
-    running = nutpie.sample(target, **asdict(run), **options, blocking=False)
+    settings = {name: value for name, value in asdict(run).items() if name != "seconds"}
+    running = nutpie.sample(target, **settings, **options, blocking=False)
     try:
-        return running.wait(), time.perf_counter() - start
+        return running.wait(timeout=run.seconds), time.perf_counter() - start
     except BaseException as error:
         with suppress(Exception):
             running.cancel()  # after Ctrl-C too: half a run is no result
@@ -89,6 +108,8 @@ def run_to_end(
             time.sleep(0.005)
             with suppress(Exception):
                 _ = running.is_finished  # nutpie gives references back only when it is called
+        if isinstance(error, TimeoutError):
+            raise OutOfTime from error
         if isinstance(error, RuntimeError) and "initial" in str(error).lower():
             raise InputError(NO_START) from error
         raise

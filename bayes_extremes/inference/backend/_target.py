@@ -78,3 +78,9 @@ def sample_compiled(recipe: Recipe, run: Run, tell: Callable[[str], None]) -> Dr
     trace, seconds = run_to_end(nutpie, target, run, return_raw_trace=True)
     names = [name for name, _ in program.layout.derived]
     return Draws(*groups_of(trace, names, run.tune), seconds)
+
+
+def compiled_density(recipe: Recipe, tell: Callable[[str], None]) -> Density:
+    """The recipe's log-density, by its stored program, which is compiled first if it is new."""
+    _expander()  # this starts Numba's runtime, which the program links against
+    return Density(program_for(recipe, tell), recipe.inputs)

@@ -3,6 +3,12 @@
 This is not public: any release may change it.
 """
 
+from bayes_extremes.loads.record._calendar import (
+    hours_between,
+    month_edges,
+    month_name,
+    season_hours,
+)
 from bayes_extremes.loads.record._reading import read_record
 from bayes_extremes.loads.record._record import (
     HOURS_PER_YEAR,
@@ -13,6 +19,7 @@ from bayes_extremes.loads.record._record import (
     record_facts,
     time_text,
     to_stored,
+    without_rows,
 )
 
 __all__ = [
@@ -21,8 +28,13 @@ __all__ = [
     "Record",
     "from_stored",
     "hours_at",
+    "hours_between",
+    "month_edges",
+    "month_name",
     "read_record",
     "record_facts",
+    "season_hours",
     "time_text",
     "to_stored",
+    "without_rows",
 ]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -165,6 +165,14 @@ class Record:
             if self.step_hours == HOURS_PER_YEAR:
                 when = when[:4] if when.endswith("-01") else f"the year from {when}"
         return f"{place} ({when})"
+
+
+def without_rows(record: Record, rows: Indices) -> Record:
+    """The record as if these values had not been read. A block of maxima goes with its value."""
+    by_row = [name for name in _ARRAYS if name != "spans" or record.kind == "maxima"]
+    arrays = {name: getattr(record, name) for name in by_row}
+    kept: dict[str, Any] = {k: np.delete(v, rows, 0) for k, v in arrays.items() if v is not None}
+    return replace(record, **kept)
 
 
 def length_text(hours: float) -> str:

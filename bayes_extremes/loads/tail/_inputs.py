@@ -7,8 +7,9 @@ import numpy as np
 
 from bayes_extremes.inference.internal import POSITIVE, UNIT_INTERVAL, Parameter, Prior, chain_steps
 from bayes_extremes.loads._types import GraphInputs
-from bayes_extremes.loads.tail._sample import XI_PRIOR_SD
+from bayes_extremes.loads.tail._parts import HARMONICS, PARTS, TAIL_SD
 from bayes_extremes.loads.tail._tail import Tail
+from bayes_extremes.ops.internal import Array
 
 
 class GapNumbers[T](NamedTuple):
@@ -29,16 +30,14 @@ def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
     negated = " of the negated values" * record.minima
     scale = Prior("LogNormal", mu=math.log(spread), sigma=2.0)
     parameters = [
-        Parameter(
-            "xi", f"{family} shape; above 0 a heavy tail", Prior("Normal", mu=0, sigma=XI_PRIOR_SD)
-        ),
+        Parameter("xi", f"{family} shape; above 0 a heavy tail", tail.xi_prior),
         Parameter("scale", f"{family} scale", scale, POSITIVE, unit),
     ]
     if tail.threshold is None:
         location = Prior("Normal", mu=sample.level, sigma=10 * spread)
         parameters.insert(0, Parameter("location", f"GEV location{negated}", location, unit=unit))
     else:
-        rate = Prior("LogNormal", mu=math.log(tail.count / record.exposure_years), sigma=3.0)
+        rate = Prior("LogNormal", mu=math.log(tail.count / tail.years_seen[0]), sigma=3.0)
         theta = Prior("Beta", alpha=1, beta=1) if tail.ordered else Prior("Fixed", value=1.0)
         parameters.append(
             Parameter("theta", "extremal index: 1 / cluster size", theta, UNIT_INTERVAL)
@@ -57,16 +56,75 @@ def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
     return parameters
 
 
-def tail_inputs(tail: Tail) -> GraphInputs:
-    """Every number that the tail's part of the graph uses."""
-    sample = tail.fitted
+def part_basis(tail: Tail) -> Array:
+    """What each of the ``part_effects`` adds to each part's log scale; to their mean, nothing."""
+    return (HARMONICS - tail.part_shares @ HARMONICS) * TAIL_SD
+
+
+def effective_exposure(tail: Tail) -> tuple[float, float]:
+    """The count and the years of a Poisson process that says as much of the rate as the record."""
+    years, unevenness = tail.years_seen
+    return tail.count / (tail.dispersion * unevenness), years / (tail.dispersion * unevenness)
+
+
+def _gap_numbers(tail: Tail) -> GapNumbers[float]:
+    """The K-gaps likelihood, tempered so that theta's interval is honest.
+
+    The waits add up to the record's length whatever theta is, yet the published likelihood takes
+    them as evidence. That overstates its information by the factor 2 - theta.
+    """
+    gaps = tail.gaps
+    ends, goes_on = gaps.between + 1, gaps.within + 1
+    theta = float(np.clip(gaps.theta, 0.5 / goes_on / ends, 1 - 0.5 / ends / goes_on))
+    within, between, wait = np.array([gaps.within, gaps.between, gaps.wait]) / (2 - theta)
+    centre, sd = math.log(theta / (1 - theta)), math.sqrt(1 / ends + 1 / goes_on)
+    return GapNumbers(within, between, wait, centre, sd)
+
+
+def _history_inputs(tail: Tail) -> GraphInputs:
+    if (history := tail.record.history) is None:
+        return {}
+    # The level itself, with no weight, keeps the dimension from being empty.
+    values = np.array([history.level, *history.values]) - tail.origin
+    if tail.threshold is not None:  # loads short of the threshold are no part of this tail
+        values = np.append(max(values[0], 0.0), values[1:][values[1:] > 0])
+    known = np.arange(values.size) > 0
+    per_year = 1.0
+    if tail.threshold is None:
+        per_year = tail.record.hours_per_year / (tail.record.step_hours or 1.0)
+    return {
+        "history_load": ("history_row", values),
+        "history_weight": ("history_row", 1.0 * known),
+        "history_length": history.years * per_year,
+    }
+
+
+def tail_inputs(tail: Tail, shown: Tail | None = None) -> GraphInputs:
+    """Every number that the tail's part of the graph uses.
+
+    For one form of an average, ``shown`` is the tail whose parameters the fit shows. All forms take
+    theta from that one, and are standardised only roughly, since their sampler finds the mode.
+    """
+    sample, size = tail.fitted, len(tail.fitted.names)
+    if shown is None or tail.adjustment is not None:
+        approximation = tail.approximation
+    else:
+        approximation = np.zeros(size), np.eye(size) / (sample.weight.sum() + 20)
     inputs: GraphInputs = {
         "observed_load": ("row", sample.values),
         "width": ("row", sample.width),
         "weight": ("row", sample.weight),
         "covariate": ("row", sample.covariate),
-        **chain_steps("tail_steps", *sample.in_user_units(*tail.approximation)),
+        "fade": sample.fade,
+        **chain_steps("tail_steps", *sample.in_user_units(*approximation)),
+        **_history_inputs(tail),
     }
+    if tail.sequence.parts:
+        part = tail.sequence.part[tail.rows]
+        inputs["part_basis"] = (("part", "harmonic"), part_basis(tail))
+        inputs["part_of_row"] = ("row", part)
+        information = np.bincount(part, minlength=PARTS) @ part_basis(tail) ** 2
+        inputs["part_noise"] = ("harmonic", 1 / np.sqrt(information + 1e-6))
     if tail.adjustment is not None:
         point, naive, true = tail.adjustment
         inputs["best_log_likelihood"] = sample.log_likelihood(point)[0]
@@ -75,16 +133,10 @@ def tail_inputs(tail: Tail) -> GraphInputs:
             inputs[name] = (("tail_parameter", "other_parameter"), np.linalg.inv(covariance))
         inputs["best_point"] = ("tail_parameter", best)
     if tail.threshold is not None:
-        inputs["effective_count"] = tail.count / tail.dispersion
-        inputs["effective_years"] = tail.record.exposure_years / tail.dispersion
+        inputs["effective_count"], inputs["effective_years"] = effective_exposure(tail)
         inputs["threshold_slope"] = tail.sequence.slope
         inputs["exceedance_covariate"] = tail.sample.covariate.mean()
         inputs["climate"] = ("climate_class", tail.sequence.climate)
     if tail.ordered:
-        gaps = tail.gaps
-        ends, goes_on = gaps.between + 1, gaps.within + 1
-        theta = float(np.clip(gaps.theta, 0.5 / goes_on / ends, 1 - 0.5 / ends / goes_on))
-        centre, sd = math.log(theta / (1 - theta)), math.sqrt(0.5 / ends + 1 / goes_on)
-        numbers = GapNumbers(gaps.within, gaps.between, gaps.wait, centre, sd)
-        inputs["gaps"] = ("gap_number", np.array(numbers))
+        inputs["gaps"] = ("gap_number", np.array(_gap_numbers(shown or tail)))
     return inputs

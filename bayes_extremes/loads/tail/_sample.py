@@ -8,20 +8,19 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference.internal import curvature, normal_approximation
+from bayes_extremes.inference.internal import Prior, curvature, normal_approximation
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.ops.internal import (
     DENSITY,
     EXTREME,
     FAILURE,
-    NO_TABLE,
     PARETO,
     Array,
     evaluate,
     extreme_log_probability,
 )
 
-XI_PRIOR_SD = 0.3
+XI_PRIOR = Prior("Normal", mu=0, sigma=0.3)  # of a single GPD, whose form the user has named
 _ROWS = 5000
 
 
@@ -31,7 +30,7 @@ class Sample:
 
     A value stands for an interval of ``width`` about it, and for ``weight`` observations.
     ``covariate`` is centred. ``trends`` are those of ``location_trend`` and ``scale_trend`` that
-    the likelihood has.
+    the likelihood has. A positive ``fade`` makes the tail one of Weibull type.
 
     A *point* is a vector over `names` in units that make it of order 1, with the scale as its
     logarithm. In an *unconstrained* vector the scale is transformed by `covering_link` instead, so
@@ -44,6 +43,8 @@ class Sample:
     weight: Array
     covariate: Array
     trends: tuple[str, ...] = ()
+    fade: float = 0.0
+    xi_prior: Prior = XI_PRIOR
 
     @classmethod
     def of(
@@ -65,6 +66,11 @@ class Sample:
     def names(self) -> list[str]:
         """The parameters, in the order in which the graph adds them."""
         return ["xi", *self.trends, *["location"] * (self.family == EXTREME), "scale"]
+
+    @property
+    def table(self) -> Array:
+        """What the kernels take besides their arguments."""
+        return np.array([[self.fade]])
 
     @cached_property
     def level(self) -> float:
@@ -111,7 +117,8 @@ class Sample:
         mu, sigma = self._rows(parameters)
         high = np.max((self.values - self.width / 2 - mu) / sigma)
         low = np.min((self.values + self.width / 2 - mu) / sigma) if self.family == EXTREME else 0.0
-        a, b = parameters["xi"] * max(high, 0.0), parameters["xi"] * min(low, 0.0)
+        shape = parameters["xi"] + self.fade
+        a, b = shape * max(high, 0.0), shape * min(low, 0.0)
         return np.append(vector[:-1], vector[-1] + np.log(np.hypot((a - b) / 2, 1) - (a + b) / 2))
 
     def scores(self, point: Array) -> tuple[Array, Array]:
@@ -120,7 +127,7 @@ class Sample:
         mu, sigma = self._rows(parameters)
         rows = (self.values, mu, sigma, parameters["xi"], self.family, DENSITY, self.width)
         logs, slopes = extreme_log_probability(
-            np.array(np.broadcast_arrays(*rows), float), NO_TABLE
+            np.array(np.broadcast_arrays(*rows), float), self.table
         )
         by_name = {"xi": slopes[3], "location": slopes[1], "scale": slopes[2] * sigma}
         by_name |= {f"{n}_trend": by_name[n] * self.covariate for n in ("location", "scale")}
@@ -142,27 +149,30 @@ class Sample:
             / 2e-6
         )
 
-    def _optimum(self, xi_sd: float, start: Array) -> tuple[Array, Array]:
+    def _optimum(self, xi_centre: float, xi_sd: float, start: Array) -> tuple[Array, Array]:
         def log_density(vector: Array) -> tuple[float, Array]:
             value, gradient = self.log_likelihood(self.constrained(vector))
             gradient = gradient @ self.constraint_slopes(vector)
-            gradient[0] -= vector[0] / xi_sd**2
+            gradient[0] -= (vector[0] - xi_centre) / xi_sd**2
             # With a prior on xi, a slight one on the scale keeps the mode off the support's edge.
             edge = 0.25 * (xi_sd < np.inf)
             gradient[-1] -= edge * vector[-1]
-            return value - (vector[0] / xi_sd) ** 2 / 2 - edge * vector[-1] ** 2 / 2, gradient
+            return value - ((vector[0] - xi_centre) / xi_sd) ** 2 / 2 - edge * vector[
+                -1
+            ] ** 2 / 2, gradient
 
         return normal_approximation(log_density, start)
 
     @cached_property
     def mode(self) -> tuple[Array, Array]:
         """Unconstrained mode and covariance, under the default prior of xi and no adjustment."""
-        return self._optimum(XI_PRIOR_SD, np.zeros(len(self.names)))
+        low, centre, high = self.xi_prior.quantiles([0.00135, 0.5, 0.99865])
+        return self._optimum(centre, round((high - low) / 6, 3), np.zeros(len(self.names)))
 
     @cached_property
     def best(self) -> Array | None:
         """The point of maximum likelihood, unless xi is so low that the maximum is irregular."""
-        vector = self._optimum(np.inf, self.mode[0])[0]
+        vector = self._optimum(0.0, np.inf, self.mode[0])[0]
         return self.constrained(vector) if vector[0] > -0.5 else None
 
     def ranks(self, parameters: dict[str, Array]) -> Array:
@@ -171,7 +181,9 @@ class Sample:
         rest = (*self._rows(parameters), parameters["xi"], self.family, FAILURE, 0.0)
         low, high = (
             np.exp(
-                evaluate(extreme_log_probability, NO_TABLE, self.values + side * self.width, *rest)
+                evaluate(
+                    extreme_log_probability, self.table, self.values + side * self.width, *rest
+                )
             )
             for side in (-0.5, 0.5)
         )
@@ -184,7 +196,10 @@ class Sample:
         width = self.width[0] or self.spread / 100
         classes, counts = np.unique(np.floor(self.values / width), return_counts=True)
         return replace(
-            Sample.of(PARETO, (classes + 0.5) * width, width), weight=counts.astype(float)
+            Sample.of(PARETO, (classes + 0.5) * width, width),
+            weight=counts.astype(float),
+            fade=self.fade,
+            xi_prior=self.xi_prior,
         )
 
 

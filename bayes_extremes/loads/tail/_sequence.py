@@ -8,6 +8,8 @@ from scipy import optimize
 
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
+from bayes_extremes.loads.tail._parts import Parts, part_of_rows
+from bayes_extremes.loads.tail._peaks import local_peaks
 from bayes_extremes.ops.internal import Array
 
 _CLASSES = 32
@@ -15,11 +17,27 @@ _CLASSES = 32
 
 @dataclass(frozen=True, eq=False)
 class Sequence:
-    """A record with its trend's covariate, and a first guess at a slope that ``values`` lack."""
+    """A record whose ``values`` are freed of its trend and seasons, and whose peaks are marked.
+
+    Attributes
+    ----------
+    trends, slope
+        The names of the trend's parameters, and a first guess at the slope of its level.
+    parts
+        The months or sectors, if the model tells them apart.
+    window
+        A peak is the largest of so many values on either side. With None it is the largest of a
+        run of exceedances instead.
+    apart_hours
+        Events further apart in time than this never belong to one cluster.
+    """
 
     record: Record
     trends: tuple[str, ...] = ()
     slope: float = 0.0
+    parts: Parts | None = None
+    window: int | None = None
+    apart_hours: float | None = None
 
     @cached_property
     def _covariate(self) -> Array:
@@ -40,10 +58,29 @@ class Sequence:
         return self._covariate[rows] - self.reference
 
     @cached_property
+    def part(self) -> Indices:
+        """The month or sector of each row."""
+        assert self.parts is not None
+        return part_of_rows(self.record, self.parts.by)
+
+    @cached_property
     def values(self) -> Array:
-        """The record's values, moved along the slope to the reference."""
+        """The record's values, moved along the slope to the reference, and to the severest part."""
         values = self.record.values
-        return values - self.slope * self.covariate(slice(None)) if self.slope else values
+        if self.slope:
+            values = values - self.slope * self.covariate(slice(None))
+        if self.parts:
+            offset, stretch = np.array([self.parts.offset, self.parts.stretch])[:, self.part]
+            values = (values - offset) / stretch
+        return values
+
+    @cached_property
+    def peaks(self) -> Indices:
+        """The rows that are the largest of their window. The least value, such as 0, is no peak."""
+        assert self.window is not None
+        values = self.record.values
+        rows = local_peaks(values, self.padded(self.window), self.window)
+        return rows[values[rows] > values.min()] if self.record.kind == "series" else rows
 
     @cached_property
     def _edges(self) -> tuple[Array, Array]:
@@ -77,10 +114,27 @@ class Sequence:
         bridged = (record.step_hours or 0.0) * max(10, 2 * run_length)
         return np.unique(record.breaks[np.concatenate([[True], holes > bridged, [True]])])
 
+    @cached_property
+    def _long_waits(self) -> Indices:
+        """The events that come too long after the one before to share its cluster."""
+        if self.apart_hours is None or self.record.hours is None:
+            return np.empty(0, np.intp)
+        return np.flatnonzero(np.diff(self.record.hours) > self.apart_hours) + 1
+
+    def spaced(self, rows: Indices, run_length: int) -> Indices:
+        """Position in the sequence, in which a long wait counts as a run of small values."""
+        return rows + run_length * np.searchsorted(self._long_waits, rows, side="right")
+
+    def padded(self, run_length: int) -> Indices:
+        """Every row's `spaced` position, with a run of small values between stretches too."""
+        rows = np.arange(self.record.values.size)
+        stretch = np.searchsorted(self.breaks(run_length), rows, side="right") - 1
+        return self.spaced(rows, run_length) + run_length * stretch
+
     def places(self, rows: Indices, run_length: int) -> Indices:
-        """Position in the sequence, with the stretches set far apart."""
+        """The `spaced` position, with the stretches set far apart."""
         stretch = np.searchsorted(self.breaks(run_length), rows, side="right")
-        return rows + (self.record.values.size + run_length) * stretch
+        return self.spaced(rows, run_length) + (self.record.values.size + run_length) * stretch
 
     def levelled(self, share: float) -> "Sequence":
         """With the slope of the quantile that this share of the values exceed."""

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference.internal import Prior
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record import Record
 from bayes_extremes.loads.tail._clusters import (
@@ -17,12 +18,15 @@ from bayes_extremes.loads.tail._clusters import (
     inner_gaps,
     theta_from_intervals,
 )
-from bayes_extremes.loads.tail._sample import Sample, sandwich
+from bayes_extremes.loads.tail._parts import HARMONICS, PARTS, exposure, shares_of_year
+from bayes_extremes.loads.tail._sample import XI_PRIOR, Sample, sandwich
 from bayes_extremes.loads.tail._sequence import Sequence
 from bayes_extremes.ops.internal import EXTREME, PARETO, Array
 
 MIN_EXCEEDANCES = 10
 MIN_CLUSTERS = 5
+MIN_MAXIMA = 5
+_BODY_ROWS = 60
 
 
 def usual_share(count: int) -> float:
@@ -35,13 +39,25 @@ class Tail:
     """A threshold analysis, or with ``threshold`` None, that of block maxima.
 
     With ``peaks`` the GPD describes the largest value of each cluster; otherwise every
-    exceedance, through a likelihood that is adjusted for their dependence.
+    exceedance, through a likelihood that is adjusted for their dependence. A positive ``fade``
+    gives a tail of Weibull type instead, whose shape fades to 0 as the level rises.
     """
 
     sequence: Sequence
     threshold: float | None = None
     run_length: int = 1
     peaks: bool = False
+    fade: float = 0.0
+    xi_prior: Prior = XI_PRIOR
+
+    @property
+    def name(self) -> str:
+        """The family and the threshold, in words."""
+        if self.threshold is None:
+            return "Weibull-type maxima" if self.fade else "GEV"
+        side = "below" if self.record.minima else "above"
+        family = "Weibull-type tail" if self.fade else "GPD"
+        return f"{family} {side} {self.record.sign * self.threshold:.5g}"
 
     @property
     def record(self) -> Record:
@@ -79,6 +95,8 @@ class Tail:
     @cached_property
     def peak_rows(self) -> Indices:
         """The row of each cluster's largest value."""
+        if self.sequence.window is not None:
+            return np.intersect1d(self.sequence.peaks, self.above, assume_unique=True)
         return self.above[cluster_peaks(self.sequence.values[self.above], self.starts)]
 
     @cached_property
@@ -103,8 +121,11 @@ class Tail:
     @cached_property
     def gaps(self) -> Gaps:
         """The likelihood of theta."""
-        above = self.clustering.above
-        return count_gaps(above, self._gap_breaks, self.run_length)
+        above, breaks = (
+            self.sequence.spaced(rows, self.run_length)
+            for rows in (self.clustering.above, self._gap_breaks)
+        )
+        return count_gaps(above, breaks, self.run_length)
 
     @property
     def intervals_theta(self) -> float:
@@ -122,19 +143,93 @@ class Tail:
         """The number of peaks or exceedances whose rate is inferred."""
         return self.rows.size if self.peaks else self.exceedances
 
+    @property
+    def clusters(self) -> int:
+        """The number of independent extremes."""
+        return self.clustering.peak_rows.size if self.ordered else self.exceedances
+
+    @cached_property
+    def part_shares(self) -> Array:
+        """The share of a year's peaks or exceedances that falls in each month or sector."""
+        if (parts := self.sequence.parts) is None:
+            return np.ones(1)
+        counts = np.bincount(self.sequence.part[self.rows], minlength=PARTS)
+        return shares_of_year(counts, *exposure(self.record, parts.by))
+
+    @cached_property
+    def years_seen(self) -> tuple[float, float]:
+        """The years that `count` stands for, and how much uneven seasons raise the rate's variance.
+
+        A month counts by its share of the peaks, so a lost winter takes away more than its length.
+        """
+        if (parts := self.sequence.parts) is None:
+            return self.record.exposure_years, 1.0
+        seen, year = exposure(self.record, parts.by)
+        shares, years = self.part_shares[year > 0], seen[year > 0] / year[year > 0]
+        return float(shares @ years), float(shares @ years * (shares @ (1 / years)))
+
+    @property
+    def _on_grid(self) -> bool:
+        """Whether the values still lie on the instrument's steps."""
+        parts = self.sequence.parts
+        return not (self.sequence.slope or (parts and any(parts.offset)))
+
     @cached_property
     def origin(self) -> float:
         """Where the GPD begins. A rounded value above the threshold stands for a whole step."""
         if self.threshold is None:
             return 0.0
         step, least = self.record.resolution, self.sequence.values[self.above].min()
-        if not step or self.sequence.slope or not self.ordered:
+        if not step or not self._on_grid or not self.ordered:
             return self.threshold
         return float(least - step * (math.floor((least - self.threshold) / step - 1e-6) + 0.5))
+
+    def _body_of(self, values: Array, expected_share: float) -> Array:
+        """Levels below the origin and their variates, from the shares of values above them."""
+        record, own_share = self.record, np.mean(values > (self.threshold or 0.0))
+        if record.counts is not None:
+            levels = np.append(record.trigger or 0.0, record.values[:-1])
+            shares = np.cumsum(record.counts[::-1])[::-1] / record.observations
+            own_share = self.share
+        else:
+            shares = np.geomspace(1 - 0.5 / values.size, own_share or 0.5 / values.size, _BODY_ROWS)
+            levels = np.quantile(values, 1 - shares)
+        keep = (levels < self.origin) & (shares > own_share)
+        rates = np.append(shares[keep], [own_share, expected_share])
+        rates = -np.log1p(-np.minimum(rates, 1 - 1e-9)) if record.kind == "series" else rates
+        ratios = 1 + (rates[:-1] - rates[-2]) / rates[-1]
+        levels = np.append(levels[keep] - self.origin, 0.0)
+        levels, last = np.unique(levels[::-1], return_index=True)
+        table = np.array([levels, -np.log(ratios[::-1][last])])
+        return np.pad(table, [(0, 0), (max(_BODY_ROWS + 1 - levels.size, 0), 0)], mode="edge")
+
+    @cached_property
+    def body(self) -> Array:
+        """What stands in for the tail below its origin: levels and their variates, for each part.
+
+        The levels are relative to the origin. Block maxima need none.
+        """
+        values = self.sequence.values
+        if self.threshold is None:
+            return np.empty((2, 1, 0))
+        if (parts := self.sequence.parts) is None:
+            return self._body_of(values, self.share)[:, None]
+        seen, year = exposure(self.record, parts.by)
+        tables = []
+        for i, stretch in enumerate(parts.stretch):
+            own = values[self.sequence.part == i]
+            years = seen[i] / (year[i] or 1.0) / self.years_seen[0]
+            expected = self.exceedances * self.part_shares[i] * years / max(own.size, 1)
+            table = self._body_of(own if own.size else values, expected or self.share)
+            tables.append(table * [[stretch], [1.0]])
+        return np.stack(tables, axis=1)
 
     @cached_property
     def sample(self) -> Sample:
         """The data of the GPD or GEV."""
+        return replace(self._observations(), fade=self.fade, xi_prior=self.xi_prior)
+
+    def _observations(self) -> Sample:
         record, sequence = self.record, self.sequence
         values = sequence.values[self.rows] - self.origin
         if record.counts is not None:
@@ -146,7 +241,7 @@ class Tail:
             return Sample(PARETO, centre, width, weight, covariate)
         family = EXTREME if self.threshold is None else PARETO
         trends = tuple(t for t in sequence.trends if family == EXTREME or t == "scale_trend")
-        coarse = record.resolution > 0.1 * values.std() and not sequence.slope
+        coarse = record.resolution > 0.1 * values.std() and self._on_grid
         covariate = sequence.covariate(self.rows)
         return Sample.of(
             family, values, record.resolution * coarse, covariate=covariate, trends=trends
@@ -155,12 +250,12 @@ class Tail:
     @cached_property
     def fitted(self) -> Sample:
         """What the likelihood sees: `sample`, in classes if it has very many values."""
-        return self.sample.compressed()
+        return self.sample if self.sequence.parts else self.sample.compressed()
 
     @cached_property
     def _blocks(self) -> tuple[Indices, int]:
         """Each fitted row's block, of some that are equally long and nearly independent."""
-        count = int(np.clip(self.clustering.starts.size // 3, 8, 60))
+        count = int(np.clip(self.clusters // 3, 8, 60))
         if (years := self.record.exposure_years) >= 7.5:
             count = min(count, round(years))  # whole years, so that seasons cancel
         return np.minimum(self.sequence.progress(self.rows) * count, count - 1).astype(int), count
@@ -171,8 +266,10 @@ class Tail:
         if not self.ordered:
             return 1.0
         counts = np.bincount(self._blocks[0], minlength=self._blocks[1])
-        sizes = np.diff(self.starts, append=self.above.size)
-        least = 1.0 if self.peaks or self.clustering is not self else sizes @ sizes / sizes.sum()
+        least = 1.0
+        if not self.peaks and self.clustering is self:
+            sizes = np.diff(self.starts, append=self.above.size)
+            least = sizes @ sizes / sizes.sum()
         return float(max(counts.var(ddof=1) / counts.mean(), least))
 
     @cached_property
@@ -225,19 +322,24 @@ class Tail:
         draws = self.fitted.parameters(
             np.array([self.fitted.constrained(vector) for vector in vectors])
         )
-        rate = self.count / self.record.exposure_years
+        rate = self.count / self.years_seen[0]
         rate *= np.exp(z[:, 0] * math.sqrt(self.dispersion / self.count))
         theta = np.full(count, self.gaps.theta if self.ordered else 1.0)
         exceedances = rate / theta if self.peaks else rate
-        draws |= {"theta": theta, "exceedances_per_year": exceedances}
+        draws |= {"theta": theta, "clusters_per_year": theta * exceedances}
+        draws["part_effects"] = np.zeros((count, HARMONICS.shape[1]))
         return draws | {"location_trend": np.full(count, self.sequence.slope)}
 
     def shortfall(self) -> str | None:
         """Why there is too little to fit, if so."""
-        if self.exceedances < MIN_EXCEEDANCES:
-            what = "block maxima" if self.threshold is None else "values beyond it"
-            return f"only {self.exceedances} {what}, and a fit needs {MIN_EXCEEDANCES}"
-        if self.ordered and (clusters := self.clustering.starts.size) < MIN_CLUSTERS:
+        least, what = (
+            (MIN_MAXIMA, "block maxima")
+            if self.threshold is None
+            else (MIN_EXCEEDANCES, "values beyond it")
+        )
+        if self.exceedances < least:
+            return f"only {self.exceedances} {what}, and a fit needs {least}"
+        if self.ordered and (clusters := self.clusters) < MIN_CLUSTERS:
             return f"only {clusters} clusters at run length {self.run_length}, not {MIN_CLUSTERS}"
         if np.unique(self.sample.values).size < 3:
             return "fewer than 3 different values to fit"
@@ -251,8 +353,7 @@ class Tail:
                 raise InputError(f"There are {reason}. Give a longer record, or the full series.")
             return self
         shown, move = record.sign * self.threshold, ("Raise", "Lower")[:: int(record.sign)]
-        lowest = self.threshold + min(self.sequence.slope * self.sequence.climate[[0, -1]])
-        if record.trigger is not None and lowest < record.trigger - self._trigger_slack:
+        if record.trigger is not None and self.below_trigger:
             raise InputError(
                 f"The threshold {shown:g} reaches past the trigger, "
                 f"{record.sign * record.trigger:g}. {move[0]} it, or give --trigger."
@@ -263,6 +364,14 @@ class Tail:
                 "give a longer record."
             )
         return self
+
+    @property
+    def below_trigger(self) -> bool:
+        """Whether the threshold reaches, anywhere along a trend, where nothing was recorded."""
+        if self.threshold is None or self.record.trigger is None:
+            return False
+        lowest = self.threshold + min(self.sequence.slope * self.sequence.climate[[0, -1]])
+        return bool(lowest < self.record.trigger - self._trigger_slack)
 
     @property
     def _trigger_slack(self) -> float:

@@ -1,4 +1,4 @@
-"""Choosing the threshold and the run length, and the alternatives to check them against."""
+"""Choosing a single GPD's threshold and run length, and the alternatives to check them against."""
 
 import math
 from collections.abc import Iterable
@@ -27,11 +27,12 @@ def _at_share(tail: Tail, share: float) -> Tail:
         level = np.quantile(tail.sequence.values, 1 - min(share, 1.0), method="lower")
     else:
         beyond = 1 - np.append(0, np.cumsum(record.counts)[:-1]) / record.observations
-        level = _class_edges(record)[np.argmin(np.abs(np.log((beyond + 1e-300) / share)))]
+        level = class_edges(record)[np.argmin(np.abs(np.log((beyond + 1e-300) / share)))]
     return replace(tail, threshold=float(level))
 
 
-def _class_edges(record: Record) -> np.ndarray:
+def class_edges(record: Record) -> np.ndarray:
+    """The lower edge of each class of counts."""
     return np.append(record.trigger or 0.0, record.values[:-1])
 
 
@@ -80,23 +81,29 @@ def _automatic(tail: Tail, run_length: int | None) -> Tail:
     return next((t for i, t in enumerate(ladder) if _holds(t, ladder[i + 1 :])), ladder[-1])
 
 
+def levelled(sequence: Sequence, threshold: float | None) -> Sequence:
+    """With a first guess at the slope that a threshold must follow, if there is a trend."""
+    record = sequence.record
+    if not sequence.trends or record.kind == "maxima":
+        return sequence
+    share = usual_share(record.observations)
+    if threshold is not None:
+        share = float(np.clip(np.mean(record.values > threshold), share / 4, 0.5))
+    return sequence.levelled(max(share, min(20 / record.observations, 0.5)))
+
+
 def choose_tail(
     sequence: Sequence, threshold: float | None, run_length: int | None, peaks: bool | None
 ) -> Tail:
-    """Settle whatever the user left open. ``threshold`` has the sign of the stored values."""
+    """Settle what the user left open of a single GPD. ``threshold`` has the stored sign."""
     record = sequence.record
     if record.kind == "maxima":
         return Tail(sequence).checked()
     if threshold is not None and record.counts is not None:
-        edges = _class_edges(record)
+        edges = class_edges(record)
         if not np.isclose(edges, threshold, rtol=1e-9, atol=0).any():
             listed = ", ".join(f"{record.sign * edge:g}" for edge in edges)
             raise InputError(f"With counts, the threshold must be one of the levels: {listed}.")
-    if sequence.trends:
-        share = usual_share(record.observations)
-        if threshold is not None:
-            share = float(np.clip(np.mean(record.values > threshold), share / 4, 0.5))
-        sequence = sequence.levelled(max(share, min(20 / record.observations, 0.5)))
     tail = Tail(sequence, threshold)
     tail = _automatic(tail, run_length) if threshold is None else _with_run_length(tail, run_length)
     if peaks is None:
@@ -109,7 +116,7 @@ def other_thresholds(tail: Tail) -> list[Tail]:
     if tail.threshold is None:
         return []
     if tail.record.counts is not None:
-        others = [replace(tail, threshold=edge) for edge in _class_edges(tail.record).tolist()]
+        others = [replace(tail, threshold=edge) for edge in class_edges(tail.record).tolist()]
     else:
         reach = 4 if tail.share <= _CROWDED else math.ceil(math.log(0.02 / tail.share, _STEP))
         shares = tail.share * _STEP ** np.arange(-2, reach + 1)
@@ -126,4 +133,10 @@ def other_run_lengths(tail: Tail) -> list[Tail]:
     if not tail.ordered:
         return []
     lengths = sorted({max(1, round(tail.run_length * factor)) for factor in (0.5, 1, 2, 4)})
-    return _usable(tail if k == tail.run_length else replace(tail, run_length=k) for k in lengths)
+    return _usable(tail if k == tail.run_length else _at_run_length(tail, k) for k in lengths)
+
+
+def _at_run_length(tail: Tail, run_length: int) -> Tail:
+    if tail.sequence.window is not None:
+        tail = replace(tail, sequence=replace(tail.sequence, window=run_length))
+    return replace(tail, run_length=run_length)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.distributions.internal import RoundedExtreme
+from bayes_extremes.distributions.internal import RoundedExtreme, log_survival
 from bayes_extremes.inference.internal import Parameter
-from bayes_extremes.inference.internal_graphs import Chain, free_parameter
+from bayes_extremes.inference.internal_graphs import Chain, free_parameter, normal_effects
 from bayes_extremes.loads.tail._inputs import GapNumbers
 from bayes_extremes.loads.tail._tail import Tail
 from bayes_extremes.ops.internal import EXTREME
@@ -39,16 +39,21 @@ def add_tail(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) -
     mu = variables.get("location", pt.zeros(()))
     mu = mu + variables["location_trend"] * covariate if "location_trend" in variables else mu
     stretch = pt.exp(variables["scale_trend"] * covariate) if "scale_trend" in variables else 1.0
-    # The scale's coordinate keeps every value inside the support, whatever xi is.
+    if tail.sequence.parts:
+        effects = normal_effects("part_effects", pt.ones(()), 0.0, graph["part_noise"], "harmonic")
+        stretch *= pt.exp((graph["part_basis"] * effects).sum(axis=1))[graph["part_of_row"]]
+    # The scale's reparameterisation keeps every value inside the support, whatever xi is.
     high = pt.maximum(pt.max((observed - half_width - mu) / stretch), 0.0)
+    if tail.record.history:
+        high = pt.maximum(high, pt.max((graph["history_load"] - mu) * graph["history_weight"]))
     low = (
         pt.min((observed + half_width - mu) / stretch) if sample.family == EXTREME else pt.zeros(())
     )
-    low = pt.minimum(low, 0.0)
-    link = covering_link(variables["xi"] * high, variables["xi"] * low)
+    shape = variables["xi"] + graph["fade"]
+    link = covering_link(shape * high, shape * pt.minimum(low, 0.0))
     sigma = chain.add(parameters["scale"], link) * stretch
     arguments = (mu, sigma, variables["xi"], sample.family, graph["width"], graph["weight"])
-    load = RoundedExtreme("load", *arguments, observed=observed, dims="row")
+    load = RoundedExtreme("load", *arguments, graph["fade"], observed=observed, dims="row")
     if "best_point" in graph.named_vars:
         _adjust(graph, sample.names, pm.logp(load, observed).sum())
 
@@ -81,3 +86,18 @@ def add_rates(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) 
         pm.Deterministic("exceedances_per_year", rate / theta)
     else:
         pm.Deterministic("clusters_per_year", rate * theta)
+
+
+def add_history(tail: Tail, graph: pm.Model) -> None:
+    """Add the known large loads of other years, and that nothing else in them exceeded a level."""
+    family, fade, weight = tail.sample.family, graph["fade"], graph["history_weight"]
+    shape = (graph["location"] if family == EXTREME else 0.0, graph["scale"], graph["xi"])
+    loads, length = graph["history_load"], graph["history_length"]
+    sizes = pm.logp(RoundedExtreme.dist(*shape, family, 0.0, weight, fade), loads).sum()
+    beyond = pt.exp(log_survival(family, loads[0], *shape, fade=fade))
+    if family == EXTREME:
+        numbers = (length - weight.sum()) * pt.log1p(-beyond)
+    else:
+        rate = graph["clusters_per_year"]
+        numbers = weight.sum() * pt.log(rate) - rate * length * beyond
+    pm.Potential("history", sizes + numbers)

@@ -1,0 +1,172 @@
+"""Averaging over forms: choices, such as a tail's threshold, that the data do not settle.
+
+Each form is a graph of its own. The average is held as one set of equally weighted draws, to which
+each form gives a number in proportion to its weight, so whatever works on posterior draws works on
+the average.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bayes_extremes.inference._estimates import read_only
+from bayes_extremes.inference._importance import ImportanceSampler
+from bayes_extremes.inference._priors import Parameter
+from bayes_extremes.inference._warnings import CodedWarning
+from bayes_extremes.inference.backend import FastSampler, Recipe
+from bayes_extremes.ops.internal import Array
+
+MIXTURE_DRAWS = 2000
+_LEAST_DRAWS = 200  # for showing the answer of a form that has little weight
+_LEAST_EFFECTIVE = 400
+_GROUP = "form_{}"
+
+
+@dataclass(frozen=True, eq=False)
+class Form[D]:
+    """One form before it is fitted. ``recipe`` gives its graph when that is needed."""
+
+    name: str
+    data: D
+    parameters: Mapping[str, Parameter]
+    recipe: Callable[[], Recipe]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedForm[D]:
+    """One of the forms that a fit averages over.
+
+    Attributes
+    ----------
+    name
+        What sets it apart, in words.
+    weight
+        Its share of the average, from 0 to 1.
+    data
+        The subject's data as this form sees them. They are not public.
+    draws
+        Its own posterior draws by name, in random order.
+    count
+        How many of those, from the first on, belong to the average.
+    log_evidence
+        The log of its graph's marginal likelihood, if that was needed.
+    effective_draws
+        The number of independent draws that its sampling was worth.
+    """
+
+    name: str
+    weight: float
+    data: D
+    draws: Mapping[str, Array]
+    count: int
+    log_evidence: float = np.nan
+    effective_draws: float = np.inf
+
+    def __repr__(self) -> str:
+        return f"{self.name}: weight {self.weight:.3f}"
+
+
+def by_evidence[D](forms: Sequence[FittedForm[D]]) -> Array:
+    """Weights for forms that all describe the same observations, and are equally likely before."""
+    return special.softmax([form.log_evidence for form in forms])
+
+
+@dataclass(frozen=True, eq=False)
+class Average[D]:
+    """Forms, and the rule that turns their separate fits into weights."""
+
+    forms: tuple[Form[D], ...]
+    weigh: Callable[[Sequence[FittedForm[D]]], Array] = by_evidence
+
+    def fit(self, seed: int, total: int = MIXTURE_DRAWS) -> tuple[FittedForm[D], ...]:
+        """Sample each form roughly, weigh them, then sample each as much as its weight needs."""
+        rng = np.random.default_rng([seed, len(self.forms)])
+        samplers = [
+            ImportanceSampler(FastSampler(form.recipe(), lambda _: None).evaluator(), rng)
+            for form in self.forms
+        ]
+        pilots = [
+            FittedForm(
+                form.name,
+                np.nan,
+                form.data,
+                sampler.draws.resampled(_LEAST_DRAWS, rng),
+                0,
+                sampler.draws.log_evidence,
+            )
+            for form, sampler in zip(self.forms, samplers, strict=True)
+        ]
+        weights = self.weigh(pilots)
+        counts = np.diff(np.round(total * np.cumsum(weights)), prepend=0).astype(int).tolist()
+        fitted = []
+        for pilot, sampler, weight, count in zip(pilots, samplers, weights, counts, strict=True):
+            sampler.extend(count)
+            draws = sampler.draws.resampled(max(count, _LEAST_DRAWS), rng)
+            fitted.append(
+                replace(
+                    pilot,
+                    weight=float(weight),
+                    draws={name: read_only(values) for name, values in draws.items()},
+                    count=count,
+                    effective_draws=sampler.draws.effective_size,
+                )
+            )
+        return tuple(fitted)
+
+    def read(self, idata: xr.DataTree) -> tuple[FittedForm[D], ...]:
+        """The fitted forms that `form_groups` put in ``idata``; none if it has no such groups."""
+        if _GROUP.format(0) not in idata.children:
+            return ()
+        groups = [idata[_GROUP.format(i)] for i in range(len(self.forms))]
+        return tuple(
+            FittedForm(
+                str(group.attrs["name"]),
+                float(group.attrs["weight"]),
+                form.data,
+                {str(k): read_only(v.values) for k, v in group.to_dataset().items()},
+                int(group.attrs["count"]),
+                float(group.attrs["log_evidence"]),
+                float(group.attrs["effective_draws"]),
+            )
+            for form, group in zip(self.forms, groups, strict=True)
+        )
+
+
+def form_groups[D](forms: Sequence[FittedForm[D]]) -> dict[str, xr.DataTree]:
+    """One group of ``idata`` for each form: its draws, and the rest as attributes."""
+    about = ("name", "weight", "count", "log_evidence", "effective_draws")
+    return {
+        _GROUP.format(i): xr.DataTree(
+            xr.Dataset(
+                {
+                    name: (
+                        ("sample", *(f"{name}_{axis}" for axis in range(1, values.ndim))),
+                        values,
+                    )
+                    for name, values in form.draws.items()
+                },
+                attrs={name: getattr(form, name) for name in about},
+            )
+        )
+        for i, form in enumerate(forms)
+    }
+
+
+def effective_draws[D](forms: Sequence[FittedForm[D]]) -> float:
+    """The number of independent draws that the average is worth, before it is resampled."""
+    variance = sum(form.weight**2 / form.effective_draws for form in forms)
+    return 1 / variance if variance else np.inf
+
+
+def form_warnings[D](forms: Sequence[FittedForm[D]]) -> list[CodedWarning]:
+    """Warn if the average rests on too few effective draws."""
+    if (worth := effective_draws(forms)) >= _LEAST_EFFECTIVE:
+        return []
+    message = (
+        f"The average over forms is worth only {worth:.0f} independent draws. Do not design from "
+        "these numbers: take more draws, or name one form."
+    )
+    return [CodedWarning("not-converged", message)]
