@@ -8,7 +8,7 @@ RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 12))'
 run-scripts = status=0; for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1)/*.py))); do \
 	echo "== $$script"; $(BIN)/python $$script || status=1; done; exit $$status
 
-.PHONY: install demo test lint docs check-install bench calibrate case-studies
+.PHONY: install demo test lint docs check-install bench calibrate backtest case-studies
 
 install: $(INSTALLED)
 
@@ -39,6 +39,10 @@ bench: $(INSTALLED)
 calibrate: $(INSTALLED)
 	$(WITH_RIVALS)
 	$(BIN)/python calibration/run.py
+
+backtest: $(INSTALLED)
+	$(WITH_RIVALS)
+	$(BIN)/python calibration/run_backtest.py
 
 case-studies: $(INSTALLED)
 	@$(call run-scripts,case_studies)

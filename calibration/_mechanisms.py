@@ -6,6 +6,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import signal, stats
 
 import bayes_extremes as bx
@@ -110,6 +111,49 @@ def autoregressive(about: str, memory: float, years: int) -> Mechanism:
     )
 
 
+def seasonal(about: str, years: int, winters_lost: float = 0.0) -> Mechanism:
+    """Dated, clustered Weibull values whose scale is twice as large in winter as in summer."""
+    theta, distribution = 0.6, stats.weibull_min(1.6)
+
+    def scale(days: np.ndarray) -> np.ndarray:
+        return 1 + np.cos(2 * np.pi * (days - 15) / 365.25) / 3
+
+    def data(rng: Random) -> pd.Series:
+        days = np.arange(round(365.25 * years))
+        values = scale(days) * distribution.isf(_survival(days.size, theta, rng))
+        winter, phase = np.divmod(days + 61, 365.25)
+        lost = rng.permutation(years + 1)[winter.astype(int)] < winters_lost * years
+        values[lost & (phase < 151)] = np.nan
+        return pd.Series(values, pd.date_range("1990", periods=days.size))
+
+    def truth(_: Random) -> np.ndarray:
+        levels = np.linspace(3, 10, 2000)
+        per_year = distribution.sf(levels[:, None] / scale(np.arange(365))).sum(axis=1)
+        return np.interp(SHARES, np.exp(-theta * LIFE_YEARS * per_year), levels)
+
+    return _loads(about, data, bx.LoadModel, truth)
+
+
+def rising(about: str, years: int, slope: float) -> Mechanism:
+    """Clustered exponential values on a straight trend. The life is the year after the record."""
+    theta, distribution = 0.5, stats.expon()
+
+    def data(rng: Random) -> np.ndarray:
+        days = np.arange(round(365.25 * years))
+        return distribution.isf(_survival(days.size, theta, rng)) + slope * days / 365.25
+
+    def ask(fit: Any) -> tuple[bx.Estimate, float]:
+        return fit.return_level(f"{LIFE_YEARS}y"), fit.maximum("1y").quantile(0.95)
+
+    def truth(_: Random) -> np.ndarray:
+        return _largest(distribution, theta * 365.25) + slope * (years + 0.5)
+
+    model = partial(bx.LoadModel, step="1d", trend="location")
+    # The return level is that of the year's start, half a year's rise below the year's own.
+    share = np.exp(-np.exp(slope / 2) / LIFE_YEARS)
+    return Mechanism(about, data, model, ask, truth, share, 0.95)
+
+
 def cox(about: str, days: int) -> Mechanism:
     """The arrivals and marks of the simulated bridge. The life is one year."""
     arrive, law = (
@@ -203,6 +247,9 @@ MECHANISMS = {
     "series-gaps": clustered("20 years, theta 0.5, 40 % lost", stats.expon(), 0.5, 20, 0.4),
     "series-short": clustered("3 years, theta 0.5", stats.expon(), 0.5, 3),
     "series-gaussian": autoregressive("20 years, Gaussian with correlation 0.7", 0.7, 20),
+    "series-seasonal": seasonal("10 years with seasons, Weibull", 10),
+    "series-winters": seasonal("15 years with seasons, 70 % of winters lost", 15, 0.7),
+    "series-trend": rising("15 years with a trend, theta 0.5", 15, 0.05),
     "events": cox("11 days of Cox arrivals, theta 0.75", 11),
     "maxima": annual("50 annual maxima, Weibull parent", WIND, 50),
     "maxima-few": annual("15 annual maxima, heavy-tailed parent", HEAVY, 15),

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from _mechanisms import LIFE_YEARS, MECHANISMS
 from _priors import CASES
+from _threshold_study import STUDIES
 
 import bayes_extremes as bx
 
 RIVALLED = ("series-0.3", "series-gaps", "series-short", "maxima", "maxima-few")
-NAMES = [*CASES, *MECHANISMS, *(f"pyextremes-{name}" for name in RIVALLED)]
+NAMES = [*CASES, *MECHANISMS, *STUDIES, *(f"pyextremes-{name}" for name in RIVALLED)]
 
 
 def random(name: str, number: int) -> np.random.Generator:
@@ -23,7 +24,7 @@ def random(name: str, number: int) -> np.random.Generator:
 def _pyextremes(name: str, number: int) -> dict[str, Any]:
     """Its defaults: maximum likelihood, the law by AIC, and 100 bootstrap samples.
 
-    It chooses no threshold or run length, so it is given ours.
+    It chooses no threshold or run length, so it is given those of our single GPD.
     """
     from pyextremes import EVA
 
@@ -34,7 +35,7 @@ def _pyextremes(name: str, number: int) -> dict[str, Any]:
             pd.Series(values, years, name="load"), "BM", block_size="365.2425D"
         )
     else:
-        chosen = MECHANISMS[name].model(values).data_summary()
+        chosen = bx.LoadModel(values, step="1d", priors={"xi": "Normal(0, 0.3)"}).data_summary()
         model = EVA(pd.Series(values, pd.date_range("1950", periods=values.size), name="load"))
         model.get_extremes("POT", threshold=chosen["threshold"], r=f"{24 * chosen['run_length']}h")
     model.fit_model()
@@ -47,17 +48,21 @@ def _pyextremes(name: str, number: int) -> dict[str, Any]:
 
 def _ours(name: str, number: int) -> dict[str, Any]:
     rng = random(name, number)
-    model, true = (
-        CASES[name](rng)
-        if name in CASES
-        else (MECHANISMS[name].model(MECHANISMS[name].data(rng)), {})
-    )
+    if name in CASES:
+        model, true = CASES[name](rng)
+    elif name in STUDIES:
+        model, true = STUDIES[name].model(rng), {}
+    else:
+        model, true = MECHANISMS[name].model(MECHANISMS[name].data(rng)), {}
     fit = model.fit(seed=number, cores=1, progress=False)
-    found = {"converged": fit.diagnostics.converged, "attempts": fit.diagnostics.attempts}
-    found["warnings"] = sorted({item.code for item in fit.warnings})
+    codes = sorted({item.code for item in fit.warnings})
+    found = {"converged": "not-converged" not in codes, "attempts": fit.diagnostics.attempts}
+    found["warnings"] = codes
     if true:
         return found | {"ranks": {k: float(np.mean(fit.draws(k) < x)) for k, x in true.items()}}
-    estimate, predictive = MECHANISMS[name].ask(fit)
+    estimate, predictive = (
+        (fit.return_level("100y"), None) if name in STUDIES else MECHANISMS[name].ask(fit)
+    )
     ends = {end: getattr(estimate, end) for end in ("median", "lower", "upper")}
     return found | ends | {"predictive": predictive}
 

@@ -1,7 +1,7 @@
 """The tables and rank plots of the calibration."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +9,16 @@ import numpy as np
 import pandas as pd
 from _held_out import held_out
 from _mechanisms import MECHANISMS
-from _replicate import NAMES, random
+from _priors import CASES
+from _replicate import RIVALLED, random
+from _tables import markdown_table, previous_rows
+from _threshold_study import STUDIES
 from matplotlib.figure import Figure
 from scipy import stats
 
 HERE = Path(__file__).resolve().parent
 BINS = 10
 type Rows = list[dict[str, Any]]
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
 def _truth(name: str, store: Path) -> np.ndarray:
@@ -60,9 +58,18 @@ def _warned(rows: Rows) -> str:
     return ", ".join(f"`{code}` {share}" for code, share in shares.items() if share >= 5)
 
 
-def _ranks(found: dict[str, Rows]) -> str:
-    """Draw the rank plots, and give their table."""
-    cases = {name: rows for name, rows in found.items() if name.startswith("prior-")}
+def _study(name: str, rows: Rows) -> list[object]:
+    study, runs = STUDIES[name], pd.DataFrame([row for row in rows if "refused" not in row])
+    error = np.sqrt(np.mean((runs["median"] - study.truth) ** 2))
+    covered = 100 * np.mean((runs["lower"] <= study.truth) & (study.truth <= runs["upper"]))
+    return [study.about, *_counts(rows), f"{error:.3g}", study.published or "", f"{covered:.1f}"]
+
+
+def _ranks(found: dict[str, Rows]) -> list[list[object]]:
+    """Give the rows of the table of ranks, and draw the plots if every case was run."""
+    cases = {name: rows for name, rows in found.items() if name in CASES}
+    if not cases:
+        return []
     figure, lines = Figure(figsize=(10, 1.45 * len(cases)), layout="constrained"), []
     grid = figure.add_gridspec(len(cases), 5)
     for i, (name, rows) in enumerate(cases.items()):
@@ -78,50 +85,81 @@ def _ranks(found: dict[str, Rows]) -> str:
         worst = "{:.2g} (`{}`)".format(*min(tests))
         cover = f"{inside.min():.1f} to {inside.max():.1f}"
         lines.append([name.removeprefix("prior-"), *_counts(rows), cover, worst])
-    figure.savefig(HERE / "ranks.png", dpi=90)
-    header = ["Model", "Runs", "Refused", "Unconverged", "Coverage, %", "Least p of uniform ranks"]
-    return _table(header, lines)
+    if len(cases) == len(CASES):
+        figure.savefig(HERE / "ranks.png", dpi=90)
+    return lines
 
 
 def write_results(found: dict[str, Rows], store: Path) -> None:
-    """Print what there is, and rewrite results.md once every case has been run."""
+    """Rewrite results.md. A case that has not been run here keeps the row that it has there."""
+    page = HERE / "results.md"
+    before = page.read_text(encoding="utf-8")
     scores = ["Coverage, %", "Unsafe misses, %", "Width", "Predictive passed, %", "Quantile loss"]
+    runs = ["Runs", "Refused", "Unconverged"]
+
+    def section(
+        title: str,
+        header: list[str],
+        keys: Sequence[tuple[str, ...]],
+        new: Sequence[Sequence[object]],
+    ) -> str:
+        """A table with a row for each of ``keys``, which are its first cells."""
+        rows = {tuple(row[: len(keys[0])]): row for row in [*previous_rows(before, title), *new]}
+        return f"## {title}\n\n" + markdown_table(
+            header, [rows[key] for key in keys if key in rows]
+        )
+
+    ours = {name: case.about for name, case in MECHANISMS.items() if name in found}
     own = [
-        [
-            case.about,
-            *_counts(found[name]),
-            *_scores(name, found[name], store),
-            _warned(found[name]),
-        ]
-        for name, case in MECHANISMS.items()
-        if name in found
+        [about, *_counts(found[name]), *_scores(name, found[name], store), _warned(found[name])]
+        for name, about in ours.items()
     ]
+    tools = {"bayes-extremes": "", "pyextremes": "pyextremes-"}
     rivals = [
-        [MECHANISMS[name].about, tool, len(theirs), *_scores(name, rows[: len(theirs)], store)]
-        for name in MECHANISMS
-        if name in found and (theirs := found.get(f"pyextremes-{name}"))
-        for tool, rows in [("bayes-extremes", found[name]), ("pyextremes", theirs)]
+        [MECHANISMS[name].about, tool, len(rows), *_scores(name, rows, store)]
+        for name in RIVALLED
+        for tool, prefix in tools.items()
+        if (rows := found.get(prefix + name))
     ]
     blocks = [
         "# Calibration results",
         "Written by `make calibrate`. [The manual](../docs/validation.md) explains the columns.",
-        "## Simulated data from the true mechanism",
-        _table(["Data", "Runs", "Refused", "Unconverged", *scores, "Warnings, % of runs"], own),
-        "## The same simulated data in pyextremes",
-        _table(["Data", "Tool", "Runs", *scores], rivals),
+        section(
+            "Simulated data from the true mechanism",
+            ["Data", *runs, *scores, "Warnings, % of runs"],
+            [(case.about,) for case in MECHANISMS.values()],
+            own,
+        ),
+        section(
+            "The same simulated data in pyextremes",
+            ["Data", "Tool", "Runs", *scores],
+            [(MECHANISMS[name].about, tool) for name in RIVALLED for tool in tools],
+            rivals,
+        ),
+        section(
+            "Simulated data of Murphy, Tawn and Varty",
+            ["Data", *runs, "Root mean square error", "That of their method", "Coverage, %"],
+            [(study.about,) for study in STUDIES.values()],
+            [_study(name, found[name]) for name in STUDIES if name in found],
+        ),
+        section(
+            "Simulated data from a prior",
+            ["Model", *runs, "Coverage, %", "Least p of uniform ranks"],
+            [(name.removeprefix("prior-"),) for name in CASES],
+            _ranks(found),
+        ),
+        "![The truth's rank among the draws, with a 99 % band](ranks.png)",
+        "## Measured data, held out",
+        markdown_table(
+            [
+                "Fitted on",
+                "Scored on",
+                "Values",
+                "Beyond the predictive median",
+                "Beyond its 5 % tail",
+            ],
+            held_out(),
+        ),
     ]
-    if any(name.startswith("prior-") for name in found):
-        blocks += ["## Simulated data from a prior", _ranks(found)]
-        blocks += ["![The truth's rank among the draws, with a 99 % band](ranks.png)"]
-    if complete := len(found) == len(NAMES):
-        header = [
-            "Fitted on",
-            "Scored on",
-            "Values",
-            "Beyond the predictive median",
-            "Beyond its 5 % tail",
-        ]
-        blocks += ["## Measured data, held out", _table(header, held_out())]
     print(text := "\n\n".join(blocks))
-    if complete:
-        (HERE / "results.md").write_text(text + "\n", encoding="utf-8")
+    page.write_text(text + "\n", encoding="utf-8")

@@ -1,7 +1,7 @@
 """Calibrate the models, and rewrite calibration/results.md.
 
 Replications are kept in out/calibration, so a run resumes. After changing a model, delete its files
-there.
+there. Cases that are not run keep their rows in the table.
 """
 
 import argparse

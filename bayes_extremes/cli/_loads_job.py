@@ -124,11 +124,6 @@ class LoadsJob(TableJob):
             if isinstance(given.get(name), str):
                 given[name] = given[name].split(",")
         record = read_record(self.data.read(), **self.roles())
-        if record.history is not None or not record.timed:
-            raise InputError(
-                "The paper's method takes neither historical information nor peaks without times. "
-                "Leave out --method, or give --kind series if the values are in time order."
-            )
         return paper.analyse(record, **given, **self.paper.model_dump(), seed=seed)
 
 

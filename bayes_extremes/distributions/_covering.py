@@ -9,7 +9,7 @@ from pytensor.tensor.random.op import RandomVariable
 
 from bayes_extremes.distributions._hazard import double
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops.internal_graphs import Tensor, covering_link, in_coordinate
+from bayes_extremes.ops.internal_graphs import Tensor, covering_link, farthest, in_coordinate
 
 
 def covering_scale(
@@ -63,7 +63,8 @@ def covering_scale(
     seen = ~pt.isnan(values)
     values = pt.switch(seen, values, 0.0)
     excess = pt.switch(seen, values - mu, 0.0)
-    link = covering_link(xi * pt.maximum(excess.max(), 0.0), xi * pt.minimum(excess.min(), 0.0))
+    high, low = farthest(excess)
+    link = covering_link(xi * high, xi * low)
     spread = pt.sum(seen * abs(values - values.sum() / seen.sum())) / seen.sum()
     centre = pt.log(pt.switch(spread > 0, spread, 1.0))
     return in_coordinate(name, scale, [node.inputs[i] for i in free], link, centre, 1.0)

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -283,6 +284,10 @@ class MaximumPrediction:
         float or None
             The mean, or None where the tail may be too heavy to have one.
         """
+        return self._mean
+
+    @cached_property
+    def _mean(self) -> float | None:
         mean = self._maxima.predictive_mean()
         return None if mean is None else self._sign * mean
 

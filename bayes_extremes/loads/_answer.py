@@ -97,7 +97,20 @@ class LoadAnswer(Answer):
         return [*latest.values(), *self.details.sensitivity_warnings()]
 
     def _own_warnings(self) -> list[CodedWarning]:
-        return self._question_warnings
+        return self._question_warnings + self._sign_warnings()
+
+    def _sign_warnings(self) -> list[CodedWarning]:
+        record = self.fit.model.data.record
+        if not record.minima or record.values.max() >= 0:
+            return []
+        lows = [x.lower for x, _ in self._levels] + [x.design_load(0.01) for x, _ in self._maxima]
+        if min(lows, default=0.0) >= 0:
+            return []
+        message = (
+            "Every value is positive, but some results reach below zero. If the quantity cannot, "
+            "as a river's flow cannot, fit its logarithm instead."
+        )
+        return [CodedWarning("below-zero", message)]
 
     def _optional_results(self) -> dict[str, object]:
         def levels(periods: Sequence[float], estimates: Sequence[Estimate]) -> list[object]:

@@ -38,7 +38,7 @@ def _fits_poorly(tail: Tail, draws: Draws) -> bool:
 
 def _drifts(tail: Tail) -> bool:
     """Whether the fitted values grow or shrink with time, or come ever faster or slower."""
-    if tail.sequence.trends or tail.record.counts is not None:
+    if tail.sequence.trends or tail.record.counts is not None or not tail.record.timed:
         return False
     when = tail.sequence.progress(tail.rows)
     ranks = np.argsort(

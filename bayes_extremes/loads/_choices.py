@@ -86,8 +86,9 @@ def _trends(record: Record, trend: str | None) -> tuple[str, ...]:
         return () if record.covariate is None else _TRENDS["location"]
     if trend not in _TRENDS:
         raise unknown_name("trend", trend, _TRENDS)
-    if record.kind == "counts":
-        raise InputError("Counts per level carry no times, so they show no trend. Leave it out.")
+    if record.kind == "counts" or (not record.timed and record.covariate is None):
+        what = "Counts per level" if record.timed else "These peaks"
+        raise InputError(f"{what} carry no times, so they show no trend. Leave it out.")
     # A growing scale also lifts the level that a threshold stands for.
     return _TRENDS["both" if trend == "scale" and record.kind != "maxima" else trend]
 
@@ -145,7 +146,7 @@ def choose_forms(record: Record, options: Options) -> tuple[Tail, tuple[Tail, ..
     naming = {"xi"} if record.kind == "maxima" else _FORM_PRIORS
     if threshold is None and options.tail is None and not naming & set(options.priors):
         if record.kind in ("series", "events"):
-            sequence = with_peaks(sequence, run_length)
+            sequence = with_peaks(sequence, run_length, by_year=options.by is None)
         return ladder(sequence, _parts(sequence, options))
     # The likelihood of all exceedances is adjusted about one best fit, which has no seasons.
     by = (

@@ -40,8 +40,9 @@ class LoadDetails:
 
     @property
     def longest(self) -> float:
-        """The longest period or life asked for, in years."""
-        return max((*self.asked.periods, *self.asked.lives), default=100.0)
+        """The longest period or life asked for, in years. With seasons it is a year at least."""
+        least = 1.0 if self.data.tail.sequence.parts else 0.0
+        return max(max((*self.asked.periods, *self.asked.lives), default=100.0), least)
 
     def _refit(self, tail: Tail) -> Alternative:
         draws = tail.approximate_draws()
@@ -113,7 +114,7 @@ class LoadDetails:
         """Warn where the threshold or the run length moves the level by more than its interval."""
         warnings = []
         for what, others in [
-            ("threshold", self.by_threshold),
+            ("threshold", self.by_threshold if len(self.forms) == 1 else []),
             ("run length", self.by_run_length),
         ]:
             level = next((refit.level for refit in others if refit.tail is self.data.tail), None)

@@ -158,20 +158,20 @@ class Future:
             )
         used = np.flatnonzero(weight)
         part, node = np.tile(used, nodes.size), np.repeat(np.arange(nodes.size), used.size)
+        rise, growth = (
+            np.outer(draws.get(name, zeros), nodes[node])
+            for name in ("location_trend", "scale_trend")
+        )
+        # Arrays of one layout, so that the kernels are compiled once.
+        body_level, body_variate = np.ascontiguousarray(tail.body[:, part])
         period = Stretches(
             weight[part] * node_weight[node] / weight.sum(),
-            *map(
-                np.ascontiguousarray,
-                (
-                    location[:, part] + np.outer(draws.get("location_trend", zeros), nodes[node]),
-                    np.exp(
-                        log_scale[:, part] + np.outer(draws.get("scale_trend", zeros), nodes[node])
-                    ),
-                ),
-            ),
+            np.ascontiguousarray(location[:, part] + rise),
+            np.ascontiguousarray(np.exp(log_scale[:, part] + growth)),
             np.array(draws["xi"], dtype=float),
             float(tail.fade),
-            *(np.ascontiguousarray(table[part]) for table in tail.body),
+            body_level,
+            body_variate,
         )
         return Extremes(period, count, np.maximum(np.broadcast_to(variance, count.shape), 1e-100))
 

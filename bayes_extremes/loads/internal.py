@@ -11,6 +11,7 @@ from bayes_extremes.loads._fit import LoadFit
 from bayes_extremes.loads._future import Future, Outlook, block_years
 from bayes_extremes.loads._maxima import LoadMaxima
 from bayes_extremes.loads._model import LoadModel
+from bayes_extremes.loads._prediction import predict_level
 from bayes_extremes.loads._questions import checked_questions
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.paper._answer import PaperAnswer
@@ -30,5 +31,6 @@ __all__ = [
     "Tail",
     "block_years",
     "checked_questions",
+    "predict_level",
     "span_text",
 ]

@@ -44,6 +44,15 @@ def interval_link(low: float, high: float) -> Link:
     return Link(lambda t: t, lambda x: x, pt.zeros_like)
 
 
+def farthest(excesses: Tensor) -> tuple[Tensor, Tensor]:
+    """The largest and the least of the excesses and 0, which a scale must cover.
+
+    Each is taken by its index, since PyTensor's gradient of a maximum counts every tied value.
+    """
+    flat = pt.flatten(excesses)
+    return pt.maximum(flat[pt.argmax(flat)], 0.0), pt.minimum(flat[pt.argmin(flat)], 0.0)
+
+
 def covering_link(first: Tensor, second: Tensor) -> Link:
     """For a scale s that must keep s + first and s + second positive.
 

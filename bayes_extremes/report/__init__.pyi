@@ -1,4 +1,6 @@
 from ._arrivals import plot_intensity as plot_intensity
+from ._load_forms import plot_forms as plot_forms
+from ._load_forms import plot_parts as plot_parts
 from ._loads import plot_quantiles as plot_quantiles
 from ._loads import plot_record as plot_record
 from ._loads import plot_return_levels as plot_return_levels

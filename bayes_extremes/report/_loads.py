@@ -1,13 +1,14 @@
 """Figures and method text of a load analysis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 from scipy import stats
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference.internal import Estimate, Fit, spread_evenly
+from bayes_extremes.inference.internal import Estimate, Fit
 from bayes_extremes.loads.internal import (
     Alternative,
     Future,
@@ -29,6 +30,7 @@ from bayes_extremes.ops.internal import (
 )
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._arrivals import plot_intensity
+from bayes_extremes.report._load_forms import method_of_average, plot_forms, plot_parts
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
 from bayes_extremes.tables.internal import Duration
 
@@ -84,7 +86,11 @@ def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
         peaks, ends = tail.clustering.peak_rows, np.array([0, -1])
         if tail.sequence.slope and record.covariate is not None:
             ends = np.unique(np.append(first, ends % hours.size))
-        level = (tail.threshold or 0.0) + tail.sequence.slope * tail.sequence.covariate(ends)
+        level = np.array(tail.threshold or 0.0)
+        if (parts := tail.sequence.parts) and parts.by == "month":
+            ends = first
+            level = (parts.offset + level * parts.stretch)[tail.sequence.part[ends]]
+        level = level + tail.sequence.slope * tail.sequence.covariate(ends)
         ax.plot(when(hours[ends]), record.sign * level, color=BLUE, lw=1, label="Threshold")
         style.dots(ax, when(hours[peaks]), values[peaks], color=ORANGE, label="Cluster peaks")
     gaps = np.column_stack([record.spans[:-1, 1], record.spans[1:, 0]])
@@ -121,27 +127,38 @@ def _observed_levels(fit: Fit[LoadData], future: Future) -> tuple[Array, Array]:
         edges = np.append(tail.origin, record.values[tail.above][:-1])
         return record.exposure_years / beyond[beyond > 0], edges[beyond > 0]
     rows = tail.clustering.peak_rows if tail.ordered else tail.above
+    count, ends = rows.size, future.outlook.covariate
+    if tail.sequence.window is not None:  # the largest of all seasons, whatever their thresholds
+        rows = tail.sequence.peaks
     values = record.values[rows]
-    if tail.sequence.trends and future.outlook is not None:
-        variates = _variates(fit, values, tail.sequence.covariate(rows))
-        values = evaluate(extreme_at_variate, NO_TABLE, variates, *_typical(fit, future.outlook[0]))
-    ranks = _top_ranks(values.size)
-    years = record.exposure_years if tail.ordered else block_years(tail) * values.size
-    return years * (1 + 1 / values.size) / (ranks + 1), np.sort(values)[::-1][ranks]
+    if tail.sequence.trends and ends is not None:
+        if tail.sequence.window is None:
+            variates = _variates(fit, values, tail.sequence.covariate(rows))
+            values = evaluate(extreme_at_variate, NO_TABLE, variates, *_typical(fit, ends[0]))
+        else:  # many of these peaks lie outside the shown tail
+            values = values + tail.sequence.slope * (ends[0] - tail.sequence.covariate(rows))
+    ranks = _top_ranks(count)
+    years = tail.years_seen[0] if tail.ordered else block_years(tail) * count
+    periods, levels = years * (1 + 1 / count) / (ranks + 1), np.sort(values)[::-1][ranks]
+    if history := record.history:
+        # Beyond the historical level, the record's years and the historical ones count alike.
+        known = np.sort(np.append(values[values > history.level], history.values))[::-1]
+        long = (years + history.years) / np.arange(1, known.size + 1)
+        short = levels <= history.level
+        return np.append(long, periods[short]), np.append(known, levels[short])
+    return periods, levels
 
 
 def _return_levels(fit: Fit[LoadData], ax: Axes, outlook: Outlook, longest: float) -> Axes:
     tail, sign = fit.model.data.tail, fit.model.data.record.sign
-    some = spread_evenly(fit.draws("xi").size, 1000)
-    draws = {name: values[some] for name, values in fit.posterior_draws.items()}
-    future = Future(tail, draws, outlook)
+    future = Future.of(fit.forms, outlook).thinned(600)
     periods, levels = _observed_levels(fit, future)
     shortest = periods.min() if tail.threshold is not None else 1.05 * block_years(tail)
     years = np.geomspace(shortest, max(longest, 2 * periods.max()), 40)
     curves = sign * np.transpose([future.return_levels(period) for period in years])
     style.band(ax, years, curves, BLUE, label="Median and 95 % interval")
     if tail.ordered:
-        independent = Future(tail, draws, outlook, independent=True)
+        independent = replace(future.thinned(200), independent=True)
         other = [sign * np.median(independent.return_levels(period)) for period in years]
         ax.plot(years, other, color=ORANGE, linestyle="--", linewidth=1, label="If independent")
     style.dots(ax, periods, sign * levels, color="black", label="Record")
@@ -210,7 +227,9 @@ def plot_quantiles(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
         seen = (tail.origin + sample.values - sample.width / 2)[::-1]
     else:
         seen, ranks = tail.record.values[tail.rows], _top_ranks(count)
-        if tail.sequence.trends:
+        if tail.sequence.parts:
+            seen = tail.sequence.values[tail.rows]
+        elif tail.sequence.trends:
             variates = _variates(fit, seen, sample.covariate)
             seen = evaluate(extreme_at_variate, NO_TABLE, variates, *typical)
         seen = np.sort(seen)[::-1][ranks]
@@ -316,16 +335,29 @@ def charts(answer: LoadAnswer) -> list[Chart]:
             ),
         )
     ]
-    if tail.record.hours is not None:
+    if len(fit.forms) > 1:
+        caption = "Each form's own median and 95 % interval. The answer is their weighted average."
+        figures.append(Chart("Forms averaged", caption, lambda ax: plot_forms(answer, ax)))
+    if by := fit.model.data.by:
+        caption = f"Medians and 95 % intervals of the level within each {by} alone."
+        figures.append(Chart(f"By {by}", caption, lambda ax: plot_parts(answer, ax)))
+    if tail.record.hours is not None and tail.record.timed:
         caption = "Only observed time counts towards the rates."
+        caption += " The threshold is the middle one of those averaged." * (
+            len(fit.forms) > 1 and tail.ordered
+        )
         figures.append(Chart("The record", caption, lambda ax: plot_record(fit, ax)))
     caption = "If the tail fits, the points follow the line and mostly keep to the band."
+    caption += f" This is one form, the {tail.name}." * (len(fit.forms) > 1)
+    caption += " The values are moved to the most severe month or sector." * bool(
+        tail.sequence.parts and any(tail.sequence.parts.offset)
+    )
     caption += " Clustered values stray further." * (tail.adjustment is not None)
     figures.append(Chart("Fit of the tail", caption, lambda ax: plot_quantiles(fit, ax)))
     if tail.threshold is not None:
         caption = (
-            "Quick approximate fits with 95 % intervals; the choice made is orange. Beyond a sound "
-            "threshold the mean excess is straight, and the other panels are level."
+            "Single GPDs with 95 % intervals; that whose parameters are shown is orange. Beyond "
+            "a sound threshold the mean excess is straight, and the other panels are level."
         )
         title, count = "Sensitivity to threshold and run length", _sensitivity_panels(answer)
         figures.append(Chart(title, caption, lambda axes: plot_sensitivity(answer, axes), count))
@@ -338,7 +370,9 @@ def charts(answer: LoadAnswer) -> list[Chart]:
 def method(answer: LoadAnswer) -> list[str]:
     """How the numbers were found."""
     model, tail = answer.fit.model, answer.fit.model.data.tail
-    if tail.threshold is None:
+    if len(answer.fit.forms) > 1:
+        text = method_of_average(answer)
+    elif tail.threshold is None:
         text = "Block maxima follow a generalised extreme-value distribution."
     elif tail.peaks:
         text = (
@@ -352,6 +386,13 @@ def method(answer: LoadAnswer) -> list[str]:
             " Its likelihood is widened for their dependence, after Chandler and Bate. Clusters "
             "come at theta times the rate of exceedances, with theta from the K-gaps likelihood."
         )
+    if parts := tail.sequence.parts:
+        what = "month" if parts.by == "month" else "sector of direction"
+        text += (
+            f" Each {what} has its own rate and scale, and counts by the time that it was observed."
+        )
+    if tail.record.history:
+        text += " Historical loads enter with the knowledge that nothing else exceeded their level."
     if model.data.arrivals is not None:
         text += (
             " Events arrive as a log-Gaussian Cox process, after Bhattacharya, which makes their "
@@ -359,7 +400,7 @@ def method(answer: LoadAnswer) -> list[str]:
         )
     return [
         text,
-        "The posterior is sampled with the No-U-Turn sampler. The parameters are drawn once for a "
+        "The parameters shown are sampled with the No-U-Turn sampler, and drawn once for a "
         "whole life. Intervals cover their uncertainty. They do not cover a tail that changes its "
         "form beyond the record, or loads that change in future. A year is 365.25 days.",
     ]

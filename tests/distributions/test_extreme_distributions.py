@@ -68,10 +68,10 @@ def test_a_free_variable_is_sampled_as_its_variate(law):
 @pytest.mark.parametrize(("family", "law"), [(PARETO, bx.GenPareto), (EXTREME, bx.GenExtreme)])
 def test_rounded_and_weighted(family, law):
     x, weight, theirs = np.array([0.8, 3, 6.2, 9]), np.array([1, 2.5, 3, 0]), SCIPY[law](1, 2, -0.4)
-    (found,) = run(pm.logp(RoundedExtreme.dist(1, 2, -0.4, family, 1.0, weight), x))
+    (found,) = run(pm.logp(RoundedExtreme.dist(1, 2, -0.4, family, 1.0, weight, 0.0), x))
     mass = theirs.cdf(x + 0.5) - theirs.cdf(x - 0.5)
     assert_allclose(found, [*(weight[:3] * np.log(mass[:3])), 0])
-    rv = RoundedExtreme.dist(1, 2, -0.4, family, 1.0, np.ones(2000))
+    rv = RoundedExtreme.dist(1, 2, -0.4, family, 1.0, np.ones(2000), 0.0)
     assert stats.kstest(pm.draw(rv, random_seed=0, mode=PYTHON), theirs.cdf).pvalue > 0.001
 
 

@@ -102,6 +102,11 @@ def analyse(
     >>> answer.base_hours, answer.theta < 1
     (300.0, True)
     """
+    if record.history is not None or not record.timed:
+        raise InputError(
+            "The paper's method takes neither historical information nor peaks without times. "
+            "Leave out --method, or give --kind series if the values are in time order."
+        )
     _check(record, run_length, cox)
     lives, periods = _years(life, "life"), _years(return_period, "return period")
     given = tuple(name for name, value in (("theta", theta), ("cox", cox)) if value is not None)

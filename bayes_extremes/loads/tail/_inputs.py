@@ -38,7 +38,11 @@ def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
         parameters.insert(0, Parameter("location", f"GEV location{negated}", location, unit=unit))
     else:
         rate = Prior("LogNormal", mu=math.log(tail.count / tail.years_seen[0]), sigma=3.0)
-        theta = Prior("Beta", alpha=1, beta=1) if tail.ordered else Prior("Fixed", value=1.0)
+        theta = (
+            Prior("Beta", alpha=1, beta=1)
+            if tail.ordered and record.timed
+            else Prior("Fixed", value=1.0)
+        )
         parameters.append(
             Parameter("theta", "extremal index: 1 / cluster size", theta, UNIT_INTERVAL)
         )

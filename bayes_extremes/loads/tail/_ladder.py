@@ -10,11 +10,12 @@ import numpy as np
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Prior
-from bayes_extremes.loads.record import Record
-from bayes_extremes.loads.tail._parts import By, fit_parts, part_of_rows
+from bayes_extremes.loads.record import HOURS_PER_YEAR
+from bayes_extremes.loads.tail._clusters import cluster_starts
+from bayes_extremes.loads.tail._parts import By, Parts, fit_parts, part_of_rows
 from bayes_extremes.loads.tail._peaks import choose_window
 from bayes_extremes.loads.tail._sequence import Sequence
-from bayes_extremes.loads.tail._tail import MIN_EXCEEDANCES, Tail
+from bayes_extremes.loads.tail._tail import MIN_CLUSTERS, MIN_EXCEEDANCES, Tail
 from bayes_extremes.loads.tail._threshold import class_edges
 from bayes_extremes.ops.internal import Array
 
@@ -23,51 +24,83 @@ _WEIBULL_RUNGS = 2  # the highest
 _FADE = 0.25
 _MAXIMA_FADE = 0.15
 _ENOUGH_PEAKS = 25
+_YEARLY_PEAKS = 1.5
+_SLOW_HOURS = 7 * 24.0
+_MOST_SPELLS = 1.6  # in a year, of the most severe quarter of the values
 
 _BODY_SHARES = np.array([0.75, 0.25, 0.03])
-_XI_OF_EXPONENTIAL_BODY = -0.025
-_XI_PER_EXPONENT = 0.2
-_EXPONENTS = (0.0, 1.25)
-_XI_SCALE = 0.065
+_XI_OF_EXPONENTIAL_BODY = -0.02
+_XI_PER_EXPONENT = 0.21
+_EXPONENTS = (0.5, 1.3)
+_XI_SCALE = 0.055
+_WEIBULL_XI_RISE, _WEIBULL_XI_SCALE = 0.18, 0.25
 
 
-def body_exponent(record: Record) -> float:
-    """The power of -log P(X > x) with which the record's ordinary values rise.
+def body_exponent(sequence: Sequence) -> float:
+    """The power of -log P(X > x) with which the ordinary values rise, once freed of seasons.
 
-    It is 1 for an exponential distribution, about 0.6 for wind and 0.2 for temperatures. It is
-    drawn towards 1 where the values are few.
+    It is 1 for an exponential distribution, about 0.7 for wind and 0.3 for temperatures, and it is
+    drawn towards 1 where the values are few. A load that is often absent, such as rain or snow,
+    has a heavier tail than its other values suggest, so the share of such times is added.
     """
-    values = record.values[record.values > record.values.min()]
-    low, middle, high = np.quantile(values, 1 - _BODY_SHARES)
-    if record.counts is not None or not low < middle < high:
+    record = sequence.record
+    if record.counts is not None:
         return 1.0
+    present = record.values > record.values.min()
+    values = sequence.values[present]
+    low, middle, high = np.quantile(values, 1 - _BODY_SHARES)
     exponents = np.linspace(-0.99, 3.01, 81)
     powers = (-np.log(_BODY_SHARES))[:, None] ** exponents
     ratios = (powers[2] - powers[1]) / (powers[1] - powers[0])
-    exponent = np.interp((high - middle) / (middle - low), ratios, exponents)
-    return float(1 + (exponent - 1) * values.size / (values.size + 50))
+    exponent = np.interp((high - middle) / (middle - low), ratios, exponents) if middle > low else 1
+    # Values that were merely too small to be recorded are not absent.
+    absent = 1 - present.mean() if record.trigger is None else 0.0
+    return float(1 + (exponent - 1) * values.size / (values.size + 50) + absent)
 
 
-def _xi_priors(record: Record) -> tuple[Prior, Prior]:
+def _xi_priors(sequence: Sequence) -> tuple[Prior, Prior]:
     """For the GPD, narrow with heavy tails; and for the Weibull-type tail, wide."""
-    exponent = np.clip(body_exponent(record), *_EXPONENTS) if record.counts is None else 1.0
+    exponent = np.clip(body_exponent(sequence), *_EXPONENTS)
     centre = round(float(_XI_OF_EXPONENTIAL_BODY + _XI_PER_EXPONENT * (exponent - 1)), 3)
     return (
         Prior("StudentT", nu=4, mu=centre, sigma=_XI_SCALE),
-        Prior("StudentT", nu=30, mu=round(centre + 0.15, 3), sigma=0.25),
+        Prior("StudentT", nu=30, mu=round(centre + _WEIBULL_XI_RISE, 3), sigma=_WEIBULL_XI_SCALE),
     )
 
 
-def with_peaks(sequence: Sequence, window: int | None) -> Sequence:
-    """With the window given, or with the one that the values' correlation calls for."""
+def with_peaks(sequence: Sequence, window: int | None, *, by_year: bool) -> Sequence:
+    """With the window given, or with the one that the values' correlation calls for.
+
+    ``by_year`` allows a window so long that a year has one peak.
+    """
     if window is not None:
         return replace(sequence, window=window)
+    if not sequence.record.timed:
+        return replace(sequence, window=0)
     window = choose_window(sequence.record, sequence.values, sequence.padded(1))
     sequence = replace(sequence, window=window)
+    if by_year and (yearly := _once_a_year(sequence)):
+        return yearly
     while window > 1 and sequence.peaks.size < _ENOUGH_PEAKS:
         window = window * 2 // 3
         sequence = replace(sequence, window=window)
     return sequence
+
+
+def _once_a_year(sequence: Sequence) -> Sequence | None:
+    """With a window of months, if the load has one long extreme a year, as a frozen river has.
+
+    The wiggles of such a record's other seasons say nothing of that extreme.
+    """
+    record, years = sequence.record, sequence.record.exposure_years
+    if not record.step_hours or (sequence.window or 0) * record.step_hours < _SLOW_HOURS:
+        return None
+    severe = np.flatnonzero(sequence.values > np.quantile(sequence.values, 0.75))
+    window = sequence.window or 1
+    if cluster_starts(sequence.places(severe, window), window).size > _MOST_SPELLS * years:
+        return None
+    yearly = replace(sequence, window=round(0.4 * HOURS_PER_YEAR / record.step_hours))
+    return yearly if yearly.peaks.size >= MIN_CLUSTERS else None
 
 
 def _counts_kept(peaks: int) -> tuple[float, float]:
@@ -80,7 +113,7 @@ def _level_keeping(peaks: Array, count: float, floor: float) -> float:
     """A level between two of the sorted peaks that at least so many exceed."""
     least = peaks[-min(round(count), peaks.size)]
     below = peaks[peaks < least]
-    return float((below[-1] + least) / 2 if below.size else floor)
+    return float(max((below[-1] + least) / 2, floor) if below.size else floor)
 
 
 def _peak_ladder(sequence: Sequence, by: By | None) -> list[Tail]:
@@ -89,8 +122,12 @@ def _peak_ladder(sequence: Sequence, by: By | None) -> list[Tail]:
         return []
     below = sequence.values[sequence.values < peaks[0]]
     floor = (below.max() + peaks[0]) / 2 if below.size else peaks[0] - 1e-3 * peaks.std()
+    if record.trigger is not None:  # the threshold must clear it at both ends of a trend
+        floor = max(floor, record.trigger - min(sequence.slope * sequence.climate[[0, -1]]))
     most, fewest = _counts_kept(peaks.size)
-    if by is not None:
+    if by is not None and peaks.size < _YEARLY_PEAKS * record.exposure_years:
+        sequence = replace(sequence, parts=Parts.alike(by))  # too few to compare the months by
+    elif by is not None:
         part = part_of_rows(record, by)[sequence.peaks]
         parts, floor = fit_parts(
             by, sequence.values[sequence.peaks], part, most / peaks.size, floor
@@ -139,7 +176,7 @@ def ladder(sequence: Sequence, by: By | None) -> tuple[Tail, tuple[Tail, ...]]:
             f"No threshold can be fitted: the best leaves {reason}. Give a longer record or, if "
             "these are block maxima, --kind maxima."
         )
-    narrow, wide = _xi_priors(sequence.record)
+    narrow, wide = _xi_priors(rungs[0].sequence)
     paretos = [replace(tail, xi_prior=narrow) for tail in rungs]
     weibulls = [replace(tail, fade=_FADE, xi_prior=wide) for tail in rungs[-_WEIBULL_RUNGS:]]
     forms = sorted([*paretos, *weibulls], key=lambda tail: tail.threshold or 0.0)

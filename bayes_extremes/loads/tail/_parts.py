@@ -25,7 +25,7 @@ HARMONICS = np.column_stack([wave(k * _ANGLES) for k in (1, 2) for wave in (np.c
 
 # Prior sds of the harmonics of the log scatter of all peaks, and of what the tail adds to those.
 _SCATTER_SD = np.array([0.2, 0.2, 0.1, 0.1])
-TAIL_SD = np.array([0.06, 0.06, 0.03, 0.03])
+TAIL_SD = np.array([0.09, 0.09, 0.045, 0.045])
 _CHI_SQUARE = 13.3  # the upper 1 % point, with the four harmonics' degrees of freedom
 _PRIOR_PEAKS = 4.0
 _LEAST_SEEN = 0.25  # of a month, in all years together

@@ -58,7 +58,7 @@ def choose_window(record: Record, values: Array, places: Indices) -> int:
     ranks = (np.cumsum(ties) - ties / 2)[level] / values.size
     by_rank, by_exceedance = (
         _correlations(_without_seasons(marks, record), places, max(longest, 1))
-        for marks in (ranks, 1.0 * (ranks > 1 - _EXCEEDANCE_SHARE))
+        for marks in (ranks, np.where(ranks > 1 - _EXCEEDANCE_SHARE, 1.0, 0.0))
     )
     if max(by_rank[0], by_exceedance[0]) < 3 / np.sqrt(values.size):
         return 0

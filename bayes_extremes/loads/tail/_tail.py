@@ -186,7 +186,7 @@ class Tail:
 
     def _body_of(self, values: Array, expected_share: float) -> Array:
         """Levels below the origin and their variates, from the shares of values above them."""
-        record, own_share = self.record, np.mean(values > (self.threshold or 0.0))
+        record, own_share = self.record, float(np.mean(values > (self.threshold or 0.0)))
         if record.counts is not None:
             levels = np.append(record.trigger or 0.0, record.values[:-1])
             shares = np.cumsum(record.counts[::-1])[::-1] / record.observations
@@ -241,7 +241,9 @@ class Tail:
             return Sample(PARETO, centre, width, weight, covariate)
         family = EXTREME if self.threshold is None else PARETO
         trends = tuple(t for t in sequence.trends if family == EXTREME or t == "scale_trend")
-        coarse = record.resolution > 0.1 * values.std() and self._on_grid
+        # As exact values, equal maxima would give a GEV of no width an endless likelihood.
+        tied = family == EXTREME and np.unique(values).size < values.size
+        coarse = (tied or record.resolution > 0.1 * values.std()) and self._on_grid
         covariate = sequence.covariate(self.rows)
         return Sample.of(
             family, values, record.resolution * coarse, covariate=covariate, trends=trends
@@ -263,7 +265,7 @@ class Tail:
     @cached_property
     def dispersion(self) -> float:
         """The variance of `count` over its mean, from its scatter between blocks."""
-        if not self.ordered:
+        if not self.ordered or not self.record.timed:
             return 1.0
         counts = np.bincount(self._blocks[0], minlength=self._blocks[1])
         least = 1.0
@@ -371,12 +373,16 @@ class Tail:
         if self.threshold is None or self.record.trigger is None:
             return False
         lowest = self.threshold + min(self.sequence.slope * self.sequence.climate[[0, -1]])
+        if parts := self.sequence.parts:
+            lowest = float(np.min(parts.offset + lowest * np.array(parts.stretch))) + 1e-9 * abs(
+                lowest
+            )
         return bool(lowest < self.record.trigger - self._trigger_slack)
 
     @property
     def _trigger_slack(self) -> float:
         """A trigger read off the least event lies a little above the true one."""
         values = self.record.values
-        if not self.ordered:
+        if self.record.kind != "events":
             return 0.0
         return float(np.ptp(np.sort(values)[:6])) + self.record.resolution

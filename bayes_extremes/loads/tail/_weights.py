@@ -16,20 +16,20 @@ from bayes_extremes.loads.tail._inputs import effective_exposure, part_basis
 from bayes_extremes.loads.tail._tail import Tail
 from bayes_extremes.ops.internal import Array, evaluate, extreme_variate
 
-_BAND_CHARGE = 6.0
+_BAND_CHARGE = 8.0
 _TEMPER = 0.5  # no form is exactly true, so thresholds are not held to the full evidence
 # A bias that shows only beyond the record leaves no evidence. The highest thresholds, which have
 # the least of it, therefore keep this weight between them whatever the evidence says.
-_RESERVED, _RESERVED_RUNGS = 0.4, 3
-_WEIBULL_ODDS = 4.0  # its prior is four times as wide, which the evidence would hold against it
+_RESERVED, _RESERVED_RUNGS = 0.42, 3
+_WEIBULL_ODDS = 3.5  # its prior is far wider, which the evidence would hold against it
 
 
 def _log_band(tail: Tail, higher: Tail, draws: Draws) -> float:
     """The log-likelihood of the peaks below the higher threshold, and of the rest exceeding it."""
     sample = tail.sample
     if tail.record.counts is not None:
-        inside = sample.weight[sample.values < higher.origin - tail.origin]
-        counts = np.append(inside, higher.exceedances)
+        below = sample.weight[sample.values < higher.origin - tail.origin]
+        counts = np.append(below, higher.exceedances)
         return float(counts @ np.log(counts / counts.sum()))
     means = {name: values.mean(axis=0) for name, values in draws.items()}
     scale = means["scale"] * np.exp(means.get("scale_trend", 0.0) * sample.covariate)
@@ -38,10 +38,10 @@ def _log_band(tail: Tail, higher: Tail, draws: Draws) -> float:
         scale = scale * np.exp(effects[tail.sequence.part[tail.rows]])
     inside = ~np.isin(tail.rows, higher.rows)
     reached = np.where(inside, sample.values, higher.origin - tail.origin)
-    xi = max(means["xi"], -0.9 / np.max(reached / scale))
+    xi = max(float(means["xi"]), -0.9 / float(np.max(reached / scale)))
     t = evaluate(extreme_variate, sample.table, reached, 0.0, scale, xi)
-    log_hazards, count = -(np.log(scale) + xi * t)[inside].sum(), inside.sum()
-    return float(log_hazards + special.xlogy(count, count / t.sum()) - count)
+    log_hazards, count = -(np.log(scale) + xi * t)[inside].sum(), int(inside.sum())
+    return float(log_hazards + special.xlogy(count, count / float(t.sum())) - count)
 
 
 def _log_sizes(tail: Tail, log_evidence: float) -> float:
@@ -49,7 +49,7 @@ def _log_sizes(tail: Tail, log_evidence: float) -> float:
     count, years = effective_exposure(tail)
     sample = tail.fitted
     if tail.record.counts is None and sample.width.any():
-        log_evidence -= sample.weight @ np.log(sample.width)
+        log_evidence -= float(sample.weight @ np.log(sample.width))
     return float(log_evidence - special.gammaln(count) + count * np.log(years))
 
 

@@ -11,7 +11,7 @@ from bayes_extremes.inference.internal_graphs import Chain, free_parameter, norm
 from bayes_extremes.loads.tail._inputs import GapNumbers
 from bayes_extremes.loads.tail._tail import Tail
 from bayes_extremes.ops.internal import EXTREME
-from bayes_extremes.ops.internal_graphs import Tensor, covering_link
+from bayes_extremes.ops.internal_graphs import Tensor, covering_link, farthest
 
 
 def _adjust(graph: pm.Model, names: list[str], log_likelihood: Tensor) -> None:
@@ -43,14 +43,12 @@ def add_tail(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) -
         effects = normal_effects("part_effects", pt.ones(()), 0.0, graph["part_noise"], "harmonic")
         stretch *= pt.exp((graph["part_basis"] * effects).sum(axis=1))[graph["part_of_row"]]
     # The scale's reparameterisation keeps every value inside the support, whatever xi is.
-    high = pt.maximum(pt.max((observed - half_width - mu) / stretch), 0.0)
+    high = farthest((observed - half_width - mu) / stretch)[0]
     if tail.record.history:
-        high = pt.maximum(high, pt.max((graph["history_load"] - mu) * graph["history_weight"]))
-    low = (
-        pt.min((observed + half_width - mu) / stretch) if sample.family == EXTREME else pt.zeros(())
-    )
+        high = pt.maximum(high, farthest((graph["history_load"] - mu) * graph["history_weight"])[0])
+    low = farthest((observed + half_width - mu) / stretch)[1] if sample.family == EXTREME else 0.0
     shape = variables["xi"] + graph["fade"]
-    link = covering_link(shape * high, shape * pt.minimum(low, 0.0))
+    link = covering_link(shape * high, shape * low)
     sigma = chain.add(parameters["scale"], link) * stretch
     arguments = (mu, sigma, variables["xi"], sample.family, graph["width"], graph["weight"])
     load = RoundedExtreme("load", *arguments, graph["fade"], observed=observed, dims="row")
