@@ -14,7 +14,7 @@ import bayes_extremes as bx
 
 @dataclass(frozen=True)
 class Study:
-    """``body`` values from U(0.5, 1) and ``size`` from ``tail``; and their method's published error."""
+    """``body`` values from U(0.5, 1) and ``size`` from ``tail``; their method's error."""
 
     about: str
     tail: Any

@@ -8,8 +8,13 @@ import numpy as np
 from bayes_extremes.inference.internal import POSITIVE, UNIT_INTERVAL, Parameter, Prior, chain_steps
 from bayes_extremes.loads._types import GraphInputs
 from bayes_extremes.loads.tail._parts import HARMONICS, PARTS, TAIL_SD
+from bayes_extremes.loads.tail._sample import XI_PRIOR
 from bayes_extremes.loads.tail._tail import Tail
 from bayes_extremes.ops.internal import Array
+
+# The averaged tails' priors on xi have heavy tails, which end softly here. Far outside, a few tied
+# values at either end would make a second, meaningless mode.
+_XI_RANGE = np.array([-0.9, 1.5])
 
 
 class GapNumbers[T](NamedTuple):
@@ -123,6 +128,8 @@ def tail_inputs(tail: Tail, shown: Tail | None = None) -> GraphInputs:
         **chain_steps("tail_steps", *sample.in_user_units(*approximation)),
         **_history_inputs(tail),
     }
+    if tail.xi_prior != XI_PRIOR:
+        inputs["xi_range"] = ("range_end", _XI_RANGE)
     if tail.sequence.parts:
         part = tail.sequence.part[tail.rows]
         inputs["part_basis"] = (("part", "harmonic"), part_basis(tail))

@@ -31,7 +31,7 @@ _MOST_SPELLS = 1.6  # in a year, of the most severe quarter of the values
 _BODY_SHARES = np.array([0.75, 0.25, 0.03])
 _XI_OF_EXPONENTIAL_BODY = -0.02
 _XI_PER_EXPONENT = 0.21
-_EXPONENTS = (0.5, 1.3)
+_EXPONENTS = (0.6, 1.3)
 _XI_SCALE = 0.055
 _WEIBULL_XI_RISE, _WEIBULL_XI_SCALE = 0.18, 0.25
 

@@ -52,6 +52,9 @@ def add_tail(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) -
     sigma = chain.add(parameters["scale"], link) * stretch
     arguments = (mu, sigma, variables["xi"], sample.family, graph["width"], graph["weight"])
     load = RoundedExtreme("load", *arguments, graph["fade"], observed=observed, dims="row")
+    if "xi_range" in graph.named_vars:
+        inside = pt.clip(variables["xi"], graph["xi_range"][0], graph["xi_range"][1])
+        pm.Potential("xi_within_range", -50 * (variables["xi"] - inside) ** 2)
     if "best_point" in graph.named_vars:
         _adjust(graph, sample.names, pm.logp(load, observed).sum())
 
