@@ -20,6 +20,7 @@ from .inference import AnalysisWarning as AnalysisWarning
 from .inference import Estimate as Estimate
 from .inference import Prior as Prior
 from .inference import compare as compare
+from .loads import EmpiricalLoadModel as EmpiricalLoadModel
 from .loads import LoadModel as LoadModel
 from .ops import Loading as Loading
 from .processes import ProcessModel as ProcessModel

@@ -5,12 +5,18 @@ An analysis named NAME declares its options in ``cli/_NAME_job.py``, draws its r
 importing this module imports nothing numerical.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from bayes_extremes import fatigue, loads, processes, strength
 
-type SavedFit = strength.StrengthFit | loads.LoadFit | processes.ProcessFit | fatigue.SNFit
+type SavedFit = (
+    strength.StrengthFit
+    | loads.LoadFit
+    | loads.EmpiricalLoadFit
+    | processes.ProcessFit
+    | fatigue.SNFit
+)
 
 
 @dataclass(frozen=True)
@@ -25,18 +31,26 @@ class Kind:
         Gives the class of its model, if it has fits that can be saved and asked again.
     other_answers : tuple of str
         The ``kind`` of any further answer that it gives. Each has its own module in ``report``.
+    other_models : mapping of str to callable
+        Any further models that its command fits, by their ``kind``, which is also their answer's.
     """
 
     name: str
     model: Callable[[], type] | None = None
     other_answers: tuple[str, ...] = ()
+    other_models: Mapping[str, Callable[[], type]] = field(default_factory=dict)
 
 
 KINDS = {
     kind.name: kind
     for kind in (
         Kind("strength", lambda: strength.StrengthModel),
-        Kind("loads", lambda: loads.LoadModel, other_answers=("loads_paper",)),
+        Kind(
+            "loads",
+            lambda: loads.LoadModel,
+            other_answers=("loads_paper",),
+            other_models={"loads_empirical": lambda: loads.EmpiricalLoadModel},
+        ),
         Kind("process", lambda: processes.ProcessModel),
         Kind("sn", lambda: fatigue.SNModel),
         Kind("rainflow"),
@@ -44,4 +58,10 @@ KINDS = {
     )
 }
 MODELS = {kind.name: kind.model for kind in KINDS.values() if kind.model}
-ANSWERS = [answer for kind in KINDS.values() for answer in (kind.name, *kind.other_answers)]
+SAVED_MODELS = MODELS | {k: v for kind in KINDS.values() for k, v in kind.other_models.items()}
+# The analysis that gives each kind of answer or fit.
+ANSWERS = {
+    answer: kind.name
+    for kind in KINDS.values()
+    for answer in (kind.name, *kind.other_answers, *kind.other_models)
+}

@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import cast
 
-from bayes_extremes._kinds import MODELS, SavedFit
+from bayes_extremes._kinds import SAVED_MODELS, SavedFit
 from bayes_extremes.inference.internal import read_fit
 
 
@@ -17,7 +17,7 @@ def open_fit(path: str | PathLike[str]) -> SavedFit:
 
     Returns
     -------
-    StrengthFit, LoadFit, ProcessFit or SNFit
+    StrengthFit, LoadFit, EmpiricalLoadFit, ProcessFit or SNFit
         The fit, with its model, data and draws. It answers new questions without sampling again.
 
     Raises
@@ -34,4 +34,4 @@ def open_fit(path: str | PathLike[str]) -> SavedFit:
     >>> bx.open_fit("fibres.nc").seed
     1
     """
-    return cast(SavedFit, read_fit(path, MODELS))
+    return cast(SavedFit, read_fit(path, SAVED_MODELS))

@@ -1,7 +1,7 @@
 """Data from a true mechanism, not from our likelihood, for a model with all its defaults."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -173,6 +173,12 @@ def cox(about: str, days: int) -> Mechanism:
     return _loads(about, data, model, truth, partial(_ask_loads, life="1y"))
 
 
+def empirical(about: str, case: Mechanism, life: str, truth: Any, **reading: str) -> Mechanism:
+    """Another case's data under the Beta-updated CDF, for a life with the given ``truth``."""
+    model, ask = partial(bx.EmpiricalLoadModel, **reading), partial(_ask_loads, life=life)
+    return replace(case, about=f"Empirical CDF: {about}", model=model, ask=ask, truth=truth)
+
+
 def annual(about: str, law: Any, years: int) -> Mechanism:
     """Each year's largest of 100 values."""
     return Mechanism(
@@ -251,6 +257,20 @@ MECHANISMS = {
     "series-winters": seasonal("15 years with seasons, 70 % of winters lost", 15, 0.7),
     "series-trend": rising("15 years with a trend, theta 0.5", 15, 0.05),
     "events": cox("11 days of Cox arrivals, theta 0.75", 11),
+    "empirical-within": empirical(
+        "1 year from 20, theta 0.3, heavy tail",
+        clustered("", HEAVY, 0.3, 20),
+        "1y",
+        lambda _: _largest(HEAVY, 0.3 * 365.25),
+        step="1d",
+    ),
+    "empirical-beyond": empirical(
+        "50 years from 3, theta 0.5, heavy tail",
+        clustered("", HEAVY, 0.5, 3),
+        "50y",
+        lambda _: _largest(HEAVY, 0.5 * 365.25 * 50),
+        step="1d",
+    ),
     "maxima": annual("50 annual maxima, Weibull parent", WIND, 50),
     "maxima-few": annual("15 annual maxima, heavy-tailed parent", HEAVY, 15),
     "sea": gaussian("30 minutes of sea", SEA, 30),

@@ -1,5 +1,6 @@
 """The options of ``loads``, as flags and as keys of its model file."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -8,7 +9,18 @@ from bayes_extremes.cli._sections import Flag, MaximumQuestions, Priors, RecordF
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
+    from bayes_extremes._kinds import SavedFit
     from bayes_extremes.inference.internal import Answer
+
+_EMPIRICAL_OPTIONS = {"run_length", "cycles", "arrivals"}
+
+
+def _refuse_for_empirical(given: Collection[str]) -> None:
+    if given:
+        raise InputError(
+            f"The empirical method has no {', '.join(sorted(given))}. Leave it out, or use the "
+            "default method."
+        )
 
 
 class _Data(RecordFile):
@@ -53,8 +65,8 @@ class _Data(RecordFile):
 
 
 class _Options(Section):
-    method: Literal["bayes", "paper"] = "bayes"
-    "paper is Bhattacharya's own method, which gives no interval."
+    method: Literal["bayes", "empirical", "paper"] = "bayes"
+    "empirical fits the record's own CDF, with no tail; paper is Bhattacharya's, with no interval."
     threshold: float | None = None
     "Fit one GPD from this level, instead of averaging over thresholds and tails."
     run_length: int | None = None
@@ -85,6 +97,15 @@ class _Ask(MaximumQuestions):
     covariate: Annotated[list[float] | float | None, Flag("covariate_value")] = None
     "The covariate during the life. Give it twice for its start and end."
 
+    def conditions(self) -> set[str]:
+        """The names of the conditions of the life that were given."""
+        return set(self.model_dump(include={"start", "covariate"}, exclude_none=True))
+
+    def put_to(self, fit: "SavedFit") -> "Answer":
+        if fit.model.kind == "loads_empirical":
+            _refuse_for_empirical(self.conditions())
+        return super().put_to(fit)
+
 
 class LoadsJob(TableJob):
     """Design loads from a series, a list of events or block maxima."""
@@ -105,10 +126,21 @@ class LoadsJob(TableJob):
             return self._by_the_paper(settings.get("seed"))
         if self.paper != _Paper():
             raise InputError('The [paper] table needs method = "paper". Add that, or remove it.')
+        if self.options.method == "empirical":
+            return self._empirical(settings)
         model = LoadModel(self.data.read(), **self.arguments())
         questions = self.ask.model_dump()
         checked_questions(model, **questions)
         return model.fit(**settings).answer(**questions)
+
+    def _empirical(self, settings: FitSettings) -> "Answer":
+        from bayes_extremes.loads.internal import EmpiricalLoadModel, checked_questions
+
+        options = self.options.model_dump(exclude_defaults=True, exclude={"method"})
+        _refuse_for_empirical(options.keys() - _EMPIRICAL_OPTIONS | self.ask.conditions())
+        model = EmpiricalLoadModel(self.data.read(), **self.roles(), **options, priors=self.priors)
+        checked_questions(model, **self.ask.model_dump())
+        return self.ask.put_to(model.fit(**settings))
 
     def _by_the_paper(self, seed: int | None) -> "Answer":
         from bayes_extremes.loads import paper, read_record

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from bayes_extremes._kinds import MODELS
+from bayes_extremes._kinds import ANSWERS, MODELS
 from bayes_extremes.cli._flags import Option, Output, as_content, options_of, with_flags
 from bayes_extremes.cli._job import ALWAYS_WRITTEN
 from bayes_extremes.cli._jobs import job_class, validated
@@ -64,7 +64,7 @@ def predict(fit: Path, /, *, output: Output = Output(), **flags: object) -> int:
     if output.out is not None:
         check_folder(output.out, [path], ALWAYS_WRITTEN)
     saved = open_fit(path)
-    kind = saved.model.kind
+    kind = ANSWERS[saved.model.kind]
     content = as_content(_QUESTIONS[kind].values(), _for_kind(kind, flags, path))
     answer = validated(job_class(kind).questions, content).put_to(saved)
     write_results(answer, ALWAYS_WRITTEN, output.out)

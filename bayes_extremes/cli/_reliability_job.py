@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from bayes_extremes._kinds import ANSWERS
 from bayes_extremes.cli._job import ALWAYS_WRITTEN, FitSettings, Job
 from bayes_extremes.cli._sections import InputPath, Section
 from bayes_extremes.errors import InputError
@@ -59,7 +60,7 @@ class _Source(Section):
             raise InputError(f"[{table}] has both fit and model_file. Keep one.")
         if self.fit:
             saved = open_fit(self.fit)
-            require(saved.model.kind)
+            require(ANSWERS[saved.model.kind])
             return saved
         if not self.model_file:
             return None

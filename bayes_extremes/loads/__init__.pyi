@@ -4,6 +4,9 @@ from ._fit import LoadFit as LoadFit
 from ._model import LoadModel as LoadModel
 from ._simulate import simulate_arrivals as simulate_arrivals
 from ._simulate import simulate_marks as simulate_marks
+from .empirical._answer import EmpiricalLoadAnswer as EmpiricalLoadAnswer
+from .empirical._fit import EmpiricalLoadFit as EmpiricalLoadFit
+from .empirical._model import EmpiricalLoadModel as EmpiricalLoadModel
 from .record import read_record as read_record
 from .tail import gev_estimate as gev_estimate
 from .tail import gpd_estimate as gpd_estimate

@@ -67,13 +67,19 @@ def fit_warnings(
         message = "The fitted tail does not describe the data well. Look at the QQ plot"
         message += ", and try a more extreme threshold." if tail.threshold is not None else "."
         warnings.append(CodedWarning("poor-fit", message))
+    return warnings + sequence_warnings(tail, draws if len(forms) == 1 else {})
+
+
+def sequence_warnings(tail: Tail, draws: Draws) -> list[CodedWarning]:
+    """Warnings about the order of the loads: a drift, a doubtful theta, or no order at all."""
+    warnings = []
     if _drifts(tail):
         message = (
             "The extremes change through the record, but the model takes them as steady. Look at "
             "the record, and try --trend location."
         )
         warnings.append(CodedWarning("unmodelled-trend", message))
-    if len(forms) == 1 and "theta" in draws and draws["theta"].std() > 0:
+    if "theta" in draws and draws["theta"].std() > 0:
         theta = Estimate.from_draws(draws["theta"])
         if _theta_disagrees(tail, theta):
             message = (

@@ -130,6 +130,12 @@ def _parts(sequence: Sequence, options: Options) -> By | None:
     return "month" if seasonal else None
 
 
+def sequence_of(record: Record, trends: tuple[str, ...] = ()) -> Sequence:
+    """The record as a sequence. Events that are far apart, or have no times, share no cluster."""
+    apart = (_APART_HOURS if record.timed else -1.0) if record.kind == "events" else None
+    return Sequence(record, trends, apart_hours=apart)
+
+
 def choose_forms(record: Record, options: Options) -> tuple[Tail, tuple[Tail, ...]]:
     """The tail whose parameters are shown, and those to average; none if the options name one."""
     options.check(record)
@@ -141,8 +147,7 @@ def choose_forms(record: Record, options: Options) -> tuple[Tail, tuple[Tail, ..
         )
     threshold = None if options.threshold is None else record.sign * float(options.threshold)
     run_length = None if options.run_length is None else int(options.run_length)
-    apart = (_APART_HOURS if record.timed else -1.0) if record.kind == "events" else None
-    sequence = levelled(Sequence(record, trends, apart_hours=apart), threshold)
+    sequence = levelled(sequence_of(record, trends), threshold)
     naming = {"xi"} if record.kind == "maxima" else _FORM_PRIORS
     if threshold is None and options.tail is None and not naming & set(options.priors):
         if record.kind in ("series", "events"):

@@ -1,6 +1,7 @@
 """The distribution of the largest load in a period under one tail, per posterior draw."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -111,37 +112,52 @@ def _levels_at(variates: Array, period: Stretches) -> Array:
     return np.array([_level_at(variates[draw], draw, period) for draw in range(variates.size)])
 
 
-@dataclass(frozen=True, eq=False)
-class Extremes(Maxima):
+class PeakMaxima(Maxima):
     """The largest of a number of independent peaks.
 
     Their expected number under each draw is ``count``. With Cox arrivals it is itself random, and
     taken as gamma with the relative ``variance``.
     """
 
-    period: Stretches
     count: Array
     variance: Array
 
     def _per_draw(self, values: ArrayLike) -> Array:
         return np.array(np.broadcast_to(values, self.size), dtype=float)
 
+    @abstractmethod
     def expected_above(self, level: ArrayLike) -> Array:
         """The expected number of peaks that exceed the level."""
-        return self.count * _shares_above(self._per_draw(level), self.period)
+
+    @abstractmethod
+    def level_for(self, expected: ArrayLike) -> Array:
+        """The level that this many peaks are expected to exceed."""
 
     def log_cdf(self, level: ArrayLike) -> Array:
         """Log of the probability that nothing exceeds the level."""
         return -np.log1p(self.variance * self.expected_above(level)) / self.variance
 
-    def level_for(self, expected: ArrayLike) -> Array:
-        """The level that this many peaks are expected to exceed."""
-        return _levels_at(self._per_draw(np.log(self.count) - np.log(expected)), self.period)
-
     def levels(self, exceedance: ArrayLike) -> Array:
         """The level that is exceeded with this probability."""
         hazard = -np.log1p(-np.asarray(exceedance))
         return self.level_for(np.expm1(np.minimum(self.variance * hazard, 600.0)) / self.variance)
+
+
+@dataclass(frozen=True, eq=False)
+class Extremes(PeakMaxima):
+    """The largest of the peaks of a period, under a fitted tail."""
+
+    period: Stretches
+    count: Array
+    variance: Array
+
+    def expected_above(self, level: ArrayLike) -> Array:
+        """The expected number of peaks that exceed the level."""
+        return self.count * _shares_above(self._per_draw(level), self.period)
+
+    def level_for(self, expected: ArrayLike) -> Array:
+        """The level that this many peaks are expected to exceed."""
+        return _levels_at(self._per_draw(np.log(self.count) - np.log(expected)), self.period)
 
     @property
     def has_mean(self) -> bool:

@@ -14,11 +14,17 @@ from bayes_extremes.loads._model import LoadModel
 from bayes_extremes.loads._prediction import predict_level
 from bayes_extremes.loads._questions import checked_questions
 from bayes_extremes.loads._types import Indices
+from bayes_extremes.loads.empirical._answer import EmpiricalLoadAnswer
+from bayes_extremes.loads.empirical._fit import EmpiricalLoadFit
+from bayes_extremes.loads.empirical._model import EmpiricalLoadModel
 from bayes_extremes.loads.paper._answer import PaperAnswer
 from bayes_extremes.loads.tail import Tail
 
 __all__ = [
     "Alternative",
+    "EmpiricalLoadAnswer",
+    "EmpiricalLoadFit",
+    "EmpiricalLoadModel",
     "Future",
     "Indices",
     "LoadAnswer",

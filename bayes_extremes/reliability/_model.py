@@ -19,7 +19,7 @@ from bayes_extremes.inference.internal import (
     facts_table,
     listed,
 )
-from bayes_extremes.loads.internal import LoadFit, LoadMaxima
+from bayes_extremes.loads.internal import EmpiricalLoadFit, LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, positive, share_of_time
 from bayes_extremes.reliability._answer import ReliabilityAnswer
@@ -161,6 +161,11 @@ class ReliabilityModel:
 
     def _load(self) -> Load:
         load, factor = self.load, 1.0 if self.factor is None else self.factor
+        if isinstance(load, EmpiricalLoadFit):
+            raise InputError(
+                f"An empirical fit shows no load beyond {load.record_limit:g}, and a probability "
+                "of failure rests on such loads. Fit the record by the default method, LoadModel."
+            )
         named = isinstance(load, Distribution | int | float)
         if not (named or isinstance(load, LoadFit | ProcessFit | MaximumLoad)):
             raise InputError(

@@ -11,7 +11,7 @@ from unittest.mock import Mock
 import pytest
 
 import bayes_extremes as bx
-from bayes_extremes._kinds import ANSWERS, KINDS, MODELS, SavedFit
+from bayes_extremes._kinds import ANSWERS, KINDS, MODELS, SAVED_MODELS, SavedFit
 from bayes_extremes.cli import _analysis
 from bayes_extremes.cli._flags import options_of
 from bayes_extremes.cli._job import TableJob
@@ -48,9 +48,9 @@ def test_the_constructor_takes_the_declared_options_with_the_same_defaults(kind)
             assert comparable(field.default) == comparable(constructor[name]), name
 
 
-@pytest.mark.parametrize("fit", get_args(SavedFit.__value__), ids=lambda fit: fit.__name__)
-def test_a_fit_answers_the_declared_questions(fit):
-    (kind,) = [k for k, model in MODELS.items() if model()._fit_class is fit]
+@pytest.mark.parametrize("kind", MODELS)
+def test_a_fit_answers_the_declared_questions(kind):
+    fit = MODELS[kind]()._fit_class
     # The command works these two out itself: from --compare, and from what the tests measured.
     declared = set(job_class(kind).questions.model_fields) - {"stress"}
     assert declared == set(keywords(fit.answer)) - {"rivals"}
@@ -62,8 +62,9 @@ def test_counting_and_sampling_take_the_declared_options():
 
 
 def test_every_registered_kind_is_whole():
-    assert len(get_args(SavedFit.__value__)) == len(MODELS)
-    assert [model().kind for model in (MODELS[kind] for kind in MODELS)] == list(MODELS)
+    models = [model() for model in SAVED_MODELS.values()]
+    assert set(get_args(SavedFit.__value__)) == {model._fit_class for model in models}
+    assert [model.kind for model in models] == list(SAVED_MODELS)
     assert [starter(kind).model for kind in KINDS] == list(KINDS)
     for kind in ANSWERS:
         report = importlib.import_module(f"bayes_extremes.report._{kind}")

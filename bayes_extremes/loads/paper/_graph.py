@@ -1,18 +1,18 @@
-"""The Bayesian updating of equation 26, as a PyMC model."""
+"""The Beta posteriors of equation 32, as PyMC variables."""
 
 import numpy as np
 import pymc as pm
-import pytensor.tensor as pt
 from numpy.typing import ArrayLike
+from pymc.distributions.transforms import Interval
 
-from bayes_extremes.loads.paper._maximum import checked_counts, checked_theta
+from bayes_extremes.loads.paper._maximum import beta_parameters
 
 
 def beta_model(at_or_below: ArrayLike, total: int, theta: float = 1.0) -> pm.Model:
-    """The CDF at each level, ``cdf``, with a uniform prior and the likelihood of equation 31.
+    """The CDF at each level, ``cdf``, with the Beta posterior of `beta_parameters`.
 
-    Its posterior is that of `beta_parameters`. As in the paper, each level is updated alone, so
-    one draw need not rise from level to level.
+    As in the paper, each level stands alone, so one draw need not rise from level to level.
+    `EmpiricalLoadModel` joins the same distributions into one CDF, and infers theta.
 
     Parameters
     ----------
@@ -33,9 +33,7 @@ def beta_model(at_or_below: ArrayLike, total: int, theta: float = 1.0) -> pm.Mod
     InputError
         If a count is negative or above the total, or theta is out of range.
     """
-    counts, theta = np.ravel(checked_counts(at_or_below, total)), checked_theta(theta)
-    with pm.Model(coords={"level": range(counts.size)}) as model:
-        cdf = pm.Uniform("cdf", 0, 1, dims="level")
-        log_likelihood = (counts + 1) * pt.log(cdf) + (total - counts) * pt.log1p(-cdf)
-        pm.Potential("likelihood", theta * log_likelihood, dims="level")
+    alpha_1, alpha_2 = beta_parameters(np.ravel(at_or_below), total, theta)
+    with pm.Model(coords={"level": range(alpha_1.size)}) as model:
+        pm.Beta("cdf", alpha_1, alpha_2, dims="level", default_transform=Interval(0, 1))
     return model

@@ -4,7 +4,14 @@ This is not public: any release may change it.
 """
 
 from bayes_extremes.loads.tail._clusters import intervals_estimate, kgaps_estimate
-from bayes_extremes.loads.tail._inputs import part_basis, tail_inputs, tail_parameters
+from bayes_extremes.loads.tail._inputs import (
+    effective_exposure,
+    gap_numbers,
+    part_basis,
+    tail_inputs,
+    tail_parameters,
+    theta_parameter,
+)
 from bayes_extremes.loads.tail._ladder import ladder, with_peaks
 from bayes_extremes.loads.tail._parts import (
     MONTH_HOURS,
@@ -20,12 +27,13 @@ from bayes_extremes.loads.tail._parts import (
 )
 from bayes_extremes.loads.tail._sample import gev_estimate, gpd_estimate
 from bayes_extremes.loads.tail._sequence import Sequence
-from bayes_extremes.loads.tail._tail import Tail
+from bayes_extremes.loads.tail._tail import Tail, usual_share
 from bayes_extremes.loads.tail._threshold import (
     choose_tail,
     levelled,
     other_run_lengths,
     other_thresholds,
+    with_run_length,
 )
 from bayes_extremes.loads.tail._weights import tail_weights
 
@@ -38,7 +46,9 @@ __all__ = [
     "Tail",
     "choose_tail",
     "covers_the_year",
+    "effective_exposure",
     "exposure",
+    "gap_numbers",
     "gev_estimate",
     "gpd_estimate",
     "hours_by_month",
@@ -54,6 +64,9 @@ __all__ = [
     "tail_inputs",
     "tail_parameters",
     "tail_weights",
+    "theta_parameter",
     "unevenly_seen",
+    "usual_share",
     "with_peaks",
+    "with_run_length",
 ]

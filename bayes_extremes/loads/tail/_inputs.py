@@ -27,6 +27,13 @@ class GapNumbers[T](NamedTuple):
     logit_sd: T
 
 
+def theta_parameter(tail: Tail) -> Parameter:
+    """The extremal index. It is fixed at 1 where the record has no sequence to show it."""
+    shown = tail.ordered and tail.record.timed
+    prior = Prior("Beta", alpha=1, beta=1) if shown else Prior("Fixed", value=1.0)
+    return Parameter("theta", "extremal index: 1 / cluster size", prior, UNIT_INTERVAL)
+
+
 def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
     """The parameters with their default priors. ``per`` names the unit of a trend's covariate."""
     record, sample, sequence = tail.record, tail.sample, tail.sequence
@@ -43,14 +50,7 @@ def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
         parameters.insert(0, Parameter("location", f"GEV location{negated}", location, unit=unit))
     else:
         rate = Prior("LogNormal", mu=math.log(tail.count / tail.years_seen[0]), sigma=3.0)
-        theta = (
-            Prior("Beta", alpha=1, beta=1)
-            if tail.ordered and record.timed
-            else Prior("Fixed", value=1.0)
-        )
-        parameters.append(
-            Parameter("theta", "extremal index: 1 / cluster size", theta, UNIT_INTERVAL)
-        )
+        parameters.append(theta_parameter(tail))
         for what in ("exceedances", "clusters"):
             name = f"{what}_per_year"
             prior = rate if name == tail.rate_name else None
@@ -76,7 +76,7 @@ def effective_exposure(tail: Tail) -> tuple[float, float]:
     return tail.count / (tail.dispersion * unevenness), years / (tail.dispersion * unevenness)
 
 
-def _gap_numbers(tail: Tail) -> GapNumbers[float]:
+def gap_numbers(tail: Tail) -> GapNumbers[float]:
     """The K-gaps likelihood, tempered so that theta's interval is honest.
 
     The waits add up to the record's length whatever theta is, yet the published likelihood takes
@@ -149,5 +149,5 @@ def tail_inputs(tail: Tail, shown: Tail | None = None) -> GraphInputs:
         inputs["exceedance_covariate"] = tail.sample.covariate.mean()
         inputs["climate"] = ("climate_class", tail.sequence.climate)
     if tail.ordered:
-        inputs["gaps"] = ("gap_number", np.array(_gap_numbers(shown or tail)))
+        inputs["gaps"] = ("gap_number", np.array(gap_numbers(shown or tail)))
     return inputs

@@ -42,7 +42,8 @@ def _usable(tails: Iterable[Tail]) -> list[Tail]:
     return [tail for tail in distinct.values() if tail.shortfall() is None]
 
 
-def _with_run_length(tail: Tail, given: int | None) -> Tail:
+def with_run_length(tail: Tail, given: int | None) -> Tail:
+    """With the run length given, or with the one that the gaps between exceedances call for."""
     if given is None and tail.ordered and tail.exceedances:
         places = tail.sequence.places(tail.clustering.above, 1)
         given = choose_run_length(places, tail.record.observations)
@@ -66,10 +67,10 @@ def _automatic(tail: Tail, run_length: int | None) -> Tail:
     """The lowest of a ladder of thresholds at which the GPD holds for the cluster peaks."""
     tail = replace(tail, peaks=tail.ordered)
     share = usual_share(tail.record.observations)
-    lowest = _with_run_length(_at_share(tail, share), run_length)
+    lowest = with_run_length(_at_share(tail, share), run_length)
     while lowest.count < _ENOUGH and share < 0.5:
         share /= _STEP
-        lower = _with_run_length(_at_share(tail, share), run_length)
+        lower = with_run_length(_at_share(tail, share), run_length)
         lowest = lower if lower.count >= lowest.count else lowest
     ladder = [_at_share(lowest, lowest.share * _STEP**step) for step in range(1, 9) if lowest.share]
     ladder = _usable([lowest, *(item for item in ladder if item.count >= _ENOUGH)])
@@ -105,7 +106,7 @@ def choose_tail(
             listed = ", ".join(f"{record.sign * edge:g}" for edge in edges)
             raise InputError(f"With counts, the threshold must be one of the levels: {listed}.")
     tail = Tail(sequence, threshold)
-    tail = _automatic(tail, run_length) if threshold is None else _with_run_length(tail, run_length)
+    tail = _automatic(tail, run_length) if threshold is None else with_run_length(tail, run_length)
     if peaks is None:
         peaks = tail.ordered and tail.share <= _CROWDED
     return replace(tail, peaks=peaks).checked()

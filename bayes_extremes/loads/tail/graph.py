@@ -59,6 +59,19 @@ def add_tail(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) -
         _adjust(graph, sample.names, pm.logp(load, observed).sum())
 
 
+def add_theta(parameter: Parameter, graph: pm.Model) -> Tensor:
+    """Add the extremal index, with the K-gaps likelihood if the graph holds the record's gaps."""
+    if "gaps" not in graph.named_vars or parameter.prior is None or parameter.prior.fixed:
+        return free_parameter(parameter)
+    gaps = GapNumbers(*(graph["gaps"][i] for i in range(len(GapNumbers._fields))))
+    theta = free_parameter(parameter, gaps.logit_centre, gaps.logit_sd)
+    pm.Potential(
+        "k_gaps",
+        gaps.within * pt.log1p(-theta) + 2 * gaps.between * pt.log(theta) - gaps.wait * theta,
+    )
+    return theta
+
+
 def add_rates(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
     """Add the rate, from a Poisson count tempered by its dispersion, and theta, from the K-gaps."""
     count, years = graph["effective_count"], graph["effective_years"]
@@ -73,16 +86,7 @@ def add_rates(tail: Tail, parameters: Mapping[str, Parameter], graph: pm.Model) 
         weight = pt.mean(pt.exp(drift * graph["climate"]))
     rate = free_parameter(parameters[tail.rate_name], pt.log(count / years / weight), count**-0.5)
     pm.Potential("exceedance_count", log_likelihood + count * pt.log(rate) - rate * years * weight)
-    theta_prior = parameters["theta"].prior
-    if tail.ordered and theta_prior is not None and not theta_prior.fixed:
-        gaps = GapNumbers(*(graph["gaps"][i] for i in range(len(GapNumbers._fields))))
-        theta = free_parameter(parameters["theta"], gaps.logit_centre, gaps.logit_sd)
-        pm.Potential(
-            "k_gaps",
-            gaps.within * pt.log1p(-theta) + 2 * gaps.between * pt.log(theta) - gaps.wait * theta,
-        )
-    else:
-        theta = free_parameter(parameters["theta"])
+    theta = add_theta(parameters["theta"], graph)
     if tail.peaks:
         pm.Deterministic("exceedances_per_year", rate / theta)
     else:
