@@ -264,6 +264,13 @@ MECHANISMS = {
         lambda _: _largest(HEAVY, 0.3 * 365.25),
         step="1d",
     ),
+    "empirical-gaussian": empirical(
+        "1 year from 20, Gaussian with correlation 0.7",
+        autoregressive("", 0.7, 20),
+        "1y",
+        lambda rng: np.array([autoregressive("", 0.7, 1).data(rng).max() for _ in SHARES]),
+        step="1d",
+    ),
     "empirical-beyond": empirical(
         "50 years from 3, theta 0.5, heavy tail",
         clustered("", HEAVY, 0.5, 3),

@@ -138,7 +138,8 @@ class LoadsJob(TableJob):
 
         options = self.options.model_dump(exclude_defaults=True, exclude={"method"})
         _refuse_for_empirical(options.keys() - _EMPIRICAL_OPTIONS | self.ask.conditions())
-        model = EmpiricalLoadModel(self.data.read(), **self.roles(), **options, priors=self.priors)
+        options |= self.model_dump(include={"priors"})
+        model = EmpiricalLoadModel(self.data.read(), **self.roles(), **options)
         checked_questions(model, **self.ask.model_dump())
         return self.ask.put_to(model.fit(**settings))
 

@@ -10,7 +10,7 @@ from arviz_stats import summary
 from scipy import signal, stats
 
 import bayes_extremes as bx
-from bayes_extremes.loads import simulate_arrivals, simulate_marks
+from bayes_extremes.loads import kgaps_estimate, simulate_arrivals, simulate_marks
 
 STARTER = Path(__file__).parents[2] / "models" / "empirical.toml"
 LEVELS = np.array([100, 115, 130, 145, 160, 175, 190, 205, 255])
@@ -136,9 +136,11 @@ def test_events_have_cox_arrivals(tmp_path):
     assert "Arrival intensity" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_clusters_that_shrink_with_the_level_are_named():
+def test_clusters_that_shrink_with_the_level_give_theta_at_the_top():
     gaussian = signal.lfilter([1], [1, -0.95], np.random.default_rng(0).normal(size=30_000))
-    assert "theta-rises" in codes(fitted(bx.EmpiricalLoadModel(gaussian, step="1h")))
+    fit = fitted(bx.EmpiricalLoadModel(gaussian, step="1h", run_length=20))
+    assert "theta-rises" in codes(fit)
+    assert fit.parameters["theta"].median > 1.3 * kgaps_estimate(gaussian, 7.0, 20)[0]
 
 
 def test_seasons_are_pooled_and_that_is_said(daily):

@@ -1,12 +1,14 @@
 """What the empirical model takes from a record: counts between levels, and where to see theta."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.loads._choices import Options, sequence_of
 from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._types import Mask
@@ -18,6 +20,7 @@ _FEWEST_LOADS = 20
 _FEWEST_LEVELS = 3
 _LINE_SHARE = 0.2  # the paper's lowest level leaves 18 % of the loads above it
 _THETA_EXCEEDANCES = 30
+_SEVEREST_CLUSTERS = (10, 20, 40)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,26 +92,59 @@ def _check_record(record: Record) -> None:
         )
 
 
-def _clustering(record: Record, run_length: int | None) -> Tail:
-    """The exceedances from which theta is inferred.
+def _usual_threshold(record: Record) -> float:
+    """The level beyond which theta is inferred, unless clusters shrink further out.
 
-    They are half of a usual tail: the more there are, the more of them meet by chance, which
-    lowers theta and with it the design load.
+    It leaves half of a usual tail: the more exceedances there are, the more of them meet by
+    chance, which lowers theta and with it the design load.
     """
-    sequence, total = sequence_of(record), record.observations
-    if record.counts is not None:
-        return Tail(sequence, record.trigger)
+    total = record.observations
     wanted = max(usual_share(total) / 2 * total, min(_THETA_EXCEEDANCES, total / 2))
     least = np.sort(record.values)[-round(wanted)]
     below = record.values[record.values < least]
-    threshold = float(below.max() if below.size else least)
+    return float(below.max() if below.size else least)
+
+
+def _where_clusters_shrink(tail: Tail) -> Tail | None:
+    """A higher threshold, if its exceedances form far more clusters than this theta allows."""
+    peaks, theta = np.sort(tail.record.values[tail.peak_rows])[::-1], tail.gaps.theta
+    for count in _SEVEREST_CLUSTERS:
+        higher = replace(tail, threshold=float(peaks[min(count, peaks.size - 1)]))
+        if higher.shortfall() or higher.clusters < 1.3 * theta * higher.exceedances:
+            continue
+        if special.bdtrc(higher.clusters - 1, higher.exceedances, theta) < 0.02:
+            return higher
+    return None
+
+
+def _clustering(record: Record, run_length: int | None) -> Tail:
+    """The exceedances from which theta is inferred."""
+    sequence = sequence_of(record)
+    if record.counts is not None:
+        return Tail(sequence, record.trigger)
+    threshold = _usual_threshold(record)
     tail = with_run_length(Tail(sequence, threshold, peaks=True), run_length)
-    if record.timed and (reason := tail.shortfall()):
+    if not record.timed:
+        return tail
+    if reason := tail.shortfall():
         raise InputError(
             f"The extremal index cannot be inferred: the level {record.sign * threshold:g} leaves "
             f"{reason}. Give a longer record, or a shorter --run-length."
         )
-    return tail
+    return _where_clusters_shrink(tail) or tail
+
+
+def shrinking_warnings(tail: Tail) -> list[CodedWarning]:
+    """Warn if theta had to be inferred from the severest loads alone."""
+    record, threshold = tail.record, tail.threshold
+    if not tail.ordered or threshold is None or threshold <= _usual_threshold(record):
+        return []
+    message = (
+        f"Clusters shrink as the level rises, so theta is inferred from the {tail.exceedances} "
+        f"loads beyond {record.sign * threshold:g} alone. Results short of that level are too "
+        "severe, and those far beyond it may be too mild. The default method counts the clusters."
+    )
+    return [CodedWarning("theta-rises", message)]
 
 
 def empirical_data(record: Record, options: Options) -> LoadData:

@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy import special
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import (
@@ -21,30 +20,11 @@ from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._questions import checked_questions, checked_years
 from bayes_extremes.loads._types import Durations
 from bayes_extremes.loads.empirical._answer import EmpiricalLoadAnswer
-from bayes_extremes.loads.empirical._data import Classes
+from bayes_extremes.loads.empirical._data import Classes, shrinking_warnings
 from bayes_extremes.loads.empirical._prediction import EmpiricalPosterior
 from bayes_extremes.loads.record import time_text
-from bayes_extremes.loads.tail import Tail, covers_the_year, unevenly_seen
+from bayes_extremes.loads.tail import covers_the_year, unevenly_seen
 from bayes_extremes.tables.internal import Duration
-
-_SEVEREST_CLUSTERS = (5, 10, 20)
-
-
-def _rising_theta_warnings(tail: Tail, theta: float) -> list[CodedWarning]:
-    """Warn if the severest loads form far more clusters than one theta for all levels allows."""
-    values = tail.record.values
-    peaks = np.sort(values[tail.peak_rows])[::-1]
-    for level in (peaks[count] for count in _SEVEREST_CLUSTERS if count < peaks.size):
-        clusters, loads = int(np.sum(peaks > level)), int(np.sum(values > level))
-        if clusters > 1.3 * theta * loads and special.bdtrc(clusters - 1, loads, theta) < 0.02:
-            message = (
-                f"The {loads} severest loads form {clusters} clusters, where a theta of "
-                f"{theta:.2g} expects {theta * loads:.2g}. Clusters shrink as the level rises, so "
-                "these results are too mild. Give a higher theta as a prior, or use the default "
-                "method."
-            )
-            return [CodedWarning("theta-rises", message)]
-    return []
 
 
 class EmpiricalLoadFit(Fit[LoadData]):
@@ -233,8 +213,8 @@ class EmpiricalLoadFit(Fit[LoadData]):
         warnings += (
             sequence_warnings(data.tail, draws) if data.tail.ordered else self._assumptions()
         )
-        if data.tail.ordered and data.record.timed:
-            warnings += _rising_theta_warnings(data.tail, float(np.median(draws["theta"])))
+        if not self.model.priors["theta"].fixed:
+            warnings += shrinking_warnings(data.tail)
         if covers_the_year(data.record) and unevenly_seen(data.record):
             message = (
                 "Some months were observed in far fewer years than others, and the empirical CDF "
