@@ -46,6 +46,7 @@ nav:
   - Strength: docs/strength.md
   - Loads:
       - docs/loads.md
+      - docs/tails.md
       - docs/load-records.md
       - docs/arrivals.md
       - docs/paper-loads.md

@@ -163,6 +163,14 @@ def choose_forms(record: Record, options: Options) -> tuple[Tail, tuple[Tail, ..
         raise InputError(
             "Seasons and directions are modelled for peaks only. Leave out --tail all."
         )
+    if (
+        run_length is None
+        and record.kind == "series"
+        and covers_the_year(record)
+        and (by or threshold is not None)
+    ):
+        # The waits between exceedances of a steady threshold would make each winter one cluster.
+        run_length = with_peaks(sequence, None, by_year=False).window or 1
     peaks = True if by else None if options.tail is None else _TAILS[options.tail]
     sequence = replace(sequence, parts=by and Parts.alike(by))
     return choose_tail(sequence, threshold, run_length, peaks), ()

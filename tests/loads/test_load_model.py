@@ -61,7 +61,8 @@ def test_posterior_matches_a_grid_at_the_supports_edge():
         assert found.mean == pytest.approx((special.softmax(logs) * grid).sum(), abs=0.1 * found.sd)
 
 
-def test_predictions_match_scipy_draw_by_draw(surge):
+def test_predictions_match_scipy_draw_by_draw(bundled):
+    surge = fitted(bundled / "newlyn_surge.csv", value="surge_m", step="15h", tail="peaks")
     xi, scale, rate = (surge.draws(name) for name in ("xi", "scale", "clusters_per_year"))
     data, theta = surge.answer().summary()["data"], surge.draws("theta")
     tail = stats.genpareto(xi, data["threshold"] + data["resolution"] / 2, scale)
@@ -170,7 +171,9 @@ def test_cheeseboro_matches_lite(shared_data):
     options = {"threshold": 45, "run_length": 3, "tail": "all", "resolution": 0}
     priors = {"xi": "Normal(mu=0, sigma=10)"}  # lite's prior is nearly flat
     fit = fitted(shared_data / "cheeseboro_gusts.csv", **columns, **options, priors=priors)
-    for name, mean, sd in [("scale", 9.97, 2.37), ("xi", -0.073, 0.095), ("theta", 0.2425, 0.024)]:
+    # lite's likelihood of theta claims 2 - theta times the information that there is.
+    theta = ("theta", 0.2425, 0.024 * np.sqrt(2 - 0.2425))
+    for name, mean, sd in [("scale", 9.97, 2.37), ("xi", -0.073, 0.095), theta]:
         assert fit.parameters[name].mean == pytest.approx(mean, abs=0.25 * sd)
         assert fit.parameters[name].sd == pytest.approx(sd, rel=0.15)
     level = fit.return_level("100y")
@@ -181,9 +184,9 @@ def test_cheeseboro_matches_lite(shared_data):
 
 @pytest.mark.shared
 def test_annual_maxima_sit_on_maximum_likelihood(shared_data):
-    fit = fitted(
-        shared_data / "battery_annual_max.csv", value="water_level_m_NAVD88", time="time_GMT"
-    )
+    columns = {"value": "water_level_m_NAVD88", "time": "time_GMT"}
+    wide = {"xi": "Normal(mu=0, sigma=0.3)"}
+    fit = fitted(shared_data / "battery_annual_max.csv", **columns, priors=wide)
     for years, published in [(2, 1.409), (10, 1.803), (100, 2.671)]:
         level = fit.return_level(f"{years}y")
         assert level.median == pytest.approx(published, abs=0.3 * level.sd)

@@ -4,7 +4,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
+from bayes_extremes.ops._compile import evaluate
 from bayes_extremes.ops._extreme import (
     EXTREME,
     NO_TABLE,
@@ -103,3 +105,25 @@ def test_end_points_and_invalid_arguments():
         extreme_log_probability, [np.nan, 1, 1], 0, [1, 0, 1], 0, PARETO, DENSITY, [0, 0, -1]
     )
     assert np.isnan(bad[0]).all()
+
+
+@pytest.mark.parametrize("power", [0.7, 2.0])
+def test_a_fading_tail_is_a_weibull_distribution_beyond_a_threshold(power):
+    weibull, fade = stats.weibull_min(power), 0.25
+    threshold = weibull.isf(np.exp(-1 / fade))
+    scale, xi = weibull.sf(threshold) / weibull.pdf(threshold), fade * (1 / power - 1)
+    x, table = threshold * np.array([1.05, 1.5, 3.0]), np.array([[fade]])
+
+    def logs(which, width=0.0, shift=(0.0, 0.0, 0.0, 0.0)):
+        rows = np.array(np.broadcast_arrays(x, threshold, scale, xi, PARETO, which, width))
+        rows[:4] += np.array(shift)[:, None]
+        return extreme_log_probability(rows, table)
+
+    assert logs(SURVIVAL)[0] == pytest.approx(weibull.logsf(x) + 1 / fade)
+    assert logs(DENSITY)[0] == pytest.approx(weibull.logpdf(x) + 1 / fade)
+    variates = evaluate(extreme_variate, table, x, threshold, scale, xi)
+    assert evaluate(extreme_at_variate, table, variates, threshold, scale, xi) == pytest.approx(x)
+    for width in (0.0, 0.1):
+        for i, step in enumerate(1e-6 * np.eye(4)):
+            slope = (logs(DENSITY, width, step)[0] - logs(DENSITY, width, -step)[0]) / 2e-6
+            assert logs(DENSITY, width)[1][i] == pytest.approx(slope, rel=1e-5, abs=1e-7)

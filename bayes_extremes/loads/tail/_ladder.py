@@ -171,7 +171,9 @@ def ladder(sequence: Sequence, by: By | None) -> tuple[Tail, tuple[Tail, ...]]:
     )
     rungs = _under_history([t for t in tails if not t.below_trigger and t.shortfall() is None])
     if not rungs:
-        reason = (tails and tails[0].shortfall()) or "too few different peaks"
+        reason = (tails and tails[0].shortfall()) or "fewer than 3 different values"
+        if not tails and sequence.window:
+            reason += f" in {sequence.peaks.size} clusters at run length {sequence.window}"
         raise InputError(
             f"No threshold can be fitted: the best leaves {reason}. Give a longer record or, if "
             "these are block maxima, --kind maxima."

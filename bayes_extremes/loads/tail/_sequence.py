@@ -121,6 +121,11 @@ class Sequence:
             return np.empty(0, np.intp)
         return np.flatnonzero(np.diff(self.record.hours) > self.apart_hours) + 1
 
+    @property
+    def mostly_apart(self) -> bool:
+        """Whether most events stand alone in time, as in a list of storms."""
+        return self._long_waits.size > self.record.values.size / 2
+
     def spaced(self, rows: Indices, run_length: int) -> Indices:
         """Position in the sequence, in which a long wait counts as a run of small values."""
         return rows + run_length * np.searchsorted(self._long_waits, rows, side="right")

@@ -103,7 +103,8 @@ class Tail:
     def clustering(self) -> "Tail":
         """Where clusters are counted: here, unless the threshold is too low for them to part."""
         record = self.record
-        if self.peaks or self.share <= (0.5 if record.kind == "series" else 0.1):
+        crowded = self.share > (0.5 if record.kind == "series" else 0.1)
+        if self.peaks or self.sequence.mostly_apart or not crowded:
             return self
         share = min(
             max(usual_share(record.observations), 20 / record.observations), 0.3, self.share

@@ -108,7 +108,7 @@ def choose_tail(
     tail = Tail(sequence, threshold)
     tail = _automatic(tail, run_length) if threshold is None else with_run_length(tail, run_length)
     if peaks is None:
-        peaks = tail.ordered and tail.share <= _CROWDED
+        peaks = tail.ordered and (tail.share <= _CROWDED or sequence.mostly_apart)
     return replace(tail, peaks=peaks).checked()
 
 
