@@ -67,7 +67,7 @@ class Resistance:
         strengths = prediction.details.strengths
         draws, counts = strata(np.argsort(strengths.in_batch(-3.0, -3.0)), _RESISTANCE_DRAWS)
         typical, strengths = (
-            strengths.take(spread_evenly(strengths.mu.size, 200)),
+            strengths.take(spread_evenly(strengths.size, 200)),
             strengths.take(draws),
         )
         lower, median, upper = np.median(

@@ -12,7 +12,7 @@ from bayes_extremes.ops.internal import NORMAL, WEIBULL, Array
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
 from bayes_extremes.strength import StrengthAnswer, StrengthPrediction
-from bayes_extremes.strength.internal import Member, Specimens, StrengthData, StrengthPosterior
+from bayes_extremes.strength.internal import AveragedPosterior, Member, Specimens, StrengthData
 
 _PANELS = 6
 _LINES = ("-", "--", ":", "-.")
@@ -67,16 +67,16 @@ def plot_size_effect(
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    ax, specimens, posterior = style.panel(ax), fit.model.data.specimens, StrengthPosterior.of(fit)
+    ax, data, specimens = style.panel(ax), fit.model.data, fit.model.data.specimens
     size = specimens.length * (specimens.width if specimens.has_width else 1)
     asked = [prediction.length * (prediction.width or 1) for prediction in predictions]
     grid = np.geomspace(min([size.min(), *asked]) / 1.5, max([size.max() * 2, *asked]) * 1.5, 14)
-    widths, draws = _widths_along(specimens, grid), posterior.some_draws(400)
+    widths, posterior = _widths_along(specimens, grid), AveragedPosterior.of(fit).thinned(400)
     names, counts = np.unique(specimens.loading, return_counts=True)
     common = names[np.argsort(-counts, kind="stable")][: len(_LINES)].tolist()
     for loading, line, marker in zip(common, _LINES, _MARKERS, strict=False):
         members = [
-            posterior.of_member(Member(x / (w or 1), w, loading), draws)
+            posterior.of_member(Member(x / (w or 1), w, loading))
             for x, w in zip(grid, widths, strict=True)
         ]
         for p, colour, name in [(0.5, BLUE, "Median"), (0.05, ORANGE, "Characteristic (5 %)")]:
@@ -93,12 +93,12 @@ def plot_size_effect(
         reach = [[estimate.median - estimate.lower], [estimate.upper - estimate.median]]
         label = None if i else "Characteristic, as predicted"
         ax.errorbar(x, estimate.median, reach, fmt="D", color="black", capsize=3, label=label)
-    unit = posterior.data.size_unit
+    unit = data.size_unit
     name, unit = (
         ("Length × width", unit and f"{unit}²") if specimens.has_width else ("Length", unit)
     )
     ax.set_xlabel(style.axis_label(name, unit))
-    ax.set_ylabel(style.axis_label("Strength", posterior.data.strength_unit))
+    ax.set_ylabel(style.axis_label("Strength", data.strength_unit))
     style.log_x(ax)
     style.legend(ax, loc="upper right")
     return ax
@@ -147,8 +147,8 @@ def plot_strength_distributions(
     InputError
         If there are fewer axes than panels.
     """
-    specimens, posterior = fit.model.data.specimens, StrengthPosterior.of(fit)
-    groups, draws = _groups(fit), posterior.some_draws(150)[:, None]
+    specimens, posterior = fit.model.data.specimens, AveragedPosterior.of(fit).thinned(150)
+    groups = _groups(fit)
     panels = style.panels(axes, len(groups))
     margin = (
         0.1 * np.ptp(specimens.strength)
@@ -164,8 +164,7 @@ def plot_strength_distributions(
                 rows.size, 60 if specimens.batch_labels or np.ptp(specimens.kinds[rows]) else 1
             )
         ]
-        strengths = posterior.of_specimens(some, draws)
-        curves = np.transpose([np.exp(strengths.log_tail(value)).mean(axis=1) for value in x])
+        curves = np.transpose([posterior.specimen_cdf(some, value).mean(axis=1) for value in x])
         style.band(ax, x, curves, BLUE, label="fitted")
         values, held = specimens.strength[rows], specimens.censored[rows]
         if specimens.sd is not None:

@@ -15,7 +15,7 @@ from bayes_extremes.inference.internal import (
 from bayes_extremes.ops.internal import WEIBULL, Array, Loading
 from bayes_extremes.strength._answer import StrengthAnswer
 from bayes_extremes.strength._data import StrengthData, checked_member
-from bayes_extremes.strength._posterior import StrengthPosterior
+from bayes_extremes.strength._posterior import AveragedPosterior
 from bayes_extremes.strength._prediction import StrengthPrediction, predict_member
 
 _FEW = 10
@@ -121,9 +121,7 @@ class StrengthFit(Fit[StrengthData]):
     def _ranks(self) -> Array:
         """Each specimen's cumulative probability, per draw: uniform, if the model is right."""
         specimens = self.model.data.specimens
-        posterior = StrengthPosterior.of(self)
-        draws = posterior.some_draws(40)[:, None]
-        ranks = np.exp(posterior.of_specimens(slice(None), draws).log_tail(specimens.strength))
+        ranks = AveragedPosterior.of(self).thinned(40).specimen_cdf(slice(None), specimens.strength)
         # A survivor lies anywhere above its proof stress: spread them by the golden ratio.
         above = (np.cumsum(specimens.censored) * (5**0.5 - 1) / 2) % 1
         return np.where(specimens.censored, ranks + (1 - ranks) * above, ranks)

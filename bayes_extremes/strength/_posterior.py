@@ -7,27 +7,37 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_extremes.inference.internal import Fit, spread_evenly
+from bayes_extremes.inference.internal import Fit, FittedForm, spread_evenly
 from bayes_extremes.ops.internal import WEIBULL, Array
 from bayes_extremes.strength._data import Member, StrengthData
 from bayes_extremes.strength._distribution import Geometry, Index, Strengths
+from bayes_extremes.strength._mixture import Mixture
 
 
 @dataclass(frozen=True, eq=False)
 class StrengthPosterior:
-    """The data of a fit, and its draws by name. ``chosen`` below picks some of the draws."""
+    """The data as one law sees them, and its draws by name. ``chosen`` picks some draws."""
 
     data: StrengthData
     draws: Mapping[str, Array]
 
     @classmethod
     def of(cls, fit: Fit[StrengthData]) -> Self:
-        """The posterior of a fit."""
+        """The posterior of the one law that a fit's ``parameters`` describe."""
         return cls(fit.model.data, fit.posterior_draws)
+
+    @property
+    def size(self) -> int:
+        """The number of draws."""
+        return len(next(iter(self.draws.values())))
+
+    def take(self, chosen: Index) -> Self:
+        """The same with some of the draws."""
+        return replace(self, draws={name: values[chosen] for name, values in self.draws.items()})
 
     def some_draws(self, count: int) -> NDArray[np.intp]:
         """The indices of at most ``count`` draws, spread over all chains."""
-        return spread_evenly(len(next(iter(self.draws.values()))), count)
+        return spread_evenly(self.size, count)
 
     def _in_average_batch(self, geometry: Geometry, rows: Index, chosen: Index) -> Strengths:
         data, draws = self.data, self.draws
@@ -68,3 +78,38 @@ class StrengthPosterior:
         """The member's stressed size over the nearest specimen's; 1 within the tested range."""
         size, tested = self._geometry(member).effective_size[0], self.data.geometry.effective_size
         return float(size / np.clip(size, tested.min(), tested.max()))
+
+
+@dataclass(frozen=True, eq=False)
+class AveragedPosterior:
+    """The laws that a fit averages over, each with a number of draws in proportion to its weight.
+
+    ``positive`` says that a normal field is cut off at zero strength, as it is in an average.
+    """
+
+    laws: tuple[StrengthPosterior, ...]
+    positive: bool
+
+    @classmethod
+    def of(cls, fit: Fit[StrengthData], form: FittedForm[StrengthData] | None = None) -> Self:
+        """The posterior that a fit's predictions use, or that of one of its forms alone."""
+        positive = len(fit.forms) > 1
+        if form is not None:
+            return cls((StrengthPosterior(form.data, form.draws),), positive)
+        laws = [StrengthPosterior(x.data, x.draws).take(slice(x.count)) for x in fit.forms]
+        return cls(tuple(law for law in laws if law.size), positive)
+
+    def thinned(self, count: int) -> Self:
+        """The same with about ``count`` draws in all, or as many as there are."""
+        share = count / sum(law.size for law in self.laws)
+        laws = [law.take(law.some_draws(round(share * law.size))) for law in self.laws]
+        return replace(self, laws=tuple(law for law in laws if law.size))
+
+    def of_member(self, member: Member) -> Mixture:
+        """The strength of a member, from the batch that it names or else from a new one."""
+        return Mixture.of([law.of_member(member) for law in self.laws], positive=self.positive)
+
+    def specimen_cdf(self, rows: Index, stress: Array | float) -> Array:
+        """P(strength <= stress) for these rows of the data, with one row for each draw."""
+        strengths = [law.of_specimens(rows, np.arange(law.size)[:, None]) for law in self.laws]
+        return np.exp(np.concatenate([each.log_tail(stress) for each in strengths]))

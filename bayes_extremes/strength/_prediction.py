@@ -11,14 +11,15 @@ from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
     Fit,
+    FittedForm,
     checked_probability,
     for_each,
     number,
 )
-from bayes_extremes.ops.internal import NORMAL, Array
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.strength._data import Member, StrengthData
-from bayes_extremes.strength._distribution import Strengths
-from bayes_extremes.strength._posterior import StrengthPosterior
+from bayes_extremes.strength._mixture import Mixture
+from bayes_extremes.strength._posterior import AveragedPosterior
 from bayes_extremes.strength._specimens import positive_number
 
 # Comparable with the failure probabilities that structures are designed to.
@@ -31,7 +32,7 @@ class PredictionDetails:
     """What lies behind a prediction. ``times_tested`` is as in `StrengthPosterior`."""
 
     member: Member
-    strengths: Strengths
+    strengths: Mixture
     times_tested: float
     unit: str | None
     fit_warnings: tuple[CodedWarning, ...]
@@ -143,10 +144,8 @@ class StrengthPrediction:
             ``size`` strengths, in the specimens' unit.
         """
         rng = np.random.default_rng(seed)
-        chosen = self._details.strengths.take(
-            rng.integers(self._details.strengths.mu.size, size=size)
-        )
-        return chosen.in_batch(*rng.standard_normal((2, size)))
+        strengths = self._details.strengths
+        return strengths.take(rng.integers(strengths.size, size=size)).sample(rng)
 
     def characteristic(self, probability: float = 0.05) -> Estimate:
         """The strength that this share of such members fall below, with its interval.
@@ -198,7 +197,7 @@ class StrengthPrediction:
         """What to know about this prediction, besides the fit's own warnings."""
         label, times_tested = self._details.member.label, self._details.times_tested
         warnings = []
-        if self._details.strengths.form == NORMAL and (negative := self.cdf(0.0)) > _NOTICEABLE:
+        if self._details.strengths.allows_negative and (negative := self.cdf(0.0)) > _NOTICEABLE:
             message = (
                 f"At {label}, the normal marginal gives negative strength a probability of "
                 f"{number(negative, 2)}. Probabilities near or below that mean nothing: use the "
@@ -225,11 +224,13 @@ class StrengthPrediction:
         return "\n".join(lines + [f"Warning {warning}" for warning in self.warnings])
 
 
-def predict_member(fit: Fit[StrengthData], member: Member) -> StrengthPrediction:
-    """The prediction for a checked member. It announces no warnings."""
-    posterior = StrengthPosterior.of(fit)
-    strengths, times_tested = posterior.of_member(member), posterior.times_tested(member)
+def predict_member(
+    fit: Fit[StrengthData], member: Member, form: FittedForm[StrengthData] | None = None
+) -> StrengthPrediction:
+    """The prediction for a checked member, perhaps by one form alone. It announces no warnings."""
+    posterior = AveragedPosterior.of(fit, form)
+    strengths, times_tested = posterior.of_member(member), posterior.laws[0].times_tested(member)
     details = PredictionDetails(
-        member, strengths, times_tested, posterior.data.strength_unit, fit.warnings
+        member, strengths, times_tested, fit.model.data.strength_unit, fit.warnings
     )
     return StrengthPrediction(member.length, member.width, member.loading, member.batch, details)
