@@ -80,14 +80,14 @@ def _cases(folder: Path, every_fold: bool) -> list[tuple[str, Any]]:
 
 def _score(task: tuple[Path, bool, str, int]) -> dict[str, Any]:
     folder, every_fold, method, number = task
-    (record, case), start = _cases(folder, every_fold)[number], time.perf_counter()
+    (record, case), start = _cases(folder, every_fold)[number], time.process_time()
     warnings.simplefilter("ignore")
     try:
         row = _rules(folder).score(case, METHODS[method](case))
     except ValueError as error:
         print(f"{method} failed on {case.network} {case.site}, {record}: {error}", file=sys.stderr)
         row = {"failed": True}
-    return row | {"method": method, "record": record, "seconds": time.perf_counter() - start}
+    return row | {"method": method, "record": record, "seconds": time.process_time() - start}
 
 
 def _print_tables(rules: ModuleType, scores: pd.DataFrame) -> None:

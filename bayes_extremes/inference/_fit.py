@@ -20,7 +20,7 @@ from bayes_extremes.inference._display import Table, as_html, labelled
 from bayes_extremes.inference._edits import CHANGED
 from bayes_extremes.inference._estimates import Estimate, number, read_only
 from bayes_extremes.inference._files import write_files
-from bayes_extremes.inference._forms import FittedForm, form_warnings
+from bayes_extremes.inference._forms import FittedForm, form_groups, form_warnings
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._storage import fit_bytes
 from bayes_extremes.inference._warnings import CodedWarning
@@ -198,6 +198,8 @@ class Fit[D](ABC):
     def _with(self, **groups: xr.Dataset | xr.DataTree) -> Self:
         idata = self.idata.copy()
         idata["posterior"] = self._posterior.copy(deep=True)
+        if len(self.forms) > 1:
+            idata.update(form_groups(self.forms))
         for name, group in groups.items():
             idata[name] = group.to_dataset() if isinstance(group, xr.DataTree) else group
         return replace(self, idata=idata)

@@ -1,10 +1,10 @@
 from ._arrivals import plot_intensity as plot_intensity
 from ._load_forms import plot_forms as plot_forms
 from ._load_forms import plot_parts as plot_parts
+from ._load_sensitivity import plot_sensitivity as plot_sensitivity
 from ._loads import plot_quantiles as plot_quantiles
 from ._loads import plot_record as plot_record
 from ._loads import plot_return_levels as plot_return_levels
-from ._loads import plot_sensitivity as plot_sensitivity
 from ._loads_paper import plot_paper_fits as plot_paper_fits
 from ._page import write_report as write_report
 from ._posterior import plot_priors as plot_priors

@@ -142,3 +142,10 @@ def test_peaks_are_the_largest_of_their_windows(seed):
 def test_a_run_that_cannot_finish_in_time_is_ended(surge):
     with pytest.raises(bx.InputError, match="did not finish in 0.01 s"):
         surge.model.fit(seed=1, draws=200_000, time_limit=0.01, progress=False)
+
+
+def test_editing_idata_does_not_reach_the_saved_average(surge, tmp_path):
+    fit = surge.model.restore_fit(surge.idata.copy(deep=True))
+    del fit.idata["form_0"]
+    fit.save(tmp_path / "fit.nc")
+    assert bx.open_fit(tmp_path / "fit.nc").return_level("50y") == surge.return_level("50y")
