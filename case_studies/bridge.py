@@ -1,4 +1,6 @@
-"""Bhattacharya's Bridge 1-791: his tables beside ours, and the Bayesian answer beside his."""
+"""Bhattacharya's Bridge 1-791: his tables beside ours, and two Bayesian answers beside his."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,8 @@ from matplotlib.figure import Figure
 import bayes_extremes as bx
 from bayes_extremes.loads import paper, read_record
 from bayes_extremes.report import plot_paper_fits
+
+type LoadFit = bx.loads.LoadFit | bx.loads.EmpiricalLoadFit
 
 TABLE = DATA / "bridge_1_791_counts.csv"
 ROLES = {
@@ -88,31 +92,97 @@ def table_2(page: Page, answer: paper.PaperAnswer) -> None:
     page.table(["theta", "Life", "Printed", "From the printed line", "From our line"], rows)
 
 
-def bayesian(page: Page, answer: paper.PaperAnswer) -> None:
-    page.heading("The Bayesian answer beside the paper's")
+def empirical_fit(theta: float) -> bx.loads.EmpiricalLoadFit:
+    priors = {"theta": theta, "cox_sigma": COX.sigma, "cox_tau_hours": COX.tau_hours}
+    model = bx.EmpiricalLoadModel(TABLE, **ROLES, priors=priors)
+    return model.fit(seed=SEED, draws=10_000, progress=False)
+
+
+def empirical(page: Page, answer: paper.PaperAnswer) -> None:
+    page.heading("Table 1 from the fitted model")
     page.text(
-        "A generalised Pareto tail is fitted to the same counts above three thresholds. Counts "
-        "show no clusters, so these fits take the events as independent. The last three columns "
-        "are quantiles of the largest strain in 75 years, in microstrain."
+        "`EmpiricalLoadModel` samples the whole CDF at once, here with theta 1 as in Table 1. Each "
+        "cell is the paper's value, then the mean of 40,000 draws. The model also infers the rate "
+        "of events, and gives the daily maximum an interval."
     )
-    probabilities, rows, fits = np.array([0.05, 0.5, 0.95]), [], {}
-    for name, line in {"Paper, Gumbel": LINE, "Our Frechet line": answer.frechet}.items():
-        law = line.scaled(DAYS["75 years"], THETA)
-        level = f"{law.quantile(np.exp(-1)):.0f}"
-        rows.append([name, "", level, *(f"{x:,.0f}" for x in law.quantile(probabilities))])
-    for threshold in (85, 100, 130):
-        name = f"Above {threshold}"
-        fit = fits[name] = bx.LoadModel(TABLE, **ROLES, threshold=threshold).fit(
-            seed=SEED, progress=False
+    fit, rows = empirical_fit(1.0), []
+    day = fit.maximum("1d")
+    for i, row in enumerate(answer.summary()["levels"]):
+        cdf, beyond = fit.draws("cdf")[:, i], day.exceedance_probability(row["level"])
+        rows.append(
+            [
+                f"{row['level']:.0f}",
+                f"{TABLE_1['beta_mean'][i]:.4f} / {cdf.mean():.4f}",
+                f"{TABLE_1['beta_cov'][i]:.5f} / {cdf.std() / cdf.mean():.5f}",
+                f"{TABLE_1['maximum_independent'][i]:.3f} / {1 - beyond.mean:.3f}",
+                f"{1 - beyond.upper:.3f} to {1 - beyond.lower:.3f}",
+            ]
         )
-        estimates = with_interval(fit.parameters["xi"], 2), with_interval(fit.return_level("75y"))
-        quantiles = fit.maximum("75y").quantile(probabilities)
-        rows.append([name, *estimates, *(f"{x:,.0f}" for x in quantiles)])
-    page.table(["Method", "xi", "75-year level", "5 %", "Median", "95 %"], rows)
+    page.table(["Microstrain", "Beta mean", "C.o.v.", "Daily maximum", "Its 95 % interval"], rows)
+
+
+def comparison_figure(page: Page, fits: Mapping[str, LoadFit], limit: float) -> None:
+    figure = Figure(figsize=(8, 4.4), layout="constrained")
+    ax, days = figure.subplots(), np.geomspace(0.2, DAYS["75 years"], 40)
+    for (name, fit), colour in zip(fits.items(), ("#D55E00", "#0072B2"), strict=True):
+        levels = [fit.return_level(f"{period}d") for period in days]
+        lower, median, upper = np.transpose([(x.lower, x.median, x.upper) for x in levels])
+        ax.fill_between(days, lower, upper, color=colour, alpha=0.18, linewidth=0)
+        ax.plot(days, median, color=colour, label=name)
+    modes = [LINE.scaled(period, THETA).mode for period in days]
+    ax.plot(days, modes, color="black", linestyle="--", label="Paper")
+    ax.axhline(limit, color="grey", linestyle=":", label="End of the record")
+    ax.set(xscale="log", yscale="log", xlabel="Return period (days)", ylabel="Microstrain")
+    ax.set_yticks(ticks := [100, 300, 1000, 3000, 10_000, 30_000], map(str, ticks))
+    ax.set_yticks([], minor=True)
+    ax.legend(frameon=False)
+    page.figure(figure, "return-levels", "Return levels by three methods, with 95 % intervals")
+
+
+def bayesian(page: Page, answer: paper.PaperAnswer) -> None:
+    page.heading("The paper, the empirical model and the averaged tail")
     page.text(
-        "The paper's narrow spread comes from taking the Gumbel line as exact. Once the shape of "
-        "the tail is estimated, the answer depends on the threshold and its interval is wide. "
-        "Eleven days cannot fix a 75-year load; the paper too calls its record an illustration."
+        "The empirical model has the paper's theta and Cox process. The averaged tail is the "
+        "default `LoadModel`, and the last rows are single generalised Pareto tails; those take "
+        "the events as independent. The last three columns are quantiles of the largest strain in "
+        "75 years. All are in microstrain."
+    )
+    probabilities, rows, beta = np.array([0.05, 0.5, 0.95]), [], empirical_fit(THETA)
+    for name, line in {"Paper, Gumbel": LINE, "Our Frechet line": answer.frechet}.items():
+        day, life = (line.scaled(DAYS[span], THETA) for span in ("1 day", "75 years"))
+        levels = [f"{maximum.quantile(np.exp(-1)):.0f}" for maximum in (day, life)]
+        rows.append([name, *levels, *(f"{x:,.0f}" for x in life.quantile(probabilities))])
+    fits: dict[str, LoadFit] = {"Empirical model": beta}
+    for threshold in (None, 85, 100, 130):
+        name = f"GPD above {threshold}" if threshold else "Averaged tail"
+        model = bx.LoadModel(TABLE, **ROLES, threshold=threshold)
+        fits[name] = model.fit(seed=SEED, progress=False)
+    for name, fit in fits.items():
+        levels = [with_interval(fit.return_level(period)) for period in ("1d", "75y")]
+        quantiles = fit.maximum("75y").quantile(probabilities)
+        rows.append([name, *levels, *(f"{x:,.0f}" for x in quantiles)])
+    page.table(["Method", "1-day level", "75-year level", "5 %", "Median", "95 %"], rows)
+    comparison_figure(page, dict(list(fits.items())[:2]), beta.record_limit)
+    page.text(
+        "Within the record the methods agree. Beyond it their medians stay close, and what differs "
+        "is the uncertainty that each admits. The paper takes its Gumbel line as exact. The "
+        "empirical model draws the line's slope, but still assumes a line. The averaged tail also "
+        "doubts the form: it gives one answer where single tails differ many times over, and its "
+        "interval spans them."
+    )
+    page.text(
+        "The top of that interval comes from the form above 85, where most events crowd just past "
+        "the trigger and make the tail look heavy. Steel yields long before such strains, which "
+        "the counts cannot know. Eleven days cannot fix a 75-year load; the paper too calls its "
+        "record an illustration."
+    )
+    forms = fits["Averaged tail"].answer(return_period="75y").summary()["forms"]
+    page.table(
+        ["Form of the averaged tail", "Weight", "75-year level"],
+        [
+            [f["name"], f"{f['weight']:.2f}", with_interval(bx.Estimate(**f["level"]))]
+            for f in forms
+        ],
     )
     page.table(
         ["Fit", "Sampling", "Warnings for 75 years"],
@@ -127,7 +197,7 @@ def main() -> None:
             "published, so theta and the Cox process are the paper's own estimates."
         )
         answer = paper.analyse(read_record(TABLE, **ROLES), theta=THETA, cox=COX, seed=SEED)
-        for section in (table_1, figure_4, table_2, bayesian):
+        for section in (table_1, figure_4, table_2, empirical, bayesian):
             section(page, answer)
 
 

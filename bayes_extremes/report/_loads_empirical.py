@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from bayes_extremes.inference.internal import SECONDS_PER_YEAR
 from bayes_extremes.loads.internal import EmpiricalLoadAnswer, span_text
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.report import _style as style
@@ -13,6 +14,7 @@ from bayes_extremes.report._loads import plot_record
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
 
 _MOST_LIVES = 3
+_YEAR_HOURS = SECONDS_PER_YEAR / 3600
 _LINE = "Gumbel line: an assumed tail"
 
 
@@ -27,6 +29,8 @@ def _return_levels(answer: EmpiricalLoadAnswer, ax: Axes) -> None:
     (posterior, asked), record, ax = answer.details, answer.fit.model.data.record, style.panel(ax)
     classes, theta = posterior.classes, np.median(posterior.draws["theta"])
     periods = record.exposure_years / (theta * classes.beyond[classes.on_line] + 1)
+    # A period under a year is taken to lie in the record's season.
+    periods = np.where(periods < 1, periods * record.hours_per_year / _YEAR_HOURS, periods)
     longest = max(*asked.periods, *asked.lives, 3 * record.exposure_years, 0.0)
     years = np.geomspace(periods[0], longest, 120)
     levels = np.transpose([posterior.return_levels(period) for period in years])
@@ -53,7 +57,7 @@ def _life(answer: EmpiricalLoadAnswer, years: float, ax: Axes) -> None:
             chances = np.transpose([maxima.exceedance(level) for level in levels])
             _curve(ax, record.sign * levels, chances, continued=continued)
     ax.set(xlabel=style.axis_label(record.name, record.unit), ylabel="Probability of exceeding")
-    style.legend(ax)
+    style.legend(ax, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
 
 
 def charts(answer: EmpiricalLoadAnswer) -> list[Chart]:
@@ -95,7 +99,7 @@ def method(answer: EmpiricalLoadAnswer) -> list[str]:
         "33, and between levels it is straight on Gumbel paper. The extremal index theta "
         f"{'comes from the K-gaps likelihood' if inferred else 'is as its prior states'}. It "
         f"reduces both the record's effective count and the number of peaks in a life. {arrivals}",
-        f"The record shows nothing beyond {answer.details[0].limit:g}. From there each draw goes "
+        f"The record's levels end at {answer.details[0].limit:g}. From there each draw goes "
         "on with the slope of a Gumbel line through its own upper levels. Intervals there cover "
         "the uncertainty of that slope, but not a tail of another form.",
         "All parameters are sampled with the No-U-Turn sampler, and drawn once for a whole life. "

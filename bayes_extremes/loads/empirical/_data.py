@@ -19,7 +19,7 @@ from bayes_extremes.ops.internal import Array
 _FEWEST_LOADS = 20
 _FEWEST_LEVELS = 3
 _LINE_SHARE = 0.2  # the paper's lowest level leaves 18 % of the loads above it
-_THETA_EXCEEDANCES = 30
+_THETA_EXCEEDANCES = (10, 30)  # in a very short record, and at least in any other
 _SEVEREST_CLUSTERS = (10, 20, 40)
 
 
@@ -99,7 +99,7 @@ def _usual_threshold(record: Record) -> float:
     chance, which lowers theta and with it the design load.
     """
     total = record.observations
-    wanted = max(usual_share(total) / 2 * total, min(_THETA_EXCEEDANCES, total / 2))
+    wanted = max(usual_share(total) / 2 * total, np.clip(total / 10, *_THETA_EXCEEDANCES))
     least = np.sort(record.values)[-round(wanted)]
     below = record.values[record.values < least]
     return float(below.max() if below.size else least)

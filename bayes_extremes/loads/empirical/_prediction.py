@@ -129,7 +129,7 @@ class EmpiricalPosterior:
     def continuation_warning(self, cause: str) -> CodedWarning:
         """Say that results leave the record, for the reason given, and what they rest on there."""
         message = (
-            f"The record shows nothing beyond {self.limit:g}, and {cause}. Results beyond it come "
+            f"The record's levels end at {self.limit:g}, and {cause}. Results beyond it come "
             "from the Gumbel line, which is an assumed tail: their intervals leave out that the "
             "true tail may be heavier. For design there, use the default method."
         )
