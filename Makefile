@@ -39,6 +39,7 @@ bench: $(INSTALLED)
 calibrate: $(INSTALLED)
 	$(WITH_RIVALS)
 	$(BIN)/python calibration/run.py
+	$(BIN)/python calibration/run_networks.py
 
 backtest: $(INSTALLED)
 	$(WITH_RIVALS)

@@ -47,6 +47,7 @@ nav:
   - Loads:
       - docs/loads.md
       - docs/tails.md
+      - docs/networks.md
       - docs/load-records.md
       - docs/arrivals.md
       - docs/paper-loads.md

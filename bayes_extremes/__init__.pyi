@@ -22,6 +22,7 @@ from .inference import Prior as Prior
 from .inference import compare as compare
 from .loads import EmpiricalLoadModel as EmpiricalLoadModel
 from .loads import LoadModel as LoadModel
+from .loads import NetworkModel as NetworkModel
 from .ops import Loading as Loading
 from .processes import ProcessModel as ProcessModel
 from .reliability import ReliabilityModel as ReliabilityModel

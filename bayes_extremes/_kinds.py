@@ -14,6 +14,7 @@ type SavedFit = (
     strength.StrengthFit
     | loads.LoadFit
     | loads.EmpiricalLoadFit
+    | loads.NetworkFit
     | processes.ProcessFit
     | fatigue.SNFit
 )
@@ -51,6 +52,7 @@ KINDS = {
             other_answers=("loads_paper",),
             other_models={"loads_empirical": lambda: loads.EmpiricalLoadModel},
         ),
+        Kind("network", lambda: loads.NetworkModel),
         Kind("process", lambda: processes.ProcessModel),
         Kind("sn", lambda: fatigue.SNModel),
         Kind("rainflow"),

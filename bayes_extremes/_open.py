@@ -17,7 +17,7 @@ def open_fit(path: str | PathLike[str]) -> SavedFit:
 
     Returns
     -------
-    StrengthFit, LoadFit, EmpiricalLoadFit, ProcessFit or SNFit
+    StrengthFit, LoadFit, EmpiricalLoadFit, NetworkFit, ProcessFit or SNFit
         The fit, with its model, data and draws. It answers new questions without sampling again.
 
     Raises

@@ -21,19 +21,40 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import pandas as pd
 from _tables import markdown_table
+from estimate_hazards import prior_without
 
 import bayes_extremes as bx
 
 RECORDS = Path(__file__).resolve().parents[2] / "shared" / "data" / "records"
 LEVELS = np.array([0.9, 0.98, 0.998])
 SINGLE = {"priors": {"xi": "Normal(0, 0.3)"}, "seasonal": False}
+QUIET: dict[str, Any] = {"seed": 1, "cores": 1, "progress": False}
+_networks: dict[tuple[str, int, int], bx.loads.NetworkFit] = {}
 
 
-def _ours(case: Any, **options: Any) -> np.ndarray:
-    fit = bx.LoadModel(case.record, **options).fit(seed=1, cores=1, progress=False)
+def _annual_quantiles(fit: bx.loads.LoadFit) -> np.ndarray:
     if any(warning.code == "not-converged" for warning in fit.warnings):
         raise bx.InputError("The fit did not converge.")
     return fit.maximum("1y").quantile(LEVELS)
+
+
+def _ours(case: Any, **options: Any) -> np.ndarray:
+    return _annual_quantiles(bx.LoadModel(case.record, **options).fit(**QUIET))
+
+
+def _pooled(case: Any) -> np.ndarray:
+    """With the same years at every other site of the network."""
+    key = case.network, case.fold, len(case.sisters)
+    if key not in _networks:
+        _networks.clear()
+        _networks[key] = bx.NetworkModel(case.sisters).fit(**QUIET)
+    return _annual_quantiles(_networks[key].site(case.site))
+
+
+def _with_hazard(case: Any) -> np.ndarray:
+    """As ``hazard=`` does, but with a prior in which the site's own records had no part."""
+    folder = Path(str(sys.modules["backtest"].__file__)).parent
+    return _ours(case, network=prior_without(folder, case.network, case.site))
 
 
 def _pyextremes(case: Any) -> np.ndarray:
@@ -56,6 +77,8 @@ def _pyextremes(case: Any) -> np.ndarray:
 
 METHODS: dict[str, Callable[[Any], np.ndarray]] = {
     "bayes-extremes": _ours,
+    "bayes-extremes, pooled": _pooled,
+    "bayes-extremes, hazard": _with_hazard,
     "Gumbel": lambda case: sys.modules["backtest"].gumbel(case),
     "pyextremes": _pyextremes,
 }

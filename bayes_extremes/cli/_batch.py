@@ -41,14 +41,14 @@ def batch(
     scheduler
         Address of a Dask scheduler to run on instead.
     """
+    from bayes_extremes._workers import check_workers
     from bayes_extremes.cli import _batch_items, _batch_run
     from bayes_extremes.inference.internal import write_files
     from bayes_extremes.report.internal import Comparison
 
     if output.out is None:
         raise InputError("A batch keeps its results in a folder. Give --out.")
-    if workers is not None and (scheduler or not 1 <= workers <= 1024):
-        raise InputError("Give --workers from 1 to 1024, or else --scheduler.")
+    check_workers(workers, scheduler)
     left_out = ["fit.nc"] * (not fits) + ["report.html"] * (not reports)
     plan = _batch_items.plan(model_file, files, group, sampling, left_out, output.out)
     comparison = Comparison(model_file.name, _batch_run.run_all(plan, workers, scheduler))

@@ -1,31 +1,24 @@
 """Running a batch's items on local processes or on Dask."""
 
-import gc
 import json
-import multiprocessing
-import os
-import signal
 import sys
 import tempfile
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent import futures
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import threadpoolctl
 
+from bayes_extremes._workers import Submit, pool
 from bayes_extremes.cli._batch_items import STAMP, Item, Plan, Task
-from bayes_extremes.cli._batch_workers import same_installation
 from bayes_extremes.cli._jobs import checked_job
 from bayes_extremes.cli._output import result_files
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import AnalysisWarning, write_files
 from bayes_extremes.report.internal import Outcome
-
-type Submit = Callable[[Task], futures.Future[dict[str, bytes]]]
-_CONNECT_SECONDS = 15
 
 
 def run_task(task: Task) -> dict[str, bytes]:
@@ -40,63 +33,6 @@ def run_task(task: Task) -> dict[str, bytes]:
         else:
             job = checked_job(content, rows=task.data)
         return result_files(job.run(task.settings | {"cores": 1, "progress": False}), task.writes)
-
-
-def _prepare() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the command, which ends workers
-    gc.set_threshold(200_000)  # the libraries' objects are many, and never garbage
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _local(workers: int) -> Iterator[tuple[Submit, int]]:
-    """A pool that is started again if one of its processes dies."""
-    pools: list[futures.ProcessPoolExecutor] = []
-    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
-
-    def submit(task: Task) -> futures.Future[dict[str, bytes]]:
-        with suppress(IndexError, futures.BrokenExecutor):
-            return pools[-1].submit(run_task, task)
-        pools.append(futures.ProcessPoolExecutor(workers, context, _prepare))
-        return pools[-1].submit(run_task, task)
-
-    try:
-        yield submit, 2 * workers
-    finally:
-        for process in set(multiprocessing.active_children()) - others:
-            process.terminate()
-        for pool in pools:
-            pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[tuple[Submit, int]]:
-    """Dask gives a lost worker's tasks to another by itself."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install 'bayes-extremes[dask]'.") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, and that it runs."
-        ) from None
-    with client:
-        if not (threads := sum(client.nthreads().values())):
-            print("The scheduler has no workers yet. Waiting for one.", file=sys.stderr)
-        check = same_installation()
-        client.run(check)
-
-        def run_checked(task: Task) -> dict[str, bytes]:
-            check()  # this worker may have joined since the batch began
-            return run_task(task)
-
-        executor = client.get_executor(pure=False)
-        yield lambda task: executor.submit(run_checked, task), max(4 * threads, 32)
 
 
 def _finished(plan: Plan, item: Item, stamp: str) -> Outcome | None:
@@ -119,7 +55,9 @@ def _failure(item: Item, error: BaseException) -> Outcome:
     return Outcome(item.name, error=f"{cause}{error}")
 
 
-def _outcomes(plan: Plan, submit: Submit, window: int) -> Iterator[tuple[Outcome, bool]]:
+def _outcomes(
+    plan: Plan, submit: Submit[Task, dict[str, bytes]], window: int
+) -> Iterator[tuple[Outcome, bool]]:
     """Each item's outcome as it comes, and whether it was done before.
 
     At most ``window`` items' data are held at once. When a process dies, the items under way are
@@ -158,7 +96,7 @@ def _outcomes(plan: Plan, submit: Submit, window: int) -> Iterator[tuple[Outcome
 def run_all(plan: Plan, workers: int | None, scheduler: str | None) -> list[Outcome]:
     """Run what is not done yet. Each item is stored as it ends, and a bad one stops no other."""
     outcomes: dict[str, Outcome] = {}
-    with _cluster(scheduler) if scheduler else _local(workers or _cores()) as (submit, window):
+    with pool(run_task, workers, scheduler) as (submit, window):
         for outcome, resumed in _outcomes(plan, submit, window):
             outcomes[outcome.name] = outcome
             news = outcome.error or outcome.status + " before" * resumed

@@ -122,10 +122,18 @@ class _Load(_Side):
     active_share: float | None = None
     start: str | date | None = None
     covariate: float | None = None
+    site: str | None = None
 
     def keywords(self, fitter: _Fitter) -> dict[str, object]:
-        load = self.source("load", ("loads", "process"), fitter)
-        return {"load": load, **self.model_dump(exclude=set(_Side.model_fields))}
+        from bayes_extremes.loads import NetworkFit
+
+        load: object = self.source("load", ("loads", "network", "process"), fitter)
+        if isinstance(load, NetworkFit) != (self.site is not None):
+            raise InputError(
+                'In [load], a network\'s fit and site = "NAME" go together. Give both.'
+            )
+        load = load.site(self.site) if isinstance(load, NetworkFit) else load
+        return {"load": load, **self.model_dump(exclude={*_Side.model_fields, "site"})}
 
 
 class _Curve(_Source):

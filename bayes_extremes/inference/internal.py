@@ -23,7 +23,7 @@ from bayes_extremes.inference._estimates import (
 )
 from bayes_extremes.inference._files import versions, write_files
 from bayes_extremes.inference._fit import Fit, compare
-from bayes_extremes.inference._forms import Average, FittedForm, Form
+from bayes_extremes.inference._forms import Average, FittedForm, Form, form_warnings
 from bayes_extremes.inference._maxima import (
     SECONDS_PER_YEAR,
     JoinedMaxima,
@@ -68,6 +68,7 @@ __all__ = [
     "curvature",
     "facts_table",
     "for_each",
+    "form_warnings",
     "labelled",
     "listed",
     "maximum_summary",

@@ -1,5 +1,6 @@
 from . import paper as paper
 from ._answer import LoadAnswer as LoadAnswer
+from ._borrowing import TailPrior as TailPrior
 from ._fit import LoadFit as LoadFit
 from ._model import LoadModel as LoadModel
 from ._simulate import simulate_arrivals as simulate_arrivals
@@ -7,6 +8,9 @@ from ._simulate import simulate_marks as simulate_marks
 from .empirical._answer import EmpiricalLoadAnswer as EmpiricalLoadAnswer
 from .empirical._fit import EmpiricalLoadFit as EmpiricalLoadFit
 from .empirical._model import EmpiricalLoadModel as EmpiricalLoadModel
+from .network._answer import NetworkAnswer as NetworkAnswer
+from .network._fit import NetworkFit as NetworkFit
+from .network._model import NetworkModel as NetworkModel
 from .record import read_record as read_record
 from .tail import gev_estimate as gev_estimate
 from .tail import gpd_estimate as gpd_estimate

@@ -8,12 +8,21 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from bayes_extremes.inference.internal import Parameter, Prior, labelled
-from bayes_extremes.loads._choices import Options, choose_forms
+from bayes_extremes.errors import InputError
+from bayes_extremes.inference.internal import CodedWarning, Parameter, Prior, labelled
+from bayes_extremes.loads._choices import Options, choose_forms, sequence_of
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.arrivals import Arrivals
 from bayes_extremes.loads.record import Record, from_stored, record_facts, to_stored, without_rows
-from bayes_extremes.loads.tail import By, Parts, Sequence, Tail, tail_inputs, tail_parameters
+from bayes_extremes.loads.tail import (
+    By,
+    Parts,
+    Sequence,
+    Tail,
+    scant_forms,
+    tail_inputs,
+    tail_parameters,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +47,8 @@ class LoadData:
         What the answer has a table by, if anything.
     shown
         In the data of one form of an average, the tail whose parameters the fit shows.
+    prior_source, prior_warnings
+        The other records that the tails' priors come from, if any, and what to know of that.
     """
 
     tail: Tail
@@ -48,11 +59,23 @@ class LoadData:
     forms: tuple[Tail, ...] = ()
     by: By | None = None
     shown: Tail | None = None
+    prior_source: str | None = None
+    prior_warnings: tuple[CodedWarning, ...] = ()
 
     @classmethod
-    def of(cls, record: Record, options: Options) -> Self:
-        """Check the options against the record, and choose those that were left open."""
-        tail, forms = choose_forms(record, options)
+    def of(cls, record: Record, options: Options, *, scant: bool = False) -> Self:
+        """Check the options against the record, and choose those that were left open.
+
+        ``scant`` allows a record too short to be fitted alone, for which a network gives priors.
+        """
+        try:
+            tail, forms = choose_forms(record, options)
+        except InputError:
+            options.check(record)
+            named = options.threshold is not None or options.tail or options.trend or options.by
+            if named or not scant or not (forms := scant_forms(sequence_of(record))):
+                raise
+            tail = forms[0]
         choices = ("threshold", "run_length", "tail")
         chosen = tuple(name for name in choices if getattr(options, name) is None)
         by = tail.sequence.parts.by if options.by and tail.sequence.parts else None
@@ -150,6 +173,9 @@ class LoadData:
             )
         if self.forms:
             facts["tail"] = self._average_text()
+        if self.prior_source:
+            what = "xi and the scale" if tail.scale_prior else "xi"
+            facts["prior"] = f"of {what}, from {self.prior_source}"
         if parts := tail.sequence.parts:
             facts["seasons" if parts.by == "month" else "directions"] = self._parts_text(parts)
         if trends := tail.sequence.trends:
@@ -190,6 +216,8 @@ class LoadData:
             "tail": _stored_tail(tail),
             "forms": list(map(_stored_tail, self.forms)),
             "by": self.by,
+            "prior_source": self.prior_source,
+            "prior_warnings": [[warning.code, warning.message] for warning in self.prior_warnings],
             "parts": sequence.parts and asdict(sequence.parts),
             "window": sequence.window,
             "apart_hours": sequence.apart_hours,
@@ -220,14 +248,17 @@ class LoadData:
             tuple(stored["chosen"]),
             tuple(forms),
             stored.get("by"),
+            prior_source=stored.get("prior_source"),
+            prior_warnings=tuple(CodedWarning(*item) for item in stored.get("prior_warnings", ())),
         )
 
 
 def _stored_tail(tail: Tail) -> dict[str, object]:
     numbers = {name: getattr(tail, name) for name in ("threshold", "run_length", "peaks", "fade")}
-    return numbers | {"xi_prior": tail.xi_prior.as_dict()}
+    priors = {"xi_prior": tail.xi_prior, "scale_prior": tail.scale_prior}
+    return numbers | {name: prior.as_dict() for name, prior in priors.items() if prior}
 
 
 def _restored_tail(sequence: Sequence, stored: Mapping[str, Any]) -> Tail:
-    prior = {"xi_prior": Prior.parse(stored["xi_prior"])} if "xi_prior" in stored else {}
-    return Tail(sequence, **{**stored, **prior})
+    priors = {name: Prior.parse(stored[name]) for name in stored if name.endswith("_prior")}
+    return Tail(sequence, **{**stored, **priors})

@@ -281,11 +281,13 @@ class LoadFit(Fit[LoadData]):
 
     def _checks(self) -> list[CodedWarning]:
         data, draws = self.model.data, self.posterior_draws
-        warnings = [self._suspects.warning] if self._suspects else []
+        warnings = [*data.prior_warnings, *([self._suspects.warning] if self._suspects else [])]
         warnings += fit_warnings(data.tail, draws, self.forms)
         warnings += annual_warnings(self.forms) + season_warnings(data.tail)
         if data.arrivals is not None:
             warnings += data.arrivals.warnings(draws, partial(time_text, data.record))
         # The shown form's xi leans on its prior by design, and is no guide to the average.
-        checked = [p for p in self.model.parameters.values() if p.name != "xi" or not data.forms]
+        # So does a scale whose prior is from a network.
+        leaning = {"xi": bool(data.forms), "scale": data.tail.scale_prior is not None}
+        checked = [p for p in self.model.parameters.values() if not leaning.get(p.name)]
         return warnings + prior_warnings(checked, draws)

@@ -7,9 +7,11 @@ import numpy as np
 import xarray as xr
 
 from bayes_extremes.inference.internal import Average, FittedForm, Form, Model, Parameter, PriorLike
+from bayes_extremes.loads._borrowing import HasPrior, TailPrior, with_prior
 from bayes_extremes.loads._choices import Options
 from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._fit import LoadFit
+from bayes_extremes.loads._hazards import chosen_prior
 from bayes_extremes.loads._types import Outage, SeasonLike, TimeLike
 from bayes_extremes.loads.record import read_record
 from bayes_extremes.loads.tail import tail_weights
@@ -68,6 +70,13 @@ class LoadModel(Model[LoadData, LoadFit]):
         False leaves out the Cox model of events. Lives of a month or more hardly need it.
     priors
         Replacements by name, such as ``{"xi": 0}`` for an exponential tail.
+    hazard
+        ``"wind"``, ``"rain"``, ``"snow"``, ``"flow"``, ``"waves"``, ``"surge"`` or
+        ``"temperature"``: take the prior of ``xi`` from long measured records of that kind. A
+        record that contradicts it wins, with a warning.
+    network
+        A `NetworkFit` of similar sites, or its ``prior(...)``: take the priors of ``xi`` and the
+        scale from there. The record may then be too short to be fitted alone.
     trigger
         The level short of which events were not recorded, in the load's unit.
     minima
@@ -161,6 +170,8 @@ class LoadModel(Model[LoadData, LoadFit]):
         cycles: str | Iterable[str] = (),
         arrivals: bool = True,
         priors: Mapping[str, PriorLike] | None = None,
+        hazard: str | None = None,
+        network: TailPrior | HasPrior | None = None,
         trigger: float | None = None,
         minima: bool = False,
         blocks: str | None = None,
@@ -183,6 +194,7 @@ class LoadModel(Model[LoadData, LoadFit]):
         historic_start: TimeLike | None = None,
         record_start: TimeLike | None = None,
     ) -> None:
+        borrowed = chosen_prior(hazard, network, minima, priors or {})
         record = read_record(
             table,
             value=value,
@@ -224,7 +236,8 @@ class LoadModel(Model[LoadData, LoadFit]):
             arrivals=bool(arrivals),
             covariate_name=covariate if isinstance(covariate, str) else "the covariate",
         )
-        self.data = LoadData.of(record, options)
+        data = LoadData.of(record, options, scant=network is not None)
+        self.data = with_prior(data, borrowed) if borrowed else data
         self._set_priors(priors)
 
     def _default_parameters(self) -> list[Parameter]:

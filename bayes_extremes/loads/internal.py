@@ -17,6 +17,8 @@ from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.empirical._answer import EmpiricalLoadAnswer
 from bayes_extremes.loads.empirical._fit import EmpiricalLoadFit
 from bayes_extremes.loads.empirical._model import EmpiricalLoadModel
+from bayes_extremes.loads.network._model import NetworkModel
+from bayes_extremes.loads.network._results import network_questions
 from bayes_extremes.loads.paper._answer import PaperAnswer
 from bayes_extremes.loads.tail import Tail
 
@@ -32,11 +34,13 @@ __all__ = [
     "LoadFit",
     "LoadMaxima",
     "LoadModel",
+    "NetworkModel",
     "Outlook",
     "PaperAnswer",
     "Tail",
     "block_years",
     "checked_questions",
+    "network_questions",
     "predict_level",
     "span_text",
 ]

@@ -6,6 +6,7 @@ from ._loads import plot_quantiles as plot_quantiles
 from ._loads import plot_record as plot_record
 from ._loads import plot_return_levels as plot_return_levels
 from ._loads_paper import plot_paper_fits as plot_paper_fits
+from ._network import plot_sites as plot_sites
 from ._page import write_report as write_report
 from ._posterior import plot_priors as plot_priors
 from ._posterior import plot_traces as plot_traces

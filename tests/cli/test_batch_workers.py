@@ -5,7 +5,7 @@ from importlib import metadata
 import cloudpickle
 import pytest
 
-from bayes_extremes.cli._batch_workers import same_installation
+from bayes_extremes._workers import same_installation
 from bayes_extremes.errors import InputError
 
 

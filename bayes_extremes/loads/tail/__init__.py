@@ -12,7 +12,15 @@ from bayes_extremes.loads.tail._inputs import (
     tail_parameters,
     theta_parameter,
 )
-from bayes_extremes.loads.tail._ladder import ladder, with_peaks
+from bayes_extremes.loads.tail._ladder import ladder, scant_forms, with_peaks
+from bayes_extremes.loads.tail._moments import (
+    VARIATES,
+    Largest,
+    common_shape,
+    shape_and_spread,
+    shared_error,
+    usable_rates,
+)
 from bayes_extremes.loads.tail._parts import (
     MONTH_HOURS,
     PARTS,
@@ -40,11 +48,14 @@ from bayes_extremes.loads.tail._weights import tail_weights
 __all__ = [
     "MONTH_HOURS",
     "PARTS",
+    "VARIATES",
     "By",
+    "Largest",
     "Parts",
     "Sequence",
     "Tail",
     "choose_tail",
+    "common_shape",
     "covers_the_year",
     "effective_exposure",
     "exposure",
@@ -60,12 +71,16 @@ __all__ = [
     "other_run_lengths",
     "other_thresholds",
     "part_basis",
+    "scant_forms",
+    "shape_and_spread",
+    "shared_error",
     "shows_seasons",
     "tail_inputs",
     "tail_parameters",
     "tail_weights",
     "theta_parameter",
     "unevenly_seen",
+    "usable_rates",
     "usual_share",
     "with_peaks",
     "with_run_length",

@@ -40,7 +40,7 @@ def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
     unit, spread = record.unit, sample.spread
     family = "GEV" if tail.threshold is None else "GPD"
     negated = " of the negated values" * record.minima
-    scale = Prior("LogNormal", mu=math.log(spread), sigma=2.0)
+    scale = tail.scale_prior or Prior("LogNormal", mu=math.log(spread), sigma=2.0)
     parameters = [
         Parameter("xi", f"{family} shape; above 0 a heavy tail", tail.xi_prior),
         Parameter("scale", f"{family} scale", scale, POSITIVE, unit),

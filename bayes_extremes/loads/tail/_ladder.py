@@ -33,6 +33,7 @@ _XI_OF_EXPONENTIAL_BODY = -0.02
 _XI_PER_EXPONENT = 0.21
 _EXPONENTS = (0.6, 1.3)
 _XI_SCALE = 0.055
+_MAXIMA_XI = Prior("StudentT", nu=4, mu=0.01, sigma=0.08)
 _WEIBULL_XI_RISE, _WEIBULL_XI_SCALE = 0.18, 0.25
 
 
@@ -164,7 +165,7 @@ def ladder(sequence: Sequence, by: By | None) -> tuple[Tail, tuple[Tail, ...]]:
     A series or list of events must have its window already.
     """
     if sequence.record.kind == "maxima":
-        gev = Tail(sequence, xi_prior=Prior("StudentT", nu=4, mu=0.01, sigma=0.08)).checked()
+        gev = Tail(sequence, xi_prior=_MAXIMA_XI).checked()
         return gev, (gev, replace(gev, fade=_MAXIMA_FADE))
     tails = (
         _peak_ladder(sequence, by) if sequence.record.counts is None else _class_ladder(sequence)
@@ -183,3 +184,24 @@ def ladder(sequence: Sequence, by: By | None) -> tuple[Tail, tuple[Tail, ...]]:
     weibulls = [replace(tail, fade=_FADE, xi_prior=wide) for tail in rungs[-_WEIBULL_RUNGS:]]
     forms = sorted([*paretos, *weibulls], key=lambda tail: tail.threshold or 0.0)
     return paretos[len(paretos) // 2], tuple(forms)
+
+
+def scant_forms(sequence: Sequence) -> tuple[Tail, ...]:
+    """The forms of a record that is too short for `ladder`, to be fitted only with others' priors.
+
+    There are none if it is not so short, or has too few different values even for that.
+    """
+    record = sequence.record
+    if record.counts is not None or np.unique(record.values).size < 2:
+        return ()
+    if record.kind == "maxima":
+        gev = Tail(sequence, xi_prior=_MAXIMA_XI)
+        return (gev, replace(gev, fade=_MAXIMA_FADE)) if gev.shortfall() else ()
+    for window in (1, 0):
+        sequence = replace(sequence, window=window)
+        peaks = np.sort(sequence.values[sequence.peaks])
+        if (distinct := np.unique(peaks)).size >= 3:
+            level = _level_keeping(peaks, min(np.sum(peaks > distinct[0]), MIN_CLUSTERS), -np.inf)
+            tail = Tail(sequence, level, 1, True, xi_prior=_xi_priors(sequence)[0])
+            return (tail, replace(tail, fade=_FADE)) if peaks.size < _ENOUGH_PEAKS else ()
+    return ()

@@ -49,6 +49,7 @@ class Tail:
     peaks: bool = False
     fade: float = 0.0
     xi_prior: Prior = XI_PRIOR
+    scale_prior: Prior | None = None  # from other records
 
     @property
     def name(self) -> str:
