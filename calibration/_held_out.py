@@ -64,3 +64,22 @@ def held_out() -> list[list[object]]:
             ]
             for fitted, scored, p in _chances()
         ]
+
+
+def lengths_left_out() -> list[list[str]]:
+    """The log score of each length of fibre from the others, by the average and by each law."""
+    strength, length = (
+        _column(BUNDLED / "carbon_fibres.csv", n) for n in ("strength_GPa", "gauge_length_mm")
+    )
+    scores, step = {}, 1e-4
+    with warnings.catch_warnings(action="ignore", category=bx.AnalysisWarning):
+        for out in np.unique(length):
+            kept, values = length != out, strength[length == out]
+            fit = bx.StrengthModel(strength=strength[kept], length=length[kept]).fit(**QUIET)
+            average = fit.predict(length=out)
+            scores[f"{out:g}"] = [
+                np.log((each.cdf(values + step) - each.cdf(values - step)) / (2 * step)).sum()
+                for each in (average, *(alone for _, alone in average.details.by_form))
+            ]
+    scores["All"] = np.sum(list(scores.values()), axis=0).tolist()
+    return [[name, *(f"{score:.1f}" for score in row)] for name, row in scores.items()]

@@ -68,6 +68,42 @@ def specimens(
     return Mechanism(about, data, lambda found: bx.StrengthModel(**found), ask, truth)
 
 
+def fibres_under(law: str, *, mixed: bool) -> Mechanism:
+    """90 fibres of a true law, and one ten times the longest. The log laws are the carbon fibres'.
+
+    If ``mixed``, they come from six batches whose sd is about 5 %, and a test ends at 4.2 GPa.
+    """
+
+    def strengths(length: float, shifts: np.ndarray, rng: Random) -> np.ndarray:
+        if law == "Weibull":
+            return 4.778 * length ** (-1 / 5.588) * rng.weibull(5.588, shifts.size) * np.exp(shifts)
+        field = FIBRE if law == "normal" else {"mu": 1.499, "sigma": 0.312, "gamma": 0.977}
+        values = simulate_strengths(
+            **field, length=length, marginal=law, size=shifts.size, seed=rng
+        )
+        return values + 3 * shifts if law == "normal" else values * np.exp(shifts)
+
+    def data(rng: Random) -> dict[str, Any]:
+        lengths, batch = (2, 10, 50), np.arange(30) % 6
+        shifts = rng.normal(0, 0.05 * mixed, 6)[batch]
+        values = np.concatenate([strengths(length, shifts, rng) for length in lengths])
+        tests = {"strength": values, "length": np.repeat(lengths, 30)}
+        if mixed:
+            tests |= {"strength": np.minimum(values, 4.2), "censored": values > 4.2}
+            tests["batch"] = np.tile(batch, 3)
+        return tests
+
+    def ask(fit: Any) -> tuple[bx.Estimate, float]:
+        member = fit.predict(length=500)
+        return member.characteristic(), member.quantile(0.05)
+
+    def truth(rng: Random) -> np.ndarray:
+        return strengths(500, rng.normal(0, 0.05 * mixed, LIVES), rng)
+
+    about = f"90 fibres, {law}{', 6 batches, censored' * mixed}, ten times the longest"
+    return Mechanism(about, data, lambda tests: bx.StrengthModel(**tests), ask, truth)
+
+
 def _ask_loads(fit: Any, life: str = f"{LIFE_YEARS}y") -> tuple[bx.Estimate, float]:
     return fit.return_level(life), fit.maximum(life).quantile(0.95)
 
@@ -240,6 +276,11 @@ LINES, LONG = [(length, 0, "uniform") for length in (2, 10, 50)], (200, 0, "unif
 TINY = [(extent / 1.5, 0, "uniform") for extent in (2, 5)]
 HEAVY, WIND = stats.genpareto(0.1), stats.weibull_min(2)
 SEA = partial(Spectrum.jonswap, hs=7, tp=11, omega_max=3)
+LAWS = {
+    f"law-{law.lower()}{'-mixed' * mixed}": fibres_under(law, mixed=mixed)
+    for mixed in (False, True)
+    for law in ("normal", "lognormal", "Weibull")
+}
 MECHANISMS = {
     "beams": specimens(
         "48 beams, 8 batches, 3 sizes", CONCRETE, BEAMS, 2, 8, (72, 24, "third-point")
@@ -247,6 +288,7 @@ MECHANISMS = {
     "fibres": specimens("90 fibres, 3 lengths", FIBRE, LINES, 30, 1, LONG),
     "fibres-few": specimens("12 fibres, 3 lengths", FIBRE, LINES, 4, 1, LONG),
     "fibres-small": specimens("80 fibres, 2 and 5 correlation lengths", FIBRE, TINY, 40, 1, LONG),
+    **LAWS,
     "series-0.3": clustered("20 years, theta 0.3, heavy tail", HEAVY, 0.3, 20),
     "series-0.6": clustered("20 years, theta 0.6, Weibull", WIND, 0.6, 20),
     "series-1": clustered("20 years, theta 1, lognormal", stats.lognorm(0.5), 1.0, 20),

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from _held_out import held_out
-from _mechanisms import MECHANISMS
+from _held_out import held_out, lengths_left_out
+from _mechanisms import LAWS, MECHANISMS
 from _priors import CASES
 from _replicate import RIVALLED, random
 from _tables import markdown_table, previous_rows
@@ -45,6 +45,13 @@ def _scores(name: str, rows: Rows, store: Path) -> list[str]:
         f"{100 * np.mean(below if case.tail < 0.5 else 1 - below):.1f}",
         f"{np.mean([loss(level) for level in found['predictive']]) / loss(best):.2f}",
     ]
+
+
+def _errors(name: str, rows: Rows, store: Path) -> list[str]:
+    """The relative error of the estimated 5 % fractile, in per cent."""
+    medians = np.array([row["median"] for row in rows if "refused" not in row])
+    errors = 100 * (medians / np.quantile(_truth(name, store), LAWS[name].share) - 1)
+    return [LAWS[name].about, f"{np.abs(errors).mean():.1f}", f"{errors.mean():+.1f}"]
 
 
 def _counts(rows: Rows) -> list[int]:
@@ -131,6 +138,12 @@ def write_results(found: dict[str, Rows], store: Path) -> None:
             own,
         ),
         section(
+            "Error of the averaged 5 % strength under each true law",
+            ["Data", "Mean absolute error, %", "Bias, %"],
+            [(case.about,) for case in LAWS.values()],
+            [_errors(name, found[name], store) for name in LAWS if name in found],
+        ),
+        section(
             "The same simulated data in pyextremes",
             ["Data", "Tool", "Runs", *scores],
             [(MECHANISMS[name].about, tool) for name in RIVALLED for tool in tools],
@@ -159,6 +172,12 @@ def write_results(found: dict[str, Rows], store: Path) -> None:
                 "Beyond its 5 % tail",
             ],
             held_out(),
+        ),
+        "## Carbon fibres, each length left out",
+        "The log predictive density of the fibres left out, in GPa. Higher is better.",
+        markdown_table(
+            ["Length, mm", "Average", "Normal field", "Lognormal field", "Weibull"],
+            lengths_left_out(),
         ),
     ]
     print(text := "\n\n".join(blocks))

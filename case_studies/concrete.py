@@ -106,7 +106,9 @@ def posterior_from_means(page: Page) -> None:
         cases[f"25 beams, gamma's prior near {median:g}"] = (25, prior)
     fits, rows = {}, []
     for name, (count, priors) in cases.items():
-        model = bx.StrengthModel(strength=OBSERVED, **beam(WIDTHS), count=count, priors=priors)
+        model = bx.StrengthModel(
+            strength=OBSERVED, **beam(WIDTHS), count=count, law="field", priors=priors
+        )
         fit = fits[name] = model.fit(seed=SEED, progress=False)
         cells = [with_interval(fit.parameters[key], DIGITS[key]) for key in MATERIAL]
         rows.append([name, *cells, with_interval(fit.predict(**beam(24)).characteristic())])
@@ -131,7 +133,9 @@ def posterior_from_means(page: Page) -> None:
 
 def recovery(page: Page) -> None:
     columns = {"strength": "rupture_psi", "length": "span_in", "width": "width_in", "batch": "mix"}
-    model = bx.StrengthModel(DATA / "simulated_beams.csv", **columns, loading="third-point")
+    model = bx.StrengthModel(
+        DATA / "simulated_beams.csv", **columns, loading="third-point", law="field"
+    )
     fit = model.fit(seed=SEED, progress=False)
 
     def judged(truth: float, estimate: bx.Estimate, digits: int = 0) -> list[str]:

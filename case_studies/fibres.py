@@ -98,7 +98,7 @@ def main() -> None:
     fibres = pd.read_csv(DATA / "carbon_fibres.csv")
     model = bx.StrengthModel(fibres, strength="strength_GPa", length="gauge_length_mm")
     models = {
-        "Normal field": model,
+        "Normal field": model.with_law("field"),
         "Lognormal field": model.with_law("field", marginal="lognormal"),
         "Weibull": model.with_law("weibull"),
     }

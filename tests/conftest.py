@@ -42,6 +42,12 @@ def fibres(bundled):
 
 
 @pytest.fixture(scope="session")
+def normal_fibres(fibres):
+    """The carbon fibres under the normal field alone."""
+    return fibres.model.with_law("field").fit(seed=1, progress=False)
+
+
+@pytest.fixture(scope="session")
 def beams(bundled):
     """The default fit of the simulated beams."""
     sizes = {"width": "width_in", "length": "span_in", "loading": "third-point"}

@@ -4,20 +4,26 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from bayes_extremes import _limits
 from bayes_extremes.cli._job import FitSettings, TableJob
-from bayes_extremes.cli._sections import DataFile, Flag, Priors, Questions, Section, pairs
+from bayes_extremes.cli._sections import (
+    DataFile,
+    Flag,
+    InputPath,
+    Priors,
+    Questions,
+    Section,
+    pairs,
+)
 
 if TYPE_CHECKING:
     from bayes_extremes.inference.internal import Answer
-
-_LAWS = (("field", "normal"), ("field", "lognormal"), ("weibull", "normal"))
 
 
 class _Data(DataFile):
     heading = "Columns, with one row per specimen"
     strength: str
     "Column of peak stresses at failure."
-    length: float | str
-    "Span or gauge length: a column or a number."
+    length: float | str | None = None
+    "Span or gauge length: a column or a number. Without it the specimens are of one size."
     width: float | str | None = None
     "Width of the stressed face: a column or a number. Without it a specimen is a line."
     loading: str = "uniform"
@@ -33,18 +39,24 @@ class _Data(DataFile):
 
 
 class _Options(Section):
-    marginal: Literal["normal", "lognormal"] = "normal"
-    "Distribution of strength at a point."
-    law: Literal["field", "weibull"] = "field"
-    "Gaussian field, or Weibull's weakest link."
+    marginal: Literal["normal", "lognormal"] | None = None
+    "Fit only the field with this distribution at a point. Three laws are averaged by default."
+    law: Literal["field", "weibull"] | None = None
+    "Fit only the Gaussian field, or only Weibull's weakest link."
     whole_span: bool = False
     "Count the outer thirds under third-point loading too."
+    cov: float | None = None
+    "For one size: the coefficient of variation, if it is known beforehand, such as 0.1."
+    grade: str | None = None
+    "For one size: the JCSS prior for ready-mixed concrete in MPa. C15, C25, C35 or C45."
+    earlier: InputPath | None = None
+    "A fit.nc of earlier tests, as the prior. These specimens are then one new batch."
     compare: bool = False
     "Fit the other laws as well, and rank them by leave-one-out prediction."
 
 
 class _Member(Section):
-    length: float
+    length: float | None = None
     width: float | None = None
     loading: str = "uniform"
     batch: str | None = None
@@ -59,10 +71,18 @@ class _Predictions(Questions):
     predict: Annotated[list[_Member], Flag(parse=_members)] = []
     """A member, such as width=24,length=72,loading=third-point. Add batch=NAME for a tested batch,
     or stress=X for a failure probability. Repeatable."""
+    code: Literal["en1990", "en14358"] | None = None
+    "Give this code's own values too. They are lognormal unless the marginal is normal."
+    fractile: list[float] | float = []
+    "Give the strength that this share of members fall below, such as 0.01. Repeatable."
+    confidence: float | None = None
+    "Give each fractile a one-sided lower bound with this confidence, such as 0.75."
+    basis: list[str] | str = []
+    "Give the A or the B basis value, or A,B."
 
 
 class StrengthJob(TableJob, _Predictions):
-    """Strength of a full-size member from tests on specimens."""
+    """Strength to design with, at the tested size or another, from tests on specimens."""
 
     heading = "Model"
     questions = _Predictions
@@ -73,19 +93,30 @@ class StrengthJob(TableJob, _Predictions):
     "Replace a prior, such as 'gamma=LogNormal(mu=0, sigma=0.5)'. Repeatable."
 
     def run(self, settings: FitSettings) -> "Answer":
+        from bayes_extremes._open import open_fit
         from bayes_extremes.strength import StrengthModel
-        from bayes_extremes.strength.internal import checked_member
+        from bayes_extremes.strength.internal import (
+            FORMS,
+            checked_fractiles,
+            checked_member,
+            code_values,
+        )
 
         _limits.few_questions(self.predict)
-        model = StrengthModel(self.data.read(), **self.arguments())
+        arguments = self.arguments()
+        arguments["earlier"] = self.options.earlier and open_fit(self.options.earlier)
+        model = StrengthModel(self.data.read(), **arguments)
         members = [member.model_dump() for member in self.predict]
         for member in members:
             checked_member(model.data, member)  # refuse before the work, not after it
+        checked_fractiles(self.fractile, self.confidence, self.basis)
+        if self.code:
+            code_values(model.data, self.code)
+        others = [model.with_law(law, marginal=m) for law, m in FORMS if self.options.compare]
         fit = model.fit(**settings)
-        others = [model.with_law(law, marginal=m) for law, m in _LAWS if self.options.compare]
         again: FitSettings = {**settings, "seed": fit.seed}
         rivals = [other.fit(**again) for other in others if other.data.form != model.data.form]
-        return fit.answer(predict=members, rivals=rivals)
+        return fit.answer(**self.model_dump(include=set(_Predictions.model_fields)), rivals=rivals)
 
 
 JOB = StrengthJob

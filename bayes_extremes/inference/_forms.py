@@ -12,9 +12,11 @@ import numpy as np
 import xarray as xr
 from scipy import special
 
+from bayes_extremes.inference._chains import Chains
 from bayes_extremes.inference._estimates import read_only
-from bayes_extremes.inference._importance import ImportanceSampler
+from bayes_extremes.inference._importance import ImportanceSampler, Weighted
 from bayes_extremes.inference._priors import Parameter
+from bayes_extremes.inference._sampling import Settings, sample
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.inference.backend import FastSampler, Recipe
 from bayes_extremes.ops.internal import Array
@@ -22,6 +24,10 @@ from bayes_extremes.ops.internal import Array
 MIXTURE_DRAWS = 2000
 _LEAST_DRAWS = 200  # for showing the answer of a form that has little weight
 _LEAST_EFFECTIVE = 400
+_SCORED_DRAWS = 400  # for weights that come from the draws themselves
+# Beyond these limits importance sampling gives way to chains, where the weights allow it.
+_MOST_DIMENSIONS = 12
+_LEAST_EFFICIENCY = 0.3
 _GROUP = "form_{}"
 
 
@@ -74,44 +80,78 @@ def by_evidence[D](forms: Sequence[FittedForm[D]]) -> Array:
     return special.softmax([form.log_evidence for form in forms])
 
 
+def _draws_of(sampler: ImportanceSampler | Chains) -> Weighted | Chains:
+    return sampler if isinstance(sampler, Chains) else sampler.draws
+
+
 @dataclass(frozen=True, eq=False)
 class Average[D]:
-    """Forms, and the rule that turns their separate fits into weights."""
+    """Forms, and the rule that turns their separate fits into weights.
+
+    ``by_prediction`` says that the rule needs no marginal likelihood, and that the first form is
+    the model's own. That form then keeps the model's draws, and any other may be sampled by chains.
+    ``least_total`` is the least number of draws in the average.
+    """
 
     forms: tuple[Form[D], ...]
     weigh: Callable[[Sequence[FittedForm[D]]], Array] = by_evidence
+    by_prediction: bool = False
+    least_total: int = 0
 
-    def fit(self, seed: int, total: int = MIXTURE_DRAWS) -> tuple[FittedForm[D], ...]:
-        """Sample each form roughly, weigh them, then sample each as much as its weight needs."""
+    def _sampler(
+        self, form: Form[D], settings: Settings, rng: np.random.Generator
+    ) -> ImportanceSampler | Chains:
+        recipe = form.recipe()
+        route = FastSampler(recipe, lambda _: None)
+        density = route.evaluator()
+        if not self.by_prediction:
+            return ImportanceSampler(density, rng)
+        if density.dimensions <= _MOST_DIMENSIONS:
+            sampler = ImportanceSampler(density, rng)
+            if sampler.draws.effective_size > _LEAST_EFFICIENCY * sampler.draws.log_ratios.size:
+                return sampler
+        return Chains(*sample(route, recipe.inputs, settings))
+
+    def fit(
+        self,
+        seed: int,
+        total: int = MIXTURE_DRAWS,
+        own: Chains | None = None,
+        settings: Settings | None = None,
+    ) -> tuple[FittedForm[D], ...]:
+        """Sample each form roughly, weigh them, then sample each as much as its weight needs.
+
+        ``own`` is the run of the model's own graph, and ``settings`` those that it was made with.
+        """
         rng = np.random.default_rng([seed, len(self.forms)])
-        samplers = [
-            ImportanceSampler(FastSampler(form.recipe(), lambda _: None).evaluator(), rng)
-            for form in self.forms
-        ]
+        settings = replace(settings or Settings(), seed=seed, progress=False)
+        samplers: list[ImportanceSampler | Chains] = [own] if own and self.by_prediction else []
+        samplers += [self._sampler(form, settings, rng) for form in self.forms[len(samplers) :]]
         pilots = [
             FittedForm(
                 form.name,
                 np.nan,
                 form.data,
-                sampler.draws.resampled(_LEAST_DRAWS, rng),
+                draws.resampled(_SCORED_DRAWS if self.by_prediction else _LEAST_DRAWS, rng),
                 0,
-                sampler.draws.log_evidence,
+                draws.log_evidence,
             )
-            for form, sampler in zip(self.forms, samplers, strict=True)
+            for form, draws in zip(self.forms, map(_draws_of, samplers), strict=True)
         ]
-        weights = self.weigh(pilots)
+        weights, total = self.weigh(pilots), max(total, self.least_total)
         counts = np.diff(np.round(total * np.cumsum(weights)), prepend=0).astype(int).tolist()
         fitted = []
         for pilot, sampler, weight, count in zip(pilots, samplers, weights, counts, strict=True):
-            sampler.extend(count)
-            draws = sampler.draws.resampled(max(count, _LEAST_DRAWS), rng)
+            if isinstance(sampler, ImportanceSampler):
+                sampler.extend(count)
+            draws = _draws_of(sampler).resampled(max(count, _LEAST_DRAWS), rng)
             fitted.append(
                 replace(
                     pilot,
                     weight=float(weight),
                     draws={name: read_only(values) for name, values in draws.items()},
                     count=count,
-                    effective_draws=sampler.draws.effective_size,
+                    effective_draws=_draws_of(sampler).effective_size,
                 )
             )
         return tuple(fitted)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import xarray as xr
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference._chains import Chains
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 from bayes_extremes.inference._display import Table, as_html, facts_table
 from bayes_extremes.inference._edits import CHANGED, EditableGraph
@@ -270,7 +271,8 @@ class Model[D, F: Warned](ABC):
         idata, diagnostics = sample(FastSampler(self._recipe(), tell), self._all_inputs, settings)
         if average := self.average():
             total = max(MIXTURE_DRAWS, settings.chains * (settings.draws or 0) // 2)
-            idata.update(form_groups(average.fit(idata["posterior"].attrs["seed"], total)))
+            seed, own = idata["posterior"].attrs["seed"], Chains(idata, diagnostics)
+            idata.update(form_groups(average.fit(seed, total, own, settings)))
         return idata, diagnostics
 
     def fit(

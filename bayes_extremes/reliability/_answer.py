@@ -151,6 +151,10 @@ class ReliabilityAnswer(Answer):
         )
 
     @cached_property
+    def _by_law(self) -> list[tuple[str, float, float]]:
+        return self.model.data.by_law(max(self.life_years))
+
+    @cached_property
     def _warnings(self) -> list[CodedWarning]:
         risk, warnings = self._risk, self.model.data.input_warnings(max(self.life_years))
         if (fewest := min(map(risk.effective_draws, self._columns))) < _FEW_DRAWS:
@@ -213,6 +217,9 @@ class ReliabilityAnswer(Answer):
             "survival_probability": self._risk.survival,
             "importance": self.importance,
         }
+        if self._by_law:
+            keys = ("name", "weight", "failure_probability")
+            results["resistance_forms"] = [dict(zip(keys, x, strict=True)) for x in self._by_law]
         if self.target_index is not None:
             factor, overload = self.resistance_factor, self.model.data.overload
             results["target"] = {
@@ -248,8 +255,8 @@ class ReliabilityAnswer(Answer):
         Returns
         -------
         list of Table
-            Failure within each life, then any target, and the fitted inputs' shares of the
-            uncertainty.
+            Failure within each life, then any target, each strength law of an average, and the
+            fitted inputs' shares of the uncertainty.
         """
         risk, fitted, rows = self._risk, len(self._risk.draws) > 1, []
         for column in self._columns:
@@ -277,6 +284,11 @@ class ReliabilityAnswer(Answer):
         tables = [Table("Failure within a life", columns[: len(rows[0])], rows, note)]
         if self.target_index is not None:
             tables.append(self._target_table())
+        if self._by_law:
+            laws = [[name, f"{100 * w:.0f} %", number(p, 2)] for name, w, p in self._by_law]
+            title = f"Each strength law alone, in {_span(max(self.life_years))}"
+            note = "The results above average over these laws."
+            tables.append(Table(title, ["Law", "Weight", "Failure probability"], laws, note))
         if self.importance:
             shares = [
                 [name, f"{100 * share:.0f} %", _REMEDIES[name]]

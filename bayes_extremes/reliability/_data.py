@@ -1,9 +1,12 @@
 """The checked inputs of a reliability analysis, from which its answer works."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
+
+from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue import FatigueLife
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR, CodedWarning
 from bayes_extremes.loads.internal import LoadFit
@@ -11,7 +14,10 @@ from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit
 from bayes_extremes.reliability._overload import Overload
 from bayes_extremes.reliability._risk import Risk
+from bayes_extremes.reliability._sides import Resistance
 from bayes_extremes.strength import StrengthPrediction
+
+_DRAWS_OF_ONE_LAW = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +40,25 @@ class ReliabilityData:
     def risk(self, times: Array, *, check: bool = False) -> Risk:
         """Failure by each of these years from now. ``check`` counts every rule's error."""
         return Risk.of(self.overload, self.fatigue, self.age, times, check=check)
+
+    def by_law(self, years: float) -> list[tuple[str, float, float]]:
+        """Each strength law of an average: its name, its weight, and its probability of failure.
+
+        That is NaN for a law under which the member could not have survived its past.
+        """
+        if self.prediction is None or self.overload is None:
+            return []
+        rows = []
+        for form, alone in self.prediction.details.by_form:
+            overload = replace(
+                self.overload, resistance=Resistance.fitted(alone, _DRAWS_OF_ONE_LAW)
+            )
+            try:
+                probability = replace(self, overload=overload).risk(np.array([years])).predictive[0]
+            except InputError:
+                probability = np.nan
+            rows.append((form.name, form.weight, float(probability)))
+        return rows
 
     def input_warnings(self, years: float) -> list[CodedWarning]:
         """The warnings of each fit for a life of so many years, saying whose they are."""

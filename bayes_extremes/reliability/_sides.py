@@ -62,10 +62,10 @@ class Resistance:
         return cls(cdf, np.ones(1, dtype=int), low - margin, high + margin, median, given.sd)
 
     @classmethod
-    def fitted(cls, prediction: StrengthPrediction) -> "Resistance":
+    def fitted(cls, prediction: StrengthPrediction, count: int = _RESISTANCE_DRAWS) -> "Resistance":
         """Each draw's normal score is nearly straight in stress, so a spline stands in for it."""
         strengths = prediction.details.strengths
-        draws, counts = strata(np.argsort(strengths.in_batch(-3.0, -3.0)), _RESISTANCE_DRAWS)
+        draws, counts = strata(np.argsort(strengths.in_batch(-3.0, -3.0)), count)
         typical, strengths = (
             strengths.take(spread_evenly(strengths.size, 200)),
             strengths.take(draws),

@@ -25,11 +25,21 @@ def _span(row: dict[str, Any], key: str) -> str:
 
 def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Result]]:
     """What was asked, then the parameters: each a number or an estimate, under its label."""
+    for name in ("characteristic", "design"):
+        if (value := summary.get("code", {}).get(name)) is not None:
+            yield f"{name} value by {summary['code']['name']}", value
     for row in summary.get("predictions", ()):
         keys = ("length", "width", "loading", "batch")
         member = ", ".join(f"{key} {row[key]}".removesuffix(".0") for key in keys if row[key])
-        yield f"characteristic strength, {member}", row["characteristic"]
+        if row["length"] is None:
+            member = member.replace("loading uniform", "as tested")
         yield f"predictive 5 % strength, {member}", row["strength"]["quantiles"]["0.05"]
+        yield f"characteristic strength, {member}", row["characteristic"]
+        for item in row.get("fractiles", ()):
+            share = f"{100 * item['probability']:g} % strength"
+            yield f"predictive {share}, {member}", item["predictive"]
+            if confidence := item["confidence"]:
+                yield f"{share} at {100 * confidence:g} % confidence, {member}", item["lower_bound"]
         if "stress" in row:
             yield f"failure probability at {row['stress']:g}, {member}", row["failure_probability"]
     for row in summary.get("return_levels", ()):

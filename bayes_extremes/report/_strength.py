@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 from scipy import stats
 
+from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Fit, spread_evenly
 from bayes_extremes.ops.internal import NORMAL, WEIBULL, Array
 from bayes_extremes.report import _style as style
@@ -51,7 +52,7 @@ def plot_size_effect(
     *,
     predictions: Sequence[StrengthPrediction] = (),
 ) -> Axes:
-    """Median and characteristic strength against size, with 95 % bands, over the specimens.
+    """Median strength and its 5 % fractile against size, with 95 % bands, over the specimens.
 
     Parameters
     ----------
@@ -60,13 +61,20 @@ def plot_size_effect(
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default in a new figure.
     predictions : sequence of StrengthPrediction, optional
-        Members whose characteristic values are marked.
+        Members whose 5 % fractiles are marked.
 
     Returns
     -------
     matplotlib.axes.Axes
         The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If the specimens were fitted without a size.
     """
+    if not fit.model.data.sized:
+        raise InputError("These specimens have no size, so no size effect. Give their length.")
     ax, data, specimens = style.panel(ax), fit.model.data, fit.model.data.specimens
     size = specimens.length * (specimens.width if specimens.has_width else 1)
     asked = [prediction.length * (prediction.width or 1) for prediction in predictions]
@@ -76,10 +84,10 @@ def plot_size_effect(
     common = names[np.argsort(-counts, kind="stable")][: len(_LINES)].tolist()
     for loading, line, marker in zip(common, _LINES, _MARKERS, strict=False):
         members = [
-            posterior.of_member(Member(x / (w or 1), w, loading))
+            posterior.of_member(Member(x / (w or 1), w, loading, data.own_batch))
             for x, w in zip(grid, widths, strict=True)
         ]
-        for p, colour, name in [(0.5, BLUE, "Median"), (0.05, ORANGE, "Characteristic (5 %)")]:
+        for p, colour, name in [(0.5, BLUE, "Median"), (0.05, ORANGE, "Estimated 5 % fractile")]:
             curves = np.transpose([member.quantiles(p) for member in members])
             label = name if loading == common[0] else None
             style.band(ax, grid, curves, colour, linestyle=line, label=label)
@@ -91,7 +99,7 @@ def plot_size_effect(
     for i, (x, prediction) in enumerate(zip(asked, predictions, strict=True)):
         estimate = prediction.characteristic()
         reach = [[estimate.median - estimate.lower], [estimate.upper - estimate.median]]
-        label = None if i else "Characteristic, as predicted"
+        label = None if i else "Member asked about"
         ax.errorbar(x, estimate.median, reach, fmt="D", color="black", capsize=3, label=label)
     unit = data.size_unit
     name, unit = (
@@ -120,7 +128,8 @@ def _groups(fit: Fit[StrengthData]) -> list[tuple[str, NDArray[np.intp]]]:
         loadings = set(specimens.loading[rows].tolist())
         loading = loadings.pop()[:24] if len(loadings) == 1 else "mixed"
         unit = fit.model.data.size_unit or ""
-        title = f"{text} {unit}".strip() + f", {loading} (n = {specimens.weights[rows].sum():.0f})"
+        title = f"{text} {unit}".strip() + f", {loading}" if fit.model.data.sized else "All tests"
+        title += f" (n = {specimens.weights[rows].sum():.0f})"
         titled.append((style.plain(title), rows))
     return titled
 
@@ -155,6 +164,8 @@ def plot_strength_distributions(
         if specimens.count is None
         else 0.4 * specimens.strength.mean()
     )
+    if specimens.broken < 10:  # the fitted curve reaches well beyond a few tests
+        margin = max(margin, np.ptp(specimens.strength), 0.2 * specimens.strength.mean())
     x = np.linspace(
         max(specimens.strength.min() - margin, 0), specimens.strength.max() + margin, 60
     )
@@ -182,11 +193,29 @@ def plot_strength_distributions(
     return panels
 
 
+def _plot_laws(prediction: StrengthPrediction, ax: Axes) -> None:
+    """One member's 5 % strength under each law, with its weight, and under their average."""
+    ax, by_form = style.panel(ax), prediction.details.by_form
+    names = [f"{form.name} ({100 * form.weight:.0f} %)" for form, _ in by_form]
+    for row, each in enumerate([*(alone for _, alone in by_form), prediction]):
+        estimate, colour = each.characteristic(), BLUE if row < len(names) else ORANGE
+        reach = [[estimate.median - estimate.lower], [estimate.upper - estimate.median]]
+        label = None if row else "Estimated fractile, with its 95 % interval"
+        ax.errorbar(estimate.median, -row, xerr=reach, fmt="o", ms=5, color=colour, label=label)
+        ax.plot(each.quantile(0.05), -row, "k|", ms=14, label=None if row else "Predictive")
+    ax.set_yticks(-np.arange(len(names) + 1), [*names, "Average"])
+    ax.set_ylim(-len(names) - 0.5, 0.9)
+    ax.set_xlabel(style.axis_label("5 % strength", prediction.details.unit))
+    style.legend(ax, loc="upper left", ncols=2)
+
+
 def charts(answer: StrengthAnswer) -> list[Chart]:
     """The figures of the report."""
     fit, specimens = answer.fit, answer.fit.model.data.specimens
     size = "Lines are posterior medians and bands are 95 % intervals"
-    size += ", for a new batch." if specimens.batch_labels else "."
+    own_batch = fit.model.data.own_batch
+    batch = f"batch {own_batch}" if own_batch else "a new batch"
+    size += f", for {batch}." if specimens.batch_labels else "."
     size += (
         " The curves keep the specimens' proportions and loading, so a member of another shape or "
         "loading lies off them."
@@ -197,44 +226,70 @@ def charts(answer: StrengthAnswer) -> list[Chart]:
         "The band is the 95 % interval of the fitted curve, not of the steps, which scatter more."
     )
     spread += " The steps allow for survivors (Kaplan and Meier)." * bool(specimens.censored.any())
-    return [
-        Chart(
-            "Size effect",
-            size,
-            lambda ax: plot_size_effect(fit, ax, predictions=answer.predictions),
-        ),
-        Chart(
-            "Fitted and observed distributions",
-            spread,
-            lambda axes: plot_strength_distributions(fit, axes),
-            len(_groups(fit)),
-        ),
-    ]
+    figures = []
+    if fit.model.data.sized:
+        figures.append(
+            Chart(
+                "Size effect",
+                size,
+                lambda ax: plot_size_effect(fit, ax, predictions=answer.predictions),
+            )
+        )
+    if len(fit.forms) > 1 and answer.predictions:
+        first = answer.predictions[0]
+        caption = f"Each law's answer and weight for the member: {first.details.member.label}."
+        figures.append(Chart("The laws averaged over", caption, lambda ax: _plot_laws(first, ax)))
+    distributions = Chart(
+        "Fitted and observed distributions",
+        spread,
+        lambda axes: plot_strength_distributions(fit, axes),
+        len(_groups(fit)),
+    )
+    return [*figures, distributions]
+
+
+def _size_laws(data: StrengthData) -> list[str]:
+    """A paragraph on the field and one on Weibull's law, for those that were fitted."""
+    what = "Local strength" if data.form == NORMAL else "The logarithm of local strength"
+    field = (
+        f"{'Local strength, or its logarithm,' if data.averaged else what} is a smooth Gaussian "
+        "field with mean mu, standard deviation sigma and correlation length 1 / gamma. A member "
+        "breaks where stress first exceeds it. The probability of that is Ditlevsen's "
+        "approximation (his equations 11 and 12), which is best for members many correlation "
+        "lengths in size. Fitted to specimens of only a few, it can put a larger member's 5 % "
+        "fractile about 0.1 sigma too high."
+    )
+    weibull = (
+        "After Weibull, a member breaks at its weakest point: it survives a stress x with "
+        "probability exp(−V (x / scale)^shape). V is its length or area relative to the "
+        "reference size, weighted by the stress along the span."
+    )
+    if data.averaged:
+        return [field, weibull]
+    return [weibull if data.form == WEIBULL else field]
 
 
 def method(answer: StrengthAnswer) -> list[str]:
     """How the numbers were found."""
     data = answer.fit.model.data
-    if data.form == WEIBULL:
-        text = (
-            "A member breaks at its weakest point, after Weibull: it survives a stress x with "
-            "probability exp(−V (x / scale)^shape). V is its length or area relative to the "
-            "reference size, weighted by the stress along the span."
-        )
-    else:
-        what = "Local strength" if data.form == NORMAL else "The logarithm of local strength"
-        text = (
-            f"{what} is a smooth Gaussian field with mean mu, standard deviation sigma and "
-            "correlation length 1 / gamma. A member breaks where stress first exceeds it. The "
-            "probability of that is Ditlevsen's approximation (his equations 11 and 12), which is "
-            "best for members many correlation lengths in size. Fitted to specimens of only a few, "
-            "it can put a larger member's characteristic value about 0.1 sigma too high."
-        )
+    law = "normal, lognormal or Weibull" if data.averaged else data.form_name
+    one_size = f"The specimens are of one size, and their strength is {law}."
+    paragraphs = _size_laws(data) if data.sized else [one_size]
     if data.specimens.batch_labels:
-        text += " Each batch shifts the level by a normal amount with standard deviation batch_sd."
+        paragraphs[-1] += (
+            " Each batch shifts the level by a normal amount with standard deviation batch_sd."
+        )
+    sampling, uncovered = "The posterior is sampled with the No-U-Turn sampler.", "a wrong law"
+    if len(answer.fit.forms) > 1:
+        uncovered = "a law unlike all three"
+        sampling = (
+            "Every result averages over the three laws, weighted by how well each predicts "
+            "specimens left out. The normal law is cut off at zero strength. It is sampled with "
+            "the No-U-Turn sampler, and the others by importance sampling where that is efficient."
+        )
     return [
-        text,
-        "The posterior is sampled with the No-U-Turn sampler. Probabilities are computed for each "
-        "draw and then averaged. Intervals cover the uncertainty of the parameters. They do not "
-        "cover a wrong law, or a member that is made, aged or loaded unlike the specimens.",
+        *paragraphs,
+        f"{sampling} Probabilities are computed for each draw and then averaged. Intervals cover "
+        f"what the tests leave unknown. They do not cover {uncovered}, or a member that is made, "
+        "aged or loaded unlike the specimens.",
     ]

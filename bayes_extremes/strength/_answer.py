@@ -1,6 +1,7 @@
 """The results of a strength analysis."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from functools import cached_property
 
 import pandas as pd
@@ -16,11 +17,23 @@ from bayes_extremes.inference.internal import (
     number,
     predictive_summary,
 )
-from bayes_extremes.strength._data import Member, StrengthData
+from bayes_extremes.strength._codes import CodeValues
+from bayes_extremes.strength._data import Member, StrengthData, tested_member
+from bayes_extremes.strength._fractiles import Fractile
 from bayes_extremes.strength._prediction import StrengthPrediction, predict_member
+from bayes_extremes.strength._tables import code_table, fractile_table, law_table, strength_table
 
 
-def _summary(prediction: StrengthPrediction) -> dict[str, object]:
+def _fractile(prediction: StrengthPrediction, fractile: Fractile) -> dict[str, object]:
+    share, confidence = fractile.probability, fractile.confidence
+    return asdict(fractile) | {
+        "predictive": prediction.quantile(share),
+        "estimate": prediction.characteristic(share),
+        "lower_bound": confidence and prediction.lower_bound(share, confidence),
+    }
+
+
+def _summary(prediction: StrengthPrediction, fractiles: Sequence[Fractile]) -> dict[str, object]:
     """One entry of ``predictions`` in ``summary.json``."""
     summary: dict[str, object] = {
         "length": prediction.length,
@@ -30,6 +43,18 @@ def _summary(prediction: StrengthPrediction) -> dict[str, object]:
         "strength": predictive_summary(prediction.mean(), prediction.quantile),
         "characteristic": prediction.characteristic(),
     }
+    if fractiles:
+        summary["fractiles"] = [_fractile(prediction, fractile) for fractile in fractiles]
+    if by_form := prediction.details.by_form:
+        summary["forms"] = [
+            {
+                "name": form.name,
+                "weight": form.weight,
+                "predictive": alone.quantile(0.05),
+                "characteristic": alone.characteristic(),
+            }
+            for form, alone in by_form
+        ]
     if stress := prediction.details.member.stress:
         summary |= {"stress": stress, "failure_probability": prediction.failure_probability(stress)}
     return summary
@@ -51,21 +76,30 @@ class StrengthAnswer(Answer):
     fit: Fit[StrengthData]
     _members: tuple[Member, ...]
     _rivals: tuple[Fit[StrengthData], ...]
+    _code: CodeValues | None = None
+    _fractiles: tuple[Fractile, ...] = ()
 
     @cached_property
     def predictions(self) -> tuple[StrengthPrediction, ...]:
-        """One `StrengthPrediction` for each member asked about, in the order asked."""
-        return tuple(predict_member(self.fit, member) for member in self._members)
+        """One `StrengthPrediction` for each member asked about, in the order asked.
+
+        Specimens of one unstated size are predicted without being asked about.
+        """
+        data = self.fit.model.data
+        members = self._members or (() if data.sized else (tested_member(data, 0),))
+        return tuple(predict_member(self.fit, member) for member in members)
 
     @cached_property
     def _shown(self) -> tuple[StrengthPrediction, ...]:
         """The predictions or, where none was asked for, that for the largest specimen."""
         data = self.fit.model.data
-        specimens, row = data.specimens, data.geometry.effective_size.argmax()
-        largest = Member(
-            specimens.length[row].item(), specimens.width[row].item(), specimens.loading[row].item()
-        )
+        largest = tested_member(data, int(data.geometry.effective_size.argmax()))
         return self.predictions or (predict_member(self.fit, largest),)
+
+    @property
+    def _resized(self) -> bool:
+        """Whether members of a stated size are asked about, to which no code's value applies."""
+        return self.fit.model.data.sized and bool(self._members)
 
     @cached_property
     def _laws(self) -> dict[str, Fit[StrengthData]]:
@@ -93,14 +127,16 @@ class StrengthAnswer(Answer):
             fit.model.data.form_name: [predict_member(fit, member) for member in members]
             for fit in self._rivals
         }
-        return by_rival | {self.fit.model.data.form_name: list(self._shown)}
+        own = [predict_member(self.fit, member, self.fit.forms[0]) for member in members]
+        return by_rival | {self.fit.model.data.form_name: own}
 
     def _stresses(self) -> list[tuple[StrengthPrediction, float]]:
-        pairs = zip(self.predictions, self._members, strict=True)
+        pairs = ((prediction, prediction.details.member) for prediction in self.predictions)
         return [(prediction, member.stress) for prediction, member in pairs if member.stress]
 
     def _own_warnings(self) -> list[CodedWarning]:
         warnings = [warning for prediction in self.predictions for warning in prediction.warnings]
+        warnings += self._code.warnings if self._code else []
         for fit in self._rivals:
             if not fit.diagnostics.converged:
                 message = (
@@ -109,7 +145,7 @@ class StrengthAnswer(Answer):
                 warnings.append(CodedWarning("not-converged", message))
         if (scores := self.comparison) is not None:
             score = scores.loc[self.fit.model.data.form_name]
-            if score["elpd_diff"] < -2 * score["dse"]:
+            if len(self.fit.forms) == 1 and score["elpd_diff"] < -2 * score["dse"]:
                 message = f"The {scores.index[0]} law predicts these data clearly better. Use it."
                 warnings.append(CodedWarning("better-law", message))
             if scores["unreliable"].any():
@@ -121,7 +157,10 @@ class StrengthAnswer(Answer):
         return warnings
 
     def _results(self) -> dict[str, object]:
-        results: dict[str, object] = {"predictions": list(map(_summary, self.predictions))}
+        shown = self._shown if self._fractiles else self.predictions
+        results: dict[str, object] = {"predictions": [_summary(x, self._fractiles) for x in shown]}
+        if self._code is not None:
+            results["code"] = asdict(self._code)
         if self.comparison is not None:
             results["comparison"] = [
                 {"law": name, **row} for name, row in self.comparison.to_dict("index").items()
@@ -134,30 +173,18 @@ class StrengthAnswer(Answer):
         Returns
         -------
         list of Table
-            Predicted strengths, then any failure probabilities and any comparison of rivals.
+            The numbers to design with, then any other fractiles and failure probabilities, each
+            law of an average, and any comparison of rivals.
         """
         data = self.fit.model.data
         unit, member = data.strength_unit, labelled("Member", data.size_unit)
-        columns = [member, "Characteristic", "95 % interval", "Predictive 5 %", "Predictive median"]
-        rows = [
-            [
-                prediction.details.member.label,
-                number(prediction.characteristic().median),
-                prediction.characteristic().interval,
-                *(number(prediction.quantile(p)) for p in (0.05, 0.5)),
-            ]
-            for prediction in self._shown
-        ]
-        note = (
-            "The characteristic value is the strength that 5 % of such members fall below; its "
-            "interval shows how well the tests fix it. The predictive values include that "
-            "uncertainty."
-        )
-        note += " A member is from a new batch unless one is named." * (
-            "batch_sd" in self.fit.model.priors
-        )
         title = "Predicted strength" if self.predictions else "Strength of the largest specimen"
-        tables = [Table(labelled(title, unit), columns, rows, note)]
+        tables = [strength_table(data, title, self._shown, leads=not self._code or self._resized)]
+        if self._code is not None:
+            tested = predict_member(self.fit, tested_member(data, -1))
+            tables.insert(self._resized, code_table(data, self._code, tested))
+        if self._fractiles:
+            tables.append(fractile_table(data, self._shown, self._fractiles))
         if stresses := self._stresses():
             rows = []
             for prediction, stress in stresses:
@@ -168,12 +195,14 @@ class StrengthAnswer(Answer):
                 )
             columns = [member, labelled("Stress", unit), "Predictive", "95 % interval"]
             tables.append(Table("Probability of failure", columns, rows))
+        if len(self.fit.forms) > 1:
+            tables.append(law_table(data, self._shown))
         return tables + self._comparison_tables()
 
     def _comparison_tables(self) -> list[Table]:
         if self.comparison is None:
             return []
-        columns = ["Law", "LOO score", "Behind the best", "Standard error", "Characteristic"]
+        columns = ["Law", "LOO score", "Behind the best", "Standard error", "Estimated 5 %"]
         rows = [
             [
                 str(name),

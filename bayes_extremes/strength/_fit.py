@@ -14,11 +14,14 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.ops.internal import WEIBULL, Array, Loading
 from bayes_extremes.strength._answer import StrengthAnswer
+from bayes_extremes.strength._codes import code_values
 from bayes_extremes.strength._data import StrengthData, checked_member
+from bayes_extremes.strength._fractiles import checked_fractiles
+from bayes_extremes.strength._knowledge import knowledge_warnings
 from bayes_extremes.strength._posterior import AveragedPosterior
 from bayes_extremes.strength._prediction import StrengthPrediction, predict_member
+from bayes_extremes.strength._specimens import FEW_SPECIMENS
 
-_FEW = 10
 # Limits of the Anderson-Darling distance that a true model exceeds about once in a thousand fits:
 # for all specimens together, whose level and scatter are fitted, and for those of one size.
 _POOLED_LIMIT = 2.0
@@ -41,10 +44,15 @@ class StrengthFit(Fit[StrengthData]):
         R-hat, effective sizes and divergences of the run.
     """
 
+    @property
+    def form_name(self) -> str:
+        """The law that `parameters`, `draws` and ``idata`` describe."""
+        return self.model.data.form_name
+
     def predict(
         self,
         *,
-        length: float,
+        length: float | None = None,
         width: float | None = None,
         loading: str | Loading = "uniform",
         batch: object = None,
@@ -53,15 +61,15 @@ class StrengthFit(Fit[StrengthData]):
 
         Parameters
         ----------
-        length : float
-            Span or gauge length, in the specimens' unit.
+        length : float, optional
+            Span or gauge length, in the specimens' unit. Leave it out if they were given none.
         width : float, optional
             Width of the stressed face, in that unit. Leave it out for lines, or to use the one
             width that all specimens share.
         loading : str or Loading, default "uniform"
             How the stress varies along the span.
         batch : str or number, optional
-            The label of a tested batch.
+            The label of a tested batch. After an ``earlier`` fit it is the new one by default.
 
         Returns
         -------
@@ -85,7 +93,14 @@ class StrengthFit(Fit[StrengthData]):
         return prediction
 
     def answer(
-        self, *, predict: Iterable[Mapping[str, object]] = (), rivals: Iterable["StrengthFit"] = ()
+        self,
+        *,
+        predict: Iterable[Mapping[str, object]] = (),
+        rivals: Iterable["StrengthFit"] = (),
+        code: str | None = None,
+        fractile: float | Iterable[float] = (),
+        confidence: float | None = None,
+        basis: str | Iterable[str] = (),
     ) -> StrengthAnswer:
         """The results as the command gives them.
 
@@ -96,6 +111,14 @@ class StrengthFit(Fit[StrengthData]):
             probability is wanted. With none, the tables show the largest specimen.
         rivals : iterable of StrengthFit, optional
             Fits of other distributions to the same data; see `StrengthModel.with_law`.
+        code : {"en1990", "en14358"}, optional
+            Give that code's own values too, for specimens of one size.
+        fractile : float or iterable of float, optional
+            Shares of members, such as 0.01, whose strengths are wanted besides that of 5 %.
+        confidence : float, optional
+            Give each of those a one-sided lower bound with this confidence, such as 0.75.
+        basis : str or iterable of str, optional
+            ``"A"`` or ``"B"``: the 1 % or 10 % fractile's lower bound with 95 % confidence.
 
         Returns
         -------
@@ -105,11 +128,14 @@ class StrengthFit(Fit[StrengthData]):
         Raises
         ------
         InputError
-            If a member cannot be predicted, or more than 200 are asked for.
+            If a member cannot be predicted, more than 200 are asked for, or the code does not
+            cover these specimens.
         """
-        members = tuple(checked_member(self.model.data, question) for question in predict)
+        data, fractiles = self.model.data, checked_fractiles(fractile, confidence, basis)
+        members = tuple(checked_member(data, question) for question in predict)
         _limits.few_questions(members)
-        return StrengthAnswer(self, members, tuple(rivals))
+        values = None if code is None else code_values(data, code)
+        return StrengthAnswer(self, members, tuple(rivals), values, fractiles)
 
     def _row_likelihoods(self, terms: xr.Dataset) -> list[xr.DataArray]:
         by_row = [terms["strength"]]
@@ -131,7 +157,7 @@ class StrengthFit(Fit[StrengthData]):
         if specimens.count is not None:
             return False
         ranks = self._ranks()
-        common = np.flatnonzero(np.bincount(specimens.kinds) >= _FEW)
+        common = np.flatnonzero(np.bincount(specimens.kinds) >= FEW_SPECIMENS)
         return anderson_darling(ranks) > _POOLED_LIMIT or any(
             anderson_darling(ranks[:, specimens.kinds == kind]) > _GROUP_LIMIT for kind in common
         )
@@ -139,15 +165,16 @@ class StrengthFit(Fit[StrengthData]):
     def _checks(self) -> list[CodedWarning]:
         data = self.model.data
         specimens, sizes = data.specimens, data.geometry.effective_size
-        one_size = sizes.max() < 1.1 * sizes.min()
+        one_size = data.sized and sizes.max() < 1.1 * sizes.min()
         if data.form == WEIBULL:
             rests = "Weibull's law, which these data cannot check"
         else:
             rests = "gamma, and gamma rests on its prior"
-        batches, broken = (
-            len(specimens.batch_labels),
-            int(specimens.weights[~specimens.censored].sum()),
-        )
+        batches, broken = len(specimens.batch_labels), specimens.broken
+        misfit = f"The {data.form_name} law does not describe these strengths well."
+        remedy = ", and compare the other laws"
+        if len(self.forms) > 1:
+            misfit, remedy = "None of the laws describes these strengths well.", ""
         longest = max(data.geometry.length.max(), data.geometry.width.max())
         gamma = self.posterior_draws.get("gamma")
         across = np.inf if gamma is None else longest * np.quantile(gamma, 0.975)
@@ -156,15 +183,15 @@ class StrengthFit(Fit[StrengthData]):
             and f"All specimens have about one size, so the size effect rests on {rests}. Test a "
             "second size before relying on a prediction for another.",
             "poor-fit": self._fits_poorly()
-            and f"The {data.form_name} law does not describe these strengths well. Look at the "
-            "fitted distributions for outliers or mixed populations, and compare the other laws.",
+            and f"{misfit} Look at the fitted distributions for outliers or mixed "
+            f"populations{remedy}.",
             "small-specimens": across < _SMALL
             and f"The largest specimen is at most {across:.1f} correlation lengths across. The "
             "closed form is rough there, and tends to make a large member about a tenth of sigma "
             "too strong. Allow for that, or test larger specimens.",
-            "few-specimens": broken < _FEW
-            and f"Only {broken} specimens broke, too few to check the shape of the distribution. "
-            "Low quantiles rest on the assumed law.",
+            "few-specimens": broken < FEW_SPECIMENS
+            and f"Only {broken} specimen{'s' * (broken > 1)} broke, too few to check the shape "
+            f"of the distribution. Low quantiles rest on the assumed law{'s' * data.averaged}.",
             "one-batch": specimens.batch is not None
             and not batches
             and "All specimens are of one batch, so predictions hold for that batch only. Test "
@@ -177,4 +204,4 @@ class StrengthFit(Fit[StrengthData]):
             "Low quantiles rest on the assumed law.",
         }
         warnings = [CodedWarning(code, text) for code, text in candidates.items() if text]
-        return warnings + super()._checks()
+        return warnings + knowledge_warnings(data) + super()._checks()

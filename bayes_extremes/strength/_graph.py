@@ -32,6 +32,13 @@ def _field(parameters: Parameters, graph: pm.Model) -> tuple[Tensor, Tensor, Ten
     return sigma, gamma, sigma * pt.sum(graph["batch_mix"] * levels, axis=1), sigma * spread
 
 
+def _add_grade(graph: pm.Model, mu: Tensor, sigma: Tensor) -> None:
+    """The factor that turns flat priors into the JCSS's normal-inverse-gamma prior."""
+    mean, sd, tests_of_mean, tests_of_sd = (graph["grade"][i] for i in range(4))
+    squares = tests_of_sd * sd**2 + tests_of_mean * (mu - mean) ** 2
+    pm.Potential("grade_prior", -(tests_of_sd + 1) * pt.log(sigma) - squares / (2 * sigma**2))
+
+
 def _location(
     data: StrengthData, parameters: Parameters, graph: pm.Model, loss: Tensor, scatter: Tensor
 ) -> Tensor:
@@ -45,6 +52,8 @@ def _location(
         mu = pt.log(free_parameter(parameters["scale"], centre, scale))
     else:
         mu = free_parameter(parameters["mu"], centre, scale)
+    if "grade" in graph.named_vars:
+        _add_grade(graph, mu, scatter)
     if not has_batches:
         return mu
     effects = normal_effects("batch_effect", batch_sd, seen - mu, noise, "batch")
@@ -89,6 +98,9 @@ def add_variables(data: StrengthData, parameters: Parameters, graph: pm.Model) -
         mu = _location(data, parameters, graph, loss, sigma * gumbel_sd)
         pm.Deterministic("unit_scale", graph["scale"] * graph["reference_size"] ** sigma)
         extents = (graph["relative_size"], 0.0)
+    elif not data.sized:  # a field without extent: the plain normal or lognormal distribution
+        sigma = free_parameter(parameters["sigma"], graph["log_scatter"], 0.3)
+        mu, extents = _location(data, parameters, graph, 0.0, sigma), (0.0 * graph["length"], 0.0)
     else:
         sigma, gamma, loss, scatter = _field(parameters, graph)
         mu = _location(data, parameters, graph, loss, scatter)

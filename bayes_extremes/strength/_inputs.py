@@ -1,11 +1,14 @@
 """The numbers that the strength model's graph takes."""
 
+from dataclasses import astuple
+
 import numpy as np
 import xarray as xr
 from scipy import special
 
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.strength._data import StrengthData
+from bayes_extremes.strength._grades import GRADES
 
 _SIZE_CLASSES = 6
 
@@ -65,6 +68,8 @@ def graph_inputs(data: StrengthData) -> xr.Dataset:
         "profile": ("row", geometry.profile),
         "profile_table": (("knot", "knot_number"), geometry.table),
     }
+    if data.grade is not None:
+        inputs["grade"] = ("grade_number", np.array(astuple(GRADES[data.grade])))
     if specimens.censored.any():
         inputs["proof_stress"] = ("row", np.where(specimens.censored, specimens.strength, np.inf))
     if specimens.sd is not None:

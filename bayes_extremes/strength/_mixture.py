@@ -61,9 +61,8 @@ class PositiveStrengths:
 
         above = np.maximum(scores, 0.0) + 1
         ends = (np.zeros(moved.size), whole.in_batch(above, above))
-        tolerances = {"xrtol": 1e-6}
         root = elementwise.find_root(
-            miss, ends, args=(np.arange(moved.size),), tolerances=tolerances
+            miss, ends, args=(np.arange(moved.size),), tolerances={"xrtol": 1e-6}
         )
         quantiles[moved] = np.nan_to_num(root.x)  # no root is found within rounding of zero
         return quantiles

@@ -1,6 +1,5 @@
 """`StrengthModel`: test results, options and priors."""
 
-import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,24 +9,42 @@ from numpy.typing import ArrayLike
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference.internal import POSITIVE, Model, Parameter, Prior, PriorLike, labelled
-from bayes_extremes.ops.internal import NORMAL, WEIBULL, Array
-from bayes_extremes.strength._data import StrengthData, check_form
+from bayes_extremes.inference.internal import Average, Model, Parameter, Prior, PriorLike, labelled
+from bayes_extremes.ops.internal import Array
+from bayes_extremes.strength._data import FORMS, StrengthData, check_form
 from bayes_extremes.strength._fit import StrengthFit
+from bayes_extremes.strength._grades import GRADES
 from bayes_extremes.strength._inputs import graph_inputs
+from bayes_extremes.strength._knowledge import after_earlier, check_knowledge
+from bayes_extremes.strength._priors import default_parameters
 from bayes_extremes.strength._specimens import LoadingColumn, Specimens, read_specimens
+from bayes_extremes.strength._weights import law_weights
 from bayes_extremes.tables.internal import TableLike, column_unit
 
 if TYPE_CHECKING:
     import pymc as pm
+
+_DRAWS_OF_ONE_SIZE = 6000  # a few specimens leave long tails, and these draws cost little
 
 
 def _span(values: Array) -> str:
     return f"{values.min():g}" + (f" to {values.max():g}" if np.ptp(values) else "")
 
 
+def _model_of(earlier: object) -> "StrengthModel | None":
+    if earlier is None:
+        return None
+    if not isinstance(model := getattr(earlier, "model", None), StrengthModel):
+        raise InputError(
+            f"earlier is a {type(earlier).__name__}. Give a strength fit, new or from open_fit."
+        )
+    return model
+
+
 class StrengthModel(Model[StrengthData, StrengthFit]):
-    """Strength against size: mu + batch effect - sigma * the maximum of a Gaussian field.
+    """Strength against size, averaged over a normal field, a lognormal field and Weibull's law.
+
+    Under a field, strength or its log is mu + batch effect - sigma * the field's maximum.
 
     Each of the following is a column name of ``table`` or an array; with arrays alone the table
     can be left out. Sizes, the loading and the count can also be one value for all rows.
@@ -39,8 +56,9 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
     strength : str or array_like
         Peak stress at failure, or the proof stress of a censored specimen, or a group's mean.
         Results are in its unit.
-    length, width : str, float or array_like
+    length, width : str, float or array_like, optional
         Span or gauge length, and width of the stressed face, in one unit. No width means a line.
+        No length means specimens of one size, and predictions for that size alone.
     loading : str, Loading or array_like, default "uniform"
         A `Loading` or its name.
     batch : str or array_like, optional
@@ -49,20 +67,30 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         True where the specimen survived.
     count, sd : str or array_like, optional
         For group summaries, the number of specimens in each row and their standard deviation.
-    marginal : str, default "normal"
-        The field's distribution at a point, ``"normal"`` or ``"lognormal"``.
-    law : str, default "field"
-        ``"field"``, or ``"weibull"`` for the classical weakest link on the same data.
+    marginal : str, optional
+        Fit only the field with this distribution at a point, ``"normal"`` or ``"lognormal"``.
+    law : str, optional
+        Fit only ``"field"``, which is normal unless ``marginal`` says otherwise, or ``"weibull"``.
     whole_span : bool, default False
         Count the outer thirds under third-point loading too.
+    cov : float, optional
+        For one size, the coefficient of variation if it is known beforehand, such as 0.1.
+    grade : str, optional
+        For one size, the JCSS's lognormal prior for ready-mixed concrete in MPa: ``"C15"``,
+        ``"C25"``, ``"C35"`` or ``"C45"``.
+    earlier : StrengthFit, optional
+        A fit of earlier tests, as the prior. These specimens are then one new batch, which
+        predictions are for. Its law and priors carry over, unless others are named.
     priors : mapping, optional
-        Replacements by name, such as ``{"gamma": "LogNormal(mu=0, sigma=0.5)"}``.
+        Replacements by name, such as ``{"gamma": "LogNormal(mu=0, sigma=0.5)"}``. One for gamma
+        serves both fields. Any other belongs to one law, which is then fitted alone.
 
     Raises
     ------
     InputError
         If a column is missing or holds an impossible value, the length and width differ in
-        unit, fewer than five specimens broke, or an option or a prior is unknown.
+        unit, too few specimens broke, or an option or a prior is unknown. A fit needs five, or
+        three of one size, or one with ``cov``, ``grade``, ``earlier`` or a prior on the scatter.
 
     Examples
     --------
@@ -85,18 +113,30 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         table: TableLike | None = None,
         *,
         strength: ArrayLike,
-        length: ArrayLike,
+        length: ArrayLike | None = None,
         width: ArrayLike | None = None,
         loading: LoadingColumn = "uniform",
         batch: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         count: ArrayLike | None = None,
         sd: ArrayLike | None = None,
-        marginal: str = "normal",
-        law: str = "field",
+        marginal: str | None = None,
+        law: str | None = None,
         whole_span: bool = False,
+        cov: float | None = None,
+        grade: str | None = None,
+        earlier: StrengthFit | None = None,
         priors: Mapping[str, PriorLike] | None = None,
     ) -> None:
+        priors, before = dict(priors or {}), _model_of(earlier)
+        if before is not None and (law, marginal, cov, grade) == (None,) * 4:
+            cov, grade = before.data.cov, before.data.grade
+            priors = {**before._own_priors(), **priors}  # noqa: SLF001 (of this same class)
+            if not before.data.averaged:
+                law, marginal = before.data.law, before.data.marginal
+        averaged = (law, marginal, grade) == (None,) * 3 and priors.keys() <= {"gamma"}
+        law = "field" if law is None else law
+        marginal = ("lognormal" if grade else "normal") if marginal is None else marginal
         check_form(law, marginal)
         if table is None and isinstance(strength, str):
             raise InputError(f"There is no table to hold the column {strength!r}. Pass one first.")
@@ -125,7 +165,14 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
             columns={role: name for role, name in roles.items() if isinstance(name, str)},
             source=frame.attrs.get("source"),
             notes=list(frame.attrs.get("notes", [])),
+            averaged=averaged,
+            sized=length is not None,
+            cov=None if cov is None else float(cov),
+            grade=None if grade is None else str(grade).strip().upper(),
         )
+        if before is not None:
+            self.data = after_earlier(self.data, before.data)
+        check_knowledge(self.data, priors)
         self._set_priors(priors)
 
     def with_law(self, law: str, *, marginal: str = "normal") -> "StrengthModel":
@@ -146,47 +193,44 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         Raises
         ------
         InputError
-            If either name is unknown.
+            If either name is unknown, or the specimens need a prior that the rival lacks.
         """
         check_form(law, marginal)
-        columns, options = self.stored()
-        return self.restore(columns, options | {"law": law, "marginal": marginal}, {})
+        data = self.data.under(law, marginal)
+        check_knowledge(data, ())
+        return self.restore(self.stored()[0], data.options(), {})
 
     def _default_parameters(self) -> list[Parameter]:
-        specimens, sd = self.data.specimens, self.data.scatter
-        mean = float(np.average(self.data.response, weights=specimens.weights))
-        stress_unit, size_unit = self.data.strength_unit, self.data.size_unit
-        unit, what = (
-            (stress_unit, "strength") if self.data.form == NORMAL else (None, "log strength")
+        return default_parameters(self.data)
+
+    def _own_priors(self) -> dict[str, Prior]:
+        """The priors that replace a default."""
+        defaults = {parameter.name: parameter.prior for parameter in self._default_parameters()}
+        return {name: prior for name, prior in self.priors.items() if prior != defaults[name]}
+
+    def average(self, data: StrengthData | None = None) -> Average[StrengthData] | None:
+        """Give the laws that `fit` averages over.
+
+        Parameters
+        ----------
+        data
+            Other data, in place of the model's own.
+
+        Returns
+        -------
+        object or None
+            The forms and the rule for their weights, which are not public; None for one law.
+        """
+        data = data or self.data
+        if not data.averaged:
+            return None
+        gamma = {name: prior for name, prior in self.priors.items() if name == "gamma"}
+        forms = tuple(
+            self._form_of(each.form_name, each, gamma if each.law == "field" else {})
+            for each in (data.under(*form) for form in FORMS)
         )
-        if self.data.form == WEIBULL:
-            size = "area" if specimens.has_width else "length"
-            at_size = f"Weibull scale at an evenly stressed {size} of"
-            shape = Prior("LogNormal", mu=math.log(1.3 / sd), sigma=1.25)
-            scale = Prior("LogNormal", mu=mean, sigma=5 * sd)
-            reference = f"{self.data.reference_size:.4g}"
-            parameters = [
-                Parameter("shape", "Weibull modulus", shape, POSITIVE),
-                Parameter("scale", f"{at_size} {reference}", scale, POSITIVE, stress_unit),
-                Parameter("unit_scale", f"{at_size} 1", None, POSITIVE, stress_unit),
-            ]
-        else:
-            side = self.data.reference_size ** (0.5 if specimens.has_width else 1.0)
-            mu = Prior("Normal", mu=mean + 3 * sd, sigma=10 * sd)
-            sigma = Prior("LogNormal", mu=math.log(1.5 * sd), sigma=1.25)
-            gamma = Prior("LogNormal", mu=math.log(10 / side), sigma=1.5)
-            per_size = size_unit and f"1/{size_unit}"
-            parameters = [
-                Parameter("mu", f"mean {what} at a point", mu, unit=unit),
-                Parameter("sigma", f"sd of {what} at a point", sigma, POSITIVE, unit),
-                Parameter("gamma", "inverse correlation length", gamma, POSITIVE, per_size),
-            ]
-        if specimens.batch_labels:
-            prior = Prior("HalfNormal", sigma=1.5 * sd)
-            parameters.append(
-                Parameter("batch_sd", f"sd of {what} between batches", prior, POSITIVE, unit)
-            )
-        return parameters
+        total = 0 if data.sized else _DRAWS_OF_ONE_SIZE
+        return Average(forms, law_weights, by_prediction=True, least_total=total)
 
     def _inputs(self) -> xr.Dataset:
         return graph_inputs(self.data)
@@ -235,10 +279,17 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
             "file": data.source,
             "specimens": count,
             labelled("strength", data.strength_unit): _span(specimens.strength),
-            labelled("length", data.size_unit): _span(specimens.length),
+            labelled("length", data.size_unit): data.sized and _span(specimens.length),
             labelled("width", data.size_unit): specimens.has_width and _span(specimens.width),
-            "loading": loadings,
-            "law": data.form_name,
+            "loading": data.sized and loadings,
+            "law": f"averaged over three; the priors and parameters are the {data.form_name} law's"
+            if data.averaged
+            else data.form_name,
+            "known cov": data.cov and f"{data.cov:g}",
+            "JCSS prior": data.grade and f"{data.grade}: {GRADES[data.grade]}",
+            "earlier fit": data.own_batch
+            and f"its {np.sum(specimens.batch != data.own_batch)} specimens are counted above; "
+            f"the others are batch {data.own_batch}",
             "reading": " ".join(data.notes),
         }
         return {name: text for name, text in facts.items() if text}

@@ -46,7 +46,8 @@ class StrengthPosterior:
             mu, sigma = np.log(draws["scale"][chosen]), 1 / draws["shape"][chosen]
             extents = (geometry.size[rows] / data.reference_size, 0.0)
         else:
-            mu, sigma, gamma = (draws[name][chosen] for name in ("mu", "sigma", "gamma"))
+            mu, sigma = draws["mu"][chosen], draws["sigma"][chosen]
+            gamma = draws["gamma"][chosen] if data.sized else 0.0  # one size acts as a point
             extents = (gamma * geometry.length[rows], gamma * geometry.width[rows])
         mu, sigma, length, width, zero = np.broadcast_arrays(mu, sigma, *extents, 0.0)
         profile = geometry.profile[rows]

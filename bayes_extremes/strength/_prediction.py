@@ -25,6 +25,7 @@ from bayes_extremes.strength._specimens import positive_number
 # Comparable with the failure probabilities that structures are designed to.
 _NOTICEABLE = 1e-4
 _FAR = 10.0
+_UNSETTLED = 20.0  # one draw's mean over the typical one
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,18 @@ class PredictionDetails:
     strengths: Mixture
     times_tested: float
     unit: str | None
-    fit_warnings: tuple[CodedWarning, ...]
+    fit: Fit[StrengthData]
+
+    @property
+    def fit_warnings(self) -> tuple[CodedWarning, ...]:
+        """The warnings of the fit."""
+        return self.fit.warnings
+
+    @cached_property
+    def by_form(self) -> list[tuple[FittedForm[StrengthData], "StrengthPrediction"]]:
+        """Each law of an average, with what it alone predicts; none for a fit of one law."""
+        forms = self.fit.forms if len(self.fit.forms) > 1 else ()
+        return [(form, predict_member(self.fit, self.member, form)) for form in forms]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +61,8 @@ class StrengthPrediction:
     Attributes
     ----------
     length, width : float
-        The member's size, in the specimens' unit. A line has width 0.
+        The member's size, in the specimens' unit. A line has width 0. The length is NaN for
+        specimens of one unstated size.
     loading : str
         The name of its loading.
     batch : str or None
@@ -124,9 +137,16 @@ class StrengthPrediction:
         Returns
         -------
         float
-            Strength, in the specimens' unit.
+            Strength, in the specimens' unit. It is NaN where a few draws would decide it, as with
+            very few specimens under a law of log strength, which then has no mean.
         """
-        return float(self._details.strengths.means().mean())
+        means = self._details.strengths.means()
+        unsettled = not means.max() < _UNSETTLED * np.abs(np.median(means))
+        return (
+            np.nan
+            if unsettled and not self._details.strengths.allows_negative
+            else float(means.mean())
+        )
 
     def sample(self, size: int, *, seed: int | None = None) -> Array:
         """Predictive draws, each with parameters and, if new, a batch of its own.
@@ -150,6 +170,8 @@ class StrengthPrediction:
     def characteristic(self, probability: float = 0.05) -> Estimate:
         """The strength that this share of such members fall below, with its interval.
 
+        This estimate is not a code's characteristic value, which is the predictive `quantile`.
+
         Parameters
         ----------
         probability : float, default 0.05
@@ -170,6 +192,29 @@ class StrengthPrediction:
             quantiles = self._details.strengths.quantiles(probability)
             self._characteristics[probability] = Estimate.from_draws(quantiles)
         return self._characteristics[probability]
+
+    def lower_bound(self, probability: float, confidence: float = 0.95) -> float:
+        """A one-sided bound on a fractile, such as the A basis (0.01) or the B basis (0.1).
+
+        Parameters
+        ----------
+        probability : float
+            The share of members that are weaker than the fractile, strictly between 0 and 1.
+        confidence : float, default 0.95
+            The posterior probability that the fractile lies above the bound.
+
+        Returns
+        -------
+        float
+            Strength, in the specimens' unit.
+
+        Raises
+        ------
+        InputError
+            If either number is not between 0 and 1.
+        """
+        quantiles = self._details.strengths.quantiles(checked_probability(probability))
+        return float(np.quantile(quantiles, 1 - checked_probability(confidence)))
 
     def failure_probability(self, stress: float) -> Estimate:
         """The share of such members that this peak stress breaks. Its mean is the predictive.
@@ -206,10 +251,12 @@ class StrengthPrediction:
             warnings.append(CodedWarning("negative-strength", message))
         if not 1 / _FAR <= times_tested <= _FAR:
             nearest = "largest" if times_tested > 1 else "smallest"
+            averaged = len(self._details.fit.forms) > 1
+            assumed = "one of the laws" if averaged else "the size law"
             message = (
                 f"At {label}, the stressed size is {number(times_tested, 2)} times "
-                f"that of the {nearest} specimen. The interval assumes that the size law holds so "
-                "far: compare the laws, or test nearer that size."
+                f"that of the {nearest} specimen. The interval assumes that {assumed} holds so "
+                f"far: {'' if averaged else 'compare the laws, or '}test nearer that size."
             )
             warnings.append(CodedWarning("extrapolation", message))
         return tuple(warnings)
@@ -217,9 +264,9 @@ class StrengthPrediction:
     def __repr__(self) -> str:
         lines = [
             f"Strength at {self._details.member.label}",
-            f"  characteristic (5 %) value  {self.characteristic()}",
-            f"  predictive 5 % quantile     {number(self.quantile(0.05))}",
-            f"  predictive median           {number(self.quantile(0.5))}",
+            f"  design with: predictive 5 %  {number(self.quantile(0.05))}",
+            f"  estimated 5 % fractile       {self.characteristic()}",
+            f"  predictive median            {number(self.quantile(0.5))}",
         ]
         return "\n".join(lines + [f"Warning {warning}" for warning in self.warnings])
 
@@ -230,7 +277,6 @@ def predict_member(
     """The prediction for a checked member, perhaps by one form alone. It announces no warnings."""
     posterior = AveragedPosterior.of(fit, form)
     strengths, times_tested = posterior.of_member(member), posterior.laws[0].times_tested(member)
-    details = PredictionDetails(
-        member, strengths, times_tested, fit.model.data.strength_unit, fit.warnings
-    )
-    return StrengthPrediction(member.length, member.width, member.loading, member.batch, details)
+    details = PredictionDetails(member, strengths, times_tested, fit.model.data.strength_unit, fit)
+    length = member.length if member.sized else np.nan
+    return StrengthPrediction(length, member.width, member.loading, member.batch, details)

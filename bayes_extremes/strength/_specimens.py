@@ -17,14 +17,15 @@ from bayes_extremes.tables.internal import column_or_array, positive_column, ref
 
 type LoadingColumn = str | Loading | Iterable[str | Loading]
 
-MIN_SPECIMENS = 5
+FEW_SPECIMENS = 10  # fewer say nothing of the shape of their distribution
 
 
 @dataclass(frozen=True, eq=False)
 class Specimens:
     """One row per specimen or, where ``count`` is given, per group of like specimens.
 
-    A line has width 0. In a group ``strength`` is the mean, and ``sd`` is NaN where unknown.
+    A line has width 0, and specimens of one unstated size have length 1. In a group ``strength``
+    is the mean, and ``sd`` is NaN where unknown.
     """
 
     strength: Array
@@ -51,6 +52,11 @@ class Specimens:
     def weights(self) -> Array:
         """How many specimens each row stands for."""
         return np.ones(self.strength.size) if self.count is None else self.count
+
+    @property
+    def broken(self) -> int:
+        """How many specimens broke."""
+        return int(self.weights[~self.censored].sum())
 
     @property
     def has_width(self) -> bool:
@@ -147,16 +153,17 @@ def _groups(table: pd.DataFrame, count: ArrayLike, sd: ArrayLike | None) -> tupl
     return counts, sds
 
 
-def _check_enough(specimens: Specimens) -> None:
+def check_enough(
+    specimens: Specimens, least: int, remedy: str, *, scatter_known: bool = False
+) -> None:
     """Raise `InputError` unless enough specimens broke, and they show some scatter."""
-    broken = int(specimens.weights[~specimens.censored].sum())
-    if broken < MIN_SPECIMENS:
+    if specimens.broken < least:
         hint = " Censored means that it survived." if specimens.censored.any() else ""
         raise InputError(
-            f"Too few specimens: {broken} broke, and a fit needs at least {MIN_SPECIMENS}. "
-            f"Add test results.{hint}"
+            f"Too few specimens: {specimens.broken} broke, and a fit needs at least {least}. "
+            f"{remedy}{hint}"
         )
-    if specimens.sd is not None and np.isfinite(specimens.sd).any():
+    if scatter_known or (specimens.sd is not None and np.isfinite(specimens.sd).any()):
         return
     if specimens.sd is not None and specimens.sd.size < 3:
         raise InputError("Too few groups to show any scatter. Give their sds, or three or more.")
@@ -182,8 +189,13 @@ def read_specimens(table: pd.DataFrame, spec: Mapping[str, Any]) -> Specimens:
         censored = column_or_array(table, spec["censored"], tables.flags, "censored")
     if spec["batch"] is not None:
         batch = column_or_array(table, spec["batch"], tables.labels, "batch")
-    length = _column_or_number(table, spec["length"], "length")
+    length = np.ones(len(table))
+    if spec["length"] is not None:
+        length = _column_or_number(table, spec["length"], "length")
     loading = np.array(_loadings(table, spec["loading"]), dtype=str)
-    specimens = Specimens(strength, length, width, loading, censored, batch, count, sd)
-    _check_enough(specimens)
-    return specimens
+    if spec["length"] is None and (width.any() or (loading != "uniform").any()):
+        raise InputError(
+            "A width or loading needs a length. Give it or, for specimens of one size, leave them "
+            "all out."
+        )
+    return Specimens(strength, length, width, loading, censored, batch, count, sd)

@@ -3,17 +3,22 @@
 This is not public: any release may change it.
 """
 
-from bayes_extremes.strength._data import Member, StrengthData, checked_member
+from bayes_extremes.strength._codes import code_values
+from bayes_extremes.strength._data import FORMS, Member, StrengthData, checked_member
 from bayes_extremes.strength._distribution import Strengths
+from bayes_extremes.strength._fractiles import checked_fractiles
 from bayes_extremes.strength._posterior import AveragedPosterior, StrengthPosterior
 from bayes_extremes.strength._specimens import Specimens
 
 __all__ = [
+    "FORMS",
     "AveragedPosterior",
     "Member",
     "Specimens",
     "StrengthData",
     "StrengthPosterior",
     "Strengths",
+    "checked_fractiles",
     "checked_member",
+    "code_values",
 ]

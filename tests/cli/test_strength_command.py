@@ -94,7 +94,7 @@ def test_bad_input_gets_one_message(command, tmp_path, text, flags, message):
     [
         ('model = "strength"', 'model = "strenght"', "Did you mean 'strength'"),
         ('model = "strength"', 'model = "strength"\nformat = 2', "newer"),
-        ("marginal =", "marginl =", "Did you mean 'marginal'"),
+        ("# marginal =", "marginl =", "Did you mean 'marginal'"),
         ('strength = "rupture_psi"', "", "data.strength is missing"),
         ("seed = 1", "seed = ", "not valid TOML"),
         ("seed = 1", 'seed = "one"', "sampler.seed"),

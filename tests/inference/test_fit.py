@@ -62,7 +62,8 @@ def test_diagnostics_agree_with_arviz(beams):
     assert beams.parameters["mu"].mean == pytest.approx(summary.loc["mu", "mean"])
 
 
-def test_groups_on_request_leave_the_fit_unchanged(fibres):
+def test_groups_on_request_leave_the_fit_unchanged(normal_fibres):
+    fibres = normal_fibres  # the groups describe that law alone
     full = fibres.with_log_likelihood().with_predictive()
     assert not {"log_likelihood", "prior"} & set(fibres.idata.children)
     assert az.loo(full.idata).elpd == pytest.approx(fibres.loo().elpd)
@@ -137,7 +138,7 @@ def test_a_saved_fit_opens_whole(beams, tmp_path):
     assert str(opened.model) == str(beams.model)
     assert_array_equal(opened.model.fit(seed=1, progress=False).draws("mu"), beams.draws("mu"))
     with xr.open_datatree(tmp_path / "fit.nc") as tree:
-        assert tree.attrs["bayes_extremes_format"] == 1
+        assert tree.attrs["bayes_extremes_format"] == 2
         assert json.loads(tree.attrs["versions"])["pymc"] == pm.__version__
     assert pickle.loads(pickle.dumps(beams)).parameters == beams.parameters
 

@@ -14,9 +14,11 @@ def test_page_is_self_contained_and_puts_the_answer_first(fibres, tmp_path):
     bx.write_report(answer, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     order = [
-        "negative-strength",
+        "extrapolation",
         "Predicted strength (GPa)",
+        "Each law alone",
         "Size effect",
+        "The laws averaged over",
         "Diagnostics",
         "Inputs",
     ]
@@ -24,7 +26,7 @@ def test_page_is_self_contained_and_puts_the_answer_first(fibres, tmp_path):
     assert places == sorted(places)
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
     images = [base64.b64decode(data) for data in re.findall(r'base64,([^"]*)', page)]
-    assert len(images) == 4 and all(b"<svg" in image for image in images)
+    assert len(images) == 5 and all(b"<svg" in image for image in images)
 
 
 def test_users_text_stays_text(tmp_path):

@@ -119,7 +119,7 @@ def test_fibres_match_maximum_likelihood(fibres, law, marginal, names, published
 
 @pytest.mark.parametrize("seed", range(1, 6))
 def test_simulated_beams_converge_and_are_recovered(beams, seed):
-    fit = beams.model.fit(seed=seed, progress=False)
+    fit = beams.model.with_law("field").fit(seed=seed, progress=False)
     assert fit.diagnostics.converged and fit.diagnostics.attempts == 1
     assert not fit.warnings
     for name, true in {"mu": 874, "sigma": 108, "gamma": 1, "batch_sd": 69}.items():
@@ -246,10 +246,10 @@ def test_a_tested_batch_is_shifted_and_narrower(beams, bundled):
     assert np.ptp(known.quantile([0.05, 0.95])) < 0.8 * np.ptp(new.quantile([0.05, 0.95]))
 
 
-def test_far_predictions_are_warned_of(fibres):
-    assert not fibres.predict(length=2).warnings
+def test_far_predictions_are_warned_of(normal_fibres):
+    assert not normal_fibres.predict(length=2).warnings
     with pytest.warns(bx.AnalysisWarning):
-        far = fibres.predict(length=5000)
+        far = normal_fibres.predict(length=5000)
     assert {item.code for item in far.warnings} == {"negative-strength", "extrapolation"}
 
 
