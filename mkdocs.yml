@@ -44,6 +44,7 @@ plugins:
 nav:
   - Home: README.md
   - Strength: docs/strength.md
+  - Real parts: docs/parts.md
   - Loads:
       - docs/loads.md
       - docs/tails.md

@@ -28,4 +28,5 @@ from .processes import ProcessModel as ProcessModel
 from .reliability import ReliabilityModel as ReliabilityModel
 from .report import write_report as write_report
 from .strength import StrengthModel as StrengthModel
+from .strength import StressField as StressField
 from .tables import read_table as read_table

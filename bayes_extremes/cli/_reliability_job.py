@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 from bayes_extremes._kinds import ANSWERS
 from bayes_extremes.cli._job import ALWAYS_WRITTEN, FitSettings, Job
-from bayes_extremes.cli._sections import InputPath, Section
+from bayes_extremes.cli._sections import InputPath, PartKeys, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
@@ -97,21 +97,25 @@ class _Side(_Source):
         return _Named(distribution=self.distribution, mean=self.mean, sd=self.sd).built()
 
 
-class _Resistance(_Side):
+class _Resistance(_Side, PartKeys):
     length: float | None = None
     width: float | None = None
     loading: str | None = None
     batch: str | None = None
+    depth: float | None = None
     loss_per_year: float = 0.0
     remaining: list[tuple[str, float]] | None = None
 
     def keywords(self, fitter: _Fitter) -> dict[str, object]:
-        member = {"length", "width", "loading", "batch"}
+        from bayes_extremes.strength.internal import with_field_read
+
+        member = {"length", "width", "depth", "loading", "batch", *PartKeys.model_fields}
         resistance: object = self.source("resistance", ("strength",), fitter)
         if self.distribution:
             self.only("resistance", "a named distribution", *sorted(member))
         else:
-            resistance = cast("StrengthFit", resistance).predict(**self.model_dump(include=member))
+            question = with_field_read(self.model_dump(include=member))
+            resistance = cast("StrengthFit", resistance).predict(**question)
         losses = {"loss_per_year": self.loss_per_year, "remaining_strength": self.remaining}
         return {"resistance": resistance, **losses}
 

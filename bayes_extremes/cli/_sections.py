@@ -158,6 +158,16 @@ class SampledFile(RecordFile):
     "Take out a straight drift first."
 
 
+class PartKeys(Section):
+    """A stress field as the member: its file, and the arguments of `StressField.read`."""
+
+    field: InputPath | None = None
+    name: str | None = None
+    components: str | None = None
+    thickness: float | None = None
+    copies: int | None = None
+
+
 class Questions(Section):
     """What to ask of a fit, whether it is new or saved."""
 

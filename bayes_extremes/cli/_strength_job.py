@@ -8,6 +8,7 @@ from bayes_extremes.cli._sections import (
     DataFile,
     Flag,
     InputPath,
+    PartKeys,
     Priors,
     Questions,
     Section,
@@ -26,6 +27,10 @@ class _Data(DataFile):
     "Span or gauge length: a column or a number. Without it the specimens are of one size."
     width: float | str | None = None
     "Width of the stressed face: a column or a number. Without it a specimen is a line."
+    depth: float | str | None = None
+    "Depth of the section: a column or a number. It needs --flaws."
+    origin: str | None = None
+    "With --flaws both: column that says volume or surface where the origin of fracture is known."
     loading: str = "uniform"
     "A column, or uniform, third-point, centre-point, four-point:SHARE or profile:S0/S1/..."
     batch: str | None = None
@@ -43,6 +48,8 @@ class _Options(Section):
     "Fit only the field with this distribution at a point. Three laws are averaged by default."
     law: Literal["field", "weibull"] | None = None
     "Fit only the Gaussian field, or only Weibull's weakest link."
+    flaws: Literal["volume", "surface", "both"] | None = None
+    "Where fracture begins. Both are competing populations, under Weibull's law."
     whole_span: bool = False
     "Count the outer thirds under third-point loading too."
     cov: float | None = None
@@ -55,12 +62,13 @@ class _Options(Section):
     "Fit the other laws as well, and rank them by leave-one-out prediction."
 
 
-class _Member(Section):
+class _Member(PartKeys):
     length: float | None = None
     width: float | None = None
     loading: str = "uniform"
     batch: str | None = None
     stress: float | None = None
+    depth: float | None = None
 
 
 def _members(texts: list[str]) -> list[dict[str, str]]:
@@ -70,7 +78,8 @@ def _members(texts: list[str]) -> list[dict[str, str]]:
 class _Predictions(Questions):
     predict: Annotated[list[_Member], Flag(parse=_members)] = []
     """A member, such as width=24,length=72,loading=third-point. Add batch=NAME for a tested batch,
-    or stress=X for a failure probability. Repeatable."""
+    or stress=X for a failure probability. Or a part, as field=FILE: a mesh or a table, with
+    name=, components=, thickness= and copies= if needed. Repeatable."""
     code: Literal["en1990", "en14358"] | None = None
     "Give this code's own values too. They are lognormal unless the marginal is normal."
     fractile: list[float] | float = []
@@ -100,13 +109,14 @@ class StrengthJob(TableJob, _Predictions):
             checked_fractiles,
             checked_member,
             code_values,
+            with_field_read,
         )
 
         _limits.few_questions(self.predict)
         arguments = self.arguments()
         arguments["earlier"] = self.options.earlier and open_fit(self.options.earlier)
         model = StrengthModel(self.data.read(), **arguments)
-        members = [member.model_dump() for member in self.predict]
+        members = [with_field_read(member.model_dump()) for member in self.predict]
         for member in members:
             checked_member(model.data, member)  # refuse before the work, not after it
         checked_fractiles(self.fractile, self.confidence, self.basis)

@@ -180,7 +180,7 @@ def profile_hazard(
 
 
 @kernel
-def _stressed_share(shape: float, table: Array, row: int) -> tuple[float, float]:
+def stressed_share(shape: float, table: Array, row: int) -> tuple[float, float]:
     """The mean of (relative stress)^shape over the span, and its derivative in the shape."""
     total = slope = 0.0
     power = shape + 1.0
@@ -203,6 +203,6 @@ def _stressed_share(shape: float, table: Array, row: int) -> tuple[float, float]
 @kernel
 def weibull_hazard(level: float, shape: float, size: float, table: Array, first: int) -> Hazard:
     """Weibull's weakest link: H = size exp(-level) times the mean of (relative stress)^shape."""
-    share, slope = _stressed_share(shape, table, first) if first >= 0 else (1.0, 0.0)
+    share, slope = stressed_share(shape, table, first) if first >= 0 else (1.0, 0.0)
     gradient = (-1.0, slope / share, 1.0 / size, 0.0, 0.0)
     return math.log(size * share) - level, 1.0, 1.0, gradient, gradient

@@ -210,13 +210,19 @@ def _rows(loading: Loading, marginal: int) -> Array:
     return np.column_stack([drop, rate, ends, np.append(np.diff(t), 0.0), copies])
 
 
-def profile_table(loadings: Sequence[Loading], marginal: int) -> tuple[Array, Array, Array]:
-    """Return the table, and for each loading its first row and the share of span that counts."""
+def profile_table(
+    loadings: Sequence[Loading], marginal: int, *, deep: bool = False
+) -> tuple[Array, Array, Array]:
+    """Return the table, and for each loading its first row and the share of span that counts.
+
+    For ``deep`` bodies an even profile has rows too, since it stands for a constant moment.
+    """
     blocks = [NO_PROFILES]
     first: dict[Loading, int] = {}
     for loading in dict.fromkeys(loadings):
-        first[loading] = UNIFORM if loading.is_even else sum(map(len, blocks))
-        if not loading.is_even:
+        even = loading.name == "uniform" if deep else loading.is_even
+        first[loading] = UNIFORM if even else sum(map(len, blocks))
+        if not even:
             blocks.append(_rows(loading, marginal))
     rows = np.array([first[loading] for loading in loadings], dtype=float)
     return np.concatenate(blocks), rows, np.array([loading.counted_share for loading in loadings])

@@ -1,9 +1,12 @@
 """Row kernels for weakest-link strength: its log-probabilities and its quantiles.
 
 The rows are ``(x, mu, sigma, length, width, depth, profile, law)``, sizes given as extents.
-``profile`` is the first row of a stress profile in the table, or `UNIFORM`. A field's maximum is
-the negative of a strength under uniform stress, so these kernels serve it too. Invalid
-arguments give NaN.
+``profile`` is the first row of a stress profile in the table, or `UNIFORM`. A body with a depth
+and a profile is bent, and `ON_SURFACE` added to ``profile`` puts its flaws on the surface. Under
+Weibull's law ``length`` is the whole size, and ``depth`` is relative to the width.
+
+A field's maximum is the negative of a strength under uniform stress, so these kernels serve it too.
+Invalid arguments give NaN.
 """
 
 import math
@@ -12,6 +15,7 @@ import numpy as np
 
 from bayes_extremes.ops._compile import Array, kernel
 from bayes_extremes.ops._field import Hazard, Six, box_hazard, profile_hazard, weibull_hazard
+from bayes_extremes.ops._section import bending_hazard, tube_hazard, weibull_bar_hazard
 
 # Laws. Under the last two, mu and sigma belong to log strength; Weibull's shape is 1 / sigma.
 NORMAL, LOGNORMAL, WEIBULL = 0, 1, 2
@@ -19,6 +23,7 @@ MARGINALS = {"normal": NORMAL, "lognormal": LOGNORMAL}
 # What `strength_log_probability` returns, chosen by one more row.
 SURVIVAL, FAILURE, DENSITY = 0, 1, 2
 UNIFORM = -1
+ON_SURFACE = 0.5
 NO_PROFILES = np.zeros((1, 5))
 
 
@@ -35,8 +40,23 @@ def _hazard(level: float, arguments: Array, j: int, table: Array) -> tuple[Hazar
     """The hazard of point ``j`` when its most stressed spot is at ``level``, and the steepness."""
     mu, sigma = arguments[1, j], arguments[2, j]
     length, width, depth = arguments[3, j], arguments[4, j], arguments[5, j]
-    first, law = int(arguments[6, j]), arguments[7, j]
+    first, law = math.floor(arguments[6, j]), arguments[7, j]
     steepness = mu / sigma - level if law == NORMAL else 1.0 / sigma
+    if depth > 0.0:
+        surface, normal = arguments[6, j] > first, law == NORMAL
+        if law == WEIBULL:
+            state = weibull_bar_hazard(level, steepness, length, depth, table, first, surface)
+        elif first != UNIFORM:
+            state = bending_hazard(
+                level, steepness, length, width, depth, table, first, normal, surface
+            )
+        else:
+            state = (
+                tube_hazard(level, length, width, depth)
+                if surface
+                else box_hazard(level, length, width, depth)
+            )
+        return state, steepness
     if law == WEIBULL:
         return weibull_hazard(level, steepness, length, table, first), steepness
     # A normal field puts some mass on negative strength. Spreading such a "stress" evenly over

@@ -3,6 +3,14 @@
 This is not public: any release may change it.
 """
 
+from bayes_extremes.ops._cells import (
+    face_keys,
+    gather,
+    knots,
+    principal_stresses,
+    quadrature_points,
+    scatter,
+)
 from bayes_extremes.ops._compile import Array, evaluate, kernel
 from bayes_extremes.ops._cox import (
     COUNT,
@@ -23,12 +31,14 @@ from bayes_extremes.ops._extreme import (
 )
 from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
 from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
+from bayes_extremes.ops._part import part_at_hazard, part_hazard_shares, part_log_hazard
 from bayes_extremes.ops._strength import (
     DENSITY,
     FAILURE,
     MARGINALS,
     NO_PROFILES,
     NORMAL,
+    ON_SURFACE,
     SURVIVAL,
     UNIFORM,
     WEIBULL,
@@ -47,6 +57,7 @@ __all__ = [
     "NO_LIMIT",
     "NO_PROFILES",
     "NO_TABLE",
+    "ON_SURFACE",
     "PARETO",
     "SURVIVAL",
     "TERMS",
@@ -60,11 +71,20 @@ __all__ = [
     "extreme_at_variate",
     "extreme_log_probability",
     "extreme_variate",
+    "face_keys",
     "fatigue_log_likelihood",
+    "gather",
     "kernel",
+    "knots",
+    "part_at_hazard",
+    "part_hazard_shares",
+    "part_log_hazard",
+    "principal_stresses",
     "profile_table",
+    "quadrature_points",
     "require_uniform",
     "sample_expected_counts",
+    "scatter",
     "strength_at_hazard",
     "strength_log_probability",
     "variate_of",

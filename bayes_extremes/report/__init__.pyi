@@ -8,6 +8,7 @@ from ._loads import plot_return_levels as plot_return_levels
 from ._loads_paper import plot_paper_fits as plot_paper_fits
 from ._network import plot_sites as plot_sites
 from ._page import write_report as write_report
+from ._parts import plot_risk_map as plot_risk_map
 from ._posterior import plot_priors as plot_priors
 from ._posterior import plot_traces as plot_traces
 from ._process import plot_crossings as plot_crossings

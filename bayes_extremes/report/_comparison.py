@@ -29,8 +29,9 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Result]]:
         if (value := summary.get("code", {}).get(name)) is not None:
             yield f"{name} value by {summary['code']['name']}", value
     for row in summary.get("predictions", ()):
-        keys = ("length", "width", "loading", "batch")
-        member = ", ".join(f"{key} {row[key]}".removesuffix(".0") for key in keys if row[key])
+        keys: tuple[str, ...] = ("length", "width", "depth", "loading", "batch")
+        keys = ("field", "batch") if "field" in row else keys
+        member = ", ".join(f"{key} {row[key]}".removesuffix(".0") for key in keys if row.get(key))
         if row["length"] is None:
             member = member.replace("loading uniform", "as tested")
         yield f"predictive 5 % strength, {member}", row["strength"]["quantiles"]["0.05"]

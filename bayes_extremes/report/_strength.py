@@ -11,6 +11,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Fit, spread_evenly
 from bayes_extremes.ops.internal import NORMAL, WEIBULL, Array
 from bayes_extremes.report import _style as style
+from bayes_extremes.report._parts import flaw_method, part_charts
 from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
 from bayes_extremes.strength import StrengthAnswer, StrengthPrediction
 from bayes_extremes.strength.internal import AveragedPosterior, Member, Specimens, StrengthData
@@ -77,6 +78,8 @@ def plot_size_effect(
         raise InputError("These specimens have no size, so no size effect. Give their length.")
     ax, data, specimens = style.panel(ax), fit.model.data, fit.model.data.specimens
     size = specimens.length * (specimens.width if specimens.has_width else 1)
+    predictions = [prediction for prediction in predictions if not prediction.part]
+    aspect = float(np.median(fit.model.data.geometry.aspect))
     asked = [prediction.length * (prediction.width or 1) for prediction in predictions]
     grid = np.geomspace(min([size.min(), *asked]) / 1.5, max([size.max() * 2, *asked]) * 1.5, 14)
     widths, posterior = _widths_along(specimens, grid), AveragedPosterior.of(fit).thinned(400)
@@ -84,7 +87,7 @@ def plot_size_effect(
     common = names[np.argsort(-counts, kind="stable")][: len(_LINES)].tolist()
     for loading, line, marker in zip(common, _LINES, _MARKERS, strict=False):
         members = [
-            posterior.of_member(Member(x / (w or 1), w, loading, data.own_batch))
+            posterior.of_member(Member(x / (w or 1), w, loading, data.own_batch, depth=aspect * w))
             for x, w in zip(grid, widths, strict=True)
         ]
         for p, colour, name in [(0.5, BLUE, "Median"), (0.05, ORANGE, "Estimated 5 % fractile")]:
@@ -123,7 +126,8 @@ def _groups(fit: Fit[StrengthData]) -> list[tuple[str, NDArray[np.intp]]]:
         groups = np.array_split(np.argsort(size, kind="stable"), _PANELS)
     titled = []
     for rows in groups:
-        sides = [specimens.length[rows], specimens.width[rows]][: 1 + specimens.has_width]
+        sides = [specimens.length[rows], specimens.width[rows], specimens.depths[rows]]
+        sides = [side for side in sides if side.any()]
         text = " × ".join(f"{s.min():g}" + f"–{s.max():g}" * bool(np.ptp(s)) for s in sides)
         loadings = set(specimens.loading[rows].tolist())
         loading = loadings.pop()[:24] if len(loadings) == 1 else "mixed"
@@ -226,7 +230,7 @@ def charts(answer: StrengthAnswer) -> list[Chart]:
         "The band is the 95 % interval of the fitted curve, not of the steps, which scatter more."
     )
     spread += " The steps allow for survivors (Kaplan and Meier)." * bool(specimens.censored.any())
-    figures = []
+    figures = part_charts(answer)
     if fit.model.data.sized:
         figures.append(
             Chart(
@@ -261,7 +265,7 @@ def _size_laws(data: StrengthData) -> list[str]:
     )
     weibull = (
         "After Weibull, a member breaks at its weakest point: it survives a stress x with "
-        "probability exp(−V (x / scale)^shape). V is its length or area relative to the "
+        "probability exp(−V (x / scale)^shape). V is its size relative to the "
         "reference size, weighted by the stress along the span."
     )
     if data.averaged:
@@ -289,6 +293,7 @@ def method(answer: StrengthAnswer) -> list[str]:
         )
     return [
         *paragraphs,
+        *flaw_method(answer),
         f"{sampling} Probabilities are computed for each draw and then averaged. Intervals cover "
         f"what the tests leave unknown. They do not cover {uncovered}, or a member that is made, "
         "aged or loaded unlike the specimens.",

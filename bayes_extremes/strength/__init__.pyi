@@ -5,5 +5,7 @@ from ._moments import MomentEstimate as MomentEstimate
 from ._moments import mean_field_maximum as mean_field_maximum
 from ._moments import moment_estimate as moment_estimate
 from ._prediction import StrengthPrediction as StrengthPrediction
+from ._risk import PartRisk as PartRisk
 from ._simulate import simulate_field as simulate_field
 from ._simulate import simulate_strengths as simulate_strengths
+from .parts import StressField as StressField

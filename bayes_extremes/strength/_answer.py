@@ -20,6 +20,7 @@ from bayes_extremes.inference.internal import (
 from bayes_extremes.strength._codes import CodeValues
 from bayes_extremes.strength._data import Member, StrengthData, tested_member
 from bayes_extremes.strength._fractiles import Fractile
+from bayes_extremes.strength._part_answer import part_files, part_summary, part_tables
 from bayes_extremes.strength._prediction import StrengthPrediction, predict_member
 from bayes_extremes.strength._tables import code_table, fractile_table, law_table, strength_table
 
@@ -57,7 +58,7 @@ def _summary(prediction: StrengthPrediction, fractiles: Sequence[Fractile]) -> d
         ]
     if stress := prediction.details.member.stress:
         summary |= {"stress": stress, "failure_probability": prediction.failure_probability(stress)}
-    return summary
+    return summary | part_summary(prediction)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -195,9 +196,20 @@ class StrengthAnswer(Answer):
                 )
             columns = [member, labelled("Stress", unit), "Predictive", "95 % interval"]
             tables.append(Table("Probability of failure", columns, rows))
+        tables += part_tables(data, self.predictions)
         if len(self.fit.forms) > 1:
             tables.append(law_table(data, self._shown))
         return tables + self._comparison_tables()
+
+    def files(self) -> dict[str, str]:
+        """Give each meshed part with its cells' shares of the risk.
+
+        Returns
+        -------
+        dict of str to str
+            The text of ``risk.vtu``, and of ``risk-2.vtu`` and so on for further parts.
+        """
+        return part_files(self.predictions)
 
     def _comparison_tables(self) -> list[Table]:
         if self.comparison is None:

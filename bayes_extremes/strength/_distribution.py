@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,6 +13,7 @@ from scipy.optimize import elementwise
 from bayes_extremes.ops.internal import (
     FAILURE,
     NORMAL,
+    ON_SURFACE,
     SURVIVAL,
     Array,
     Loading,
@@ -39,26 +41,51 @@ def hazard_at(score: ArrayLike) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """Sizes and loadings as the kernels take them. ``length`` is the part that counts."""
+    """Sizes and loadings as the kernels take them. ``length`` is the part that counts.
+
+    Lines and faces have depth 0. ``solid`` says that the flaws fill the volume.
+    """
 
     length: Array
     width: Array
     profile: Array
     table: Array
     effective_size: Array
+    depth: Array
+    solid: bool
 
     @classmethod
-    def of(cls, length: Array, width: Array, loadings: Sequence[Loading], form: int) -> "Geometry":
-        """``effective_size`` is the length or area that is stressed enough to matter."""
-        table, first, share = profile_table(loadings, form)
+    def of(
+        cls,
+        length: Array,
+        width: Array,
+        depth: Array,
+        loadings: Sequence[Loading],
+        form: int,
+        *,
+        solid: bool,
+    ) -> "Geometry":
+        """``effective_size`` is the length, area or volume that is stressed enough to matter."""
+        table, first, share = profile_table(loadings, form, deep=bool(depth.any()))
         effective = {loading: loading.effective_share for loading in set(loadings)}
         size = length * np.where(width > 0, width, 1.0) * [effective[each] for each in loadings]
-        return cls(length * share, width, first, table, size)
+        if solid:  # in bending, Weibull's factors at the modulus of `Loading.effective_share`
+            size = size * depth * np.where(first < 0, 1, 1 / 18)
+        elif depth.any():
+            size = size * np.where(first < 0, 2 + 2 * depth / width, 1 + depth / width / 9)
+            first = first + ON_SURFACE
+        return cls(length * share, width, first, table, size, depth, solid)
 
     @property
     def size(self) -> Array:
-        """The length or area that counts."""
-        return self.length * np.where(self.width > 0, self.width, 1.0)
+        """The length, area of one face, or volume that counts."""
+        face = self.length * np.where(self.width > 0, self.width, 1.0)
+        return face * self.depth if self.solid else face
+
+    @property
+    def aspect(self) -> Array:
+        """The depth over the width, which Weibull's law takes in place of a depth."""
+        return self.depth / np.where(self.width > 0, self.width, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,16 +103,22 @@ class Strengths:
     profile: ArrayLike
     form: int
     table: Array
+    depth: Array
 
-    def take(self, index: Index) -> "Strengths":
+    def take(self, index: Index) -> Self:
         """The same for some of the parameter sets."""
-        names = ("mu", "sigma", "length", "width", "batch_sd")
+        names = ("mu", "sigma", "length", "width", "depth", "batch_sd")
         return replace(self, **{name: getattr(self, name)[index] for name in names})
 
     def kernel_rows(self, batch_score: ArrayLike) -> tuple[ArrayLike, ...]:
         """The kernels' arguments, in the batch with this normal score."""
         mu = self.mu + self.batch_sd * np.asarray(batch_score)
-        return mu, self.sigma, self.length, self.width, 0.0, self.profile, self.form
+        return mu, self.sigma, self.length, self.width, self.depth, self.profile, self.form
+
+    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: int) -> Array:
+        """The log-probability of `FAILURE` or `SURVIVAL`, in the batch with this normal score."""
+        rows = self.kernel_rows(batch_score)
+        return evaluate(strength_log_probability, self.table, stress, *rows, which)
 
     def in_batch(self, score: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
         """The quantile with normal score ``score``, in the batch with that of ``batch_score``."""
@@ -114,22 +147,19 @@ class Strengths:
         sets = self if index is None else self.take(index)
         x = np.broadcast_to(np.asarray(stress, dtype=float), sets.mu.shape)
         if not self.batch_sd.any():
-            return evaluate(strength_log_probability, self.table, x, *sets.kernel_rows(0.0), which)
+            return sets.log_probability(x, 0.0, which)
         # The trapezoid rule over the batch's normal score. Its step resolves both the normal
         # curve and the specimen's own scatter. It reaches as far into the tail as a lower bound
         # on the answer requires, so tiny probabilities keep their relative accuracy.
         centre, spread = self._centre_and_spread[:, slice(None) if index is None else index]
-        by_specimen = evaluate(
-            strength_log_probability, self.table, x, *sets.kernel_rows(0.0), which
-        )
+        by_specimen = sets.log_probability(x, 0.0, which)
         by_batch = special.log_ndtr(sign * (self._linear(x) - centre) / sets.batch_sd)
         reach = np.sqrt(34.0 - 2.0 * np.clip(np.maximum(by_specimen, by_batch), -700.0, 0.0))
         step = np.clip(0.55 * spread / sets.batch_sd, 0.005, 0.7)
         counts = np.ceil((reach + 5.8) / step).astype(int)
         starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(counts.size), counts)
         z = 5.8 - (np.arange(owner.size) - starts[owner]) * step[owner]
-        rows = sets.take(owner).kernel_rows(sign * z)
-        terms = evaluate(strength_log_probability, self.table, x[owner], *rows, which) - z * z / 2
+        terms = sets.take(owner).log_probability(x[owner], sign * z, which) - z * z / 2
         top = np.maximum(np.maximum.reduceat(terms, starts), -1e300)
         with np.errstate(divide="ignore"):
             total = np.log(np.add.reduceat(np.exp(terms - top[owner]), starts) * step)

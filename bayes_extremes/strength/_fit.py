@@ -16,11 +16,14 @@ from bayes_extremes.ops.internal import WEIBULL, Array, Loading
 from bayes_extremes.strength._answer import StrengthAnswer
 from bayes_extremes.strength._codes import code_values
 from bayes_extremes.strength._data import StrengthData, checked_member
+from bayes_extremes.strength._flaws import origin_warnings
 from bayes_extremes.strength._fractiles import checked_fractiles
 from bayes_extremes.strength._knowledge import knowledge_warnings
 from bayes_extremes.strength._posterior import AveragedPosterior
 from bayes_extremes.strength._prediction import StrengthPrediction, predict_member
 from bayes_extremes.strength._specimens import FEW_SPECIMENS
+from bayes_extremes.strength.parts import StressField
+from bayes_extremes.tables.internal import TableLike
 
 # Limits of the Anderson-Darling distance that a true model exceeds about once in a thousand fits:
 # for all specimens together, whose level and scatter are fitted, and for those of one size.
@@ -56,6 +59,8 @@ class StrengthFit(Fit[StrengthData]):
         width: float | None = None,
         loading: str | Loading = "uniform",
         batch: object = None,
+        depth: float | None = None,
+        field: StressField | TableLike | None = None,
     ) -> StrengthPrediction:
         """The strength of a member from a new batch or, if named, from a tested one.
 
@@ -70,6 +75,11 @@ class StrengthFit(Fit[StrengthData]):
             How the stress varies along the span.
         batch : str or number, optional
             The label of a tested batch. After an ``earlier`` fit it is the new one by default.
+        depth : float, optional
+            The depth, if the specimens have one. Leave it out to use the one that they all share.
+        field : StressField, path, DataFrame or meshio.Mesh, optional
+            A part's stresses, in place of sizes and a loading; see `StressField.read`. Its strength
+            is the peak stress at failure, and the prediction's ``part`` tells where the risk is.
 
         Returns
         -------
@@ -88,6 +98,7 @@ class StrengthFit(Fit[StrengthData]):
             If the member is far outside the tested sizes, or negative strength is noticeable.
         """
         question = {"length": length, "width": width, "loading": loading, "batch": batch}
+        question |= {"depth": depth, "field": field}
         prediction = predict_member(self, checked_member(self.model.data, question))
         announce(prediction.warnings)
         return prediction
@@ -204,4 +215,4 @@ class StrengthFit(Fit[StrengthData]):
             "Low quantiles rest on the assumed law.",
         }
         warnings = [CodedWarning(code, text) for code, text in candidates.items() if text]
-        return warnings + knowledge_warnings(data) + super()._checks()
+        return warnings + knowledge_warnings(data) + origin_warnings(data) + super()._checks()

@@ -16,16 +16,19 @@ from bayes_extremes.inference.internal import Parameter
 from bayes_extremes.inference.internal_graphs import free_parameter, normal_effects
 from bayes_extremes.ops.internal import WEIBULL
 from bayes_extremes.ops.internal_graphs import Tensor, at_hazard, field_max_quantile
+from bayes_extremes.strength._competing_graph import observe_competing
 from bayes_extremes.strength._data import StrengthData
 from bayes_extremes.strength._distribution import hazard_at, normal_nodes
 
 type Parameters = Mapping[str, Parameter]
 
+_NODE_SIDES = ("node_length", "node_width", "node_depth")
+
 
 def _field(parameters: Parameters, graph: pm.Model) -> tuple[Tensor, Tensor, Tensor, Tensor]:
     """sigma, gamma, each batch's mean loss of strength to size, and the typical scatter."""
     gamma = free_parameter(parameters["gamma"])
-    extents = (gamma * graph["node_length"], gamma * graph["node_width"])
+    extents = [gamma * graph[name] for name in _NODE_SIDES if name in graph.named_vars]
     levels = field_max_quantile(graph["node_probability"], *extents)
     spread = pt.sum(graph["node_contrast"] * levels)
     sigma = free_parameter(parameters["sigma"], graph["log_scatter"] - pt.log(spread), 0.3)
@@ -90,6 +93,7 @@ def _observe_groups(graph: pm.Model, rows: tuple[Tensor, ...]) -> None:
 
 def add_variables(data: StrengthData, parameters: Parameters, graph: pm.Model) -> None:
     """Strength = mu + batch effect - sigma * field maximum, or Weibull's law."""
+    deep = "depth" in graph.named_vars
     if data.form == WEIBULL:
         gumbel_sd = np.pi / np.sqrt(6)
         centre = np.log(gumbel_sd) - graph["log_scatter"]
@@ -97,15 +101,25 @@ def add_variables(data: StrengthData, parameters: Parameters, graph: pm.Model) -
         loss = sigma * (np.euler_gamma + graph["batch_log_size"])
         mu = _location(data, parameters, graph, loss, sigma * gumbel_sd)
         pm.Deterministic("unit_scale", graph["scale"] * graph["reference_size"] ** sigma)
-        extents = (graph["relative_size"], 0.0)
+        if "surface_shape" in parameters:
+            observe_competing(parameters, graph, mu)
+            return
+        extents = (graph["relative_size"], 0.0, graph["aspect"] if deep else 0.0)
     elif not data.sized:  # a field without extent: the plain normal or lognormal distribution
         sigma = free_parameter(parameters["sigma"], graph["log_scatter"], 0.3)
-        mu, extents = _location(data, parameters, graph, 0.0, sigma), (0.0 * graph["length"], 0.0)
+        mu, extents = (
+            _location(data, parameters, graph, 0.0, sigma),
+            (0.0 * graph["length"], 0.0, 0.0),
+        )
     else:
         sigma, gamma, loss, scatter = _field(parameters, graph)
         mu = _location(data, parameters, graph, loss, scatter)
-        extents = (gamma * graph["length"], gamma * graph["width"])
-    rows = (mu, sigma, *extents, 0.0, graph["profile"], graph["law"])
+        extents = (
+            gamma * graph["length"],
+            gamma * graph["width"],
+            gamma * graph["depth"] if deep else 0.0,
+        )
+    rows = (mu, sigma, *extents, graph["profile"], graph["law"])
     observed = {"observed": graph["observed_strength"], "dims": "row"}
     if "count" in graph.named_vars:
         _observe_groups(graph, rows)

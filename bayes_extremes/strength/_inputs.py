@@ -39,8 +39,16 @@ def _sketch(data: StrengthData) -> dict[str, object]:
 
     sides = np.tile([-1.0, 1.0], class_counts.size)
     widths = at_nodes(specimens.width) if specimens.has_width else np.zeros(sides.size)
+    lengths, nodes = at_nodes(size) / np.where(widths > 0, widths, 1.0), {}
+    if specimens.has_depth:
+        depths = np.zeros(sides.size)
+        if data.solid:
+            depths = at_nodes(specimens.depths * np.where(data.geometry.profile < 0, 1, 1 / 18))
+            lengths = lengths / depths
+        nodes["node_depth"] = ("node", depths)
     return {
-        "node_length": ("node", at_nodes(size) / np.where(widths > 0, widths, 1.0)),
+        **nodes,
+        "node_length": ("node", lengths),
         "node_width": ("node", widths),
         "node_probability": ("node", special.ndtr(sides)),
         "node_contrast": ("node", sides * np.repeat(class_counts / counts.sum() / 2, 2)),
@@ -49,6 +57,19 @@ def _sketch(data: StrengthData) -> dict[str, object]:
         "batch_mean": ("batch", batch_mean(data.response)),
         "batch_log_size": ("batch", batch_mean(np.log(size / data.reference_size))),
         "log_scatter": np.log(data.scatter),
+    }
+
+
+def _surface_inputs(data: StrengthData) -> dict[str, object]:
+    """The second population of flaws, and which of the two can have broken each specimen."""
+    specimens, surface = data.specimens, data.on_surface
+    origin = specimens.origins
+    return {
+        "surface_size": ("row", surface.geometry.size / surface.reference_size),
+        "surface_profile": ("row", surface.geometry.profile),
+        "surface_level": data.response.mean() + data.scatter,
+        "from_volume": ("row", 1.0 * (~specimens.censored & (origin != "surface"))),
+        "from_surface": ("row", 1.0 * (~specimens.censored & (origin != "volume"))),
     }
 
 
@@ -70,7 +91,11 @@ def graph_inputs(data: StrengthData) -> xr.Dataset:
     }
     if data.grade is not None:
         inputs["grade"] = ("grade_number", np.array(astuple(GRADES[data.grade])))
-    if specimens.censored.any():
+    if specimens.has_depth:
+        inputs |= {"depth": ("row", geometry.depth), "aspect": ("row", geometry.aspect)}
+    if data.flaws == "both":
+        inputs |= _surface_inputs(data)
+    elif specimens.censored.any():
         inputs["proof_stress"] = ("row", np.where(specimens.censored, specimens.strength, np.inf))
     if specimens.sd is not None:
         inputs["count"] = ("row", specimens.weights)

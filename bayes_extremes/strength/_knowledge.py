@@ -63,6 +63,8 @@ def after_earlier(data: StrengthData, earlier: StrengthData) -> StrengthData:
     if (data.sized, new.has_width) != (earlier.sized, old.has_width):
         had = "length and width" if old.has_width else "length" if earlier.sized else "no size"
         raise InputError(f"The earlier fit was given {had}. Describe these specimens likewise.")
+    if (data.flaws, new.has_depth) != (earlier.flaws, old.has_depth):
+        raise InputError("The earlier fit has other flaws, or differs in having a depth. Match it.")
     if new.count is not None or old.count is not None:
         raise InputError("Group means cannot be joined to another fit. Give the single results.")
     if new.batch_labels:
@@ -78,6 +80,8 @@ def after_earlier(data: StrengthData, earlier: StrengthData) -> StrengthData:
     label = "new" if new.batch is None else str(new.batch[0])
     while label.casefold() in {name.casefold() for name in before}:
         label += "+"
+    if new.origin is not None or old.origin is not None:
+        new, old = (replace(each, origin=each.origins) for each in (new, old))
     columns: dict[str, Any] = {
         name: np.concatenate([old.columns()[name], values])
         for name, values in new.columns().items()

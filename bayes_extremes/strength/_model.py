@@ -11,7 +11,7 @@ from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Average, Model, Parameter, Prior, PriorLike, labelled
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.strength._data import FORMS, StrengthData, check_form
+from bayes_extremes.strength._data import FORMS, StrengthData, check_flaws, check_form
 from bayes_extremes.strength._fit import StrengthFit
 from bayes_extremes.strength._grades import GRADES
 from bayes_extremes.strength._inputs import graph_inputs
@@ -59,6 +59,13 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
     length, width : str, float or array_like, optional
         Span or gauge length, and width of the stressed face, in one unit. No width means a line.
         No length means specimens of one size, and predictions for that size alone.
+    depth : str, float or array_like, optional
+        The section's other side, in that unit. Any loading but uniform then bends the whole span,
+        and the stress falls through the depth.
+    flaws : {"volume", "surface", "both"}, optional
+        Where fracture begins; needed with a depth. Both are competing Weibull populations.
+    origin : str or array_like, optional
+        For both: volume or surface where the origin of fracture is known, and otherwise empty.
     loading : str, Loading or array_like, default "uniform"
         A `Loading` or its name.
     batch : str or array_like, optional
@@ -115,6 +122,9 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         strength: ArrayLike,
         length: ArrayLike | None = None,
         width: ArrayLike | None = None,
+        depth: ArrayLike | None = None,
+        flaws: str | None = None,
+        origin: ArrayLike | None = None,
         loading: LoadingColumn = "uniform",
         batch: ArrayLike | None = None,
         censored: ArrayLike | None = None,
@@ -134,6 +144,8 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
             priors = {**before._own_priors(), **priors}  # noqa: SLF001 (of this same class)
             if not before.data.averaged:
                 law, marginal = before.data.law, before.data.marginal
+        if flaws == "both" and (law, marginal) == (None, None):
+            law = "weibull"
         averaged = (law, marginal, grade) == (None,) * 3 and priors.keys() <= {"gamma"}
         law = "field" if law is None else law
         marginal = ("lognormal" if grade else "normal") if marginal is None else marginal
@@ -148,13 +160,16 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
             "loading": loading,
         }
         roles |= {"batch": batch, "censored": censored, "count": count, "sd": sd}
+        roles |= {"depth": depth, "origin": origin}
         specimens = read_specimens(frame, roles)
+        check_flaws(specimens, flaws, law)
         length_unit, width_unit = column_unit(frame, length), column_unit(frame, width)
-        if length_unit and width_unit and length_unit.lower() != width_unit.lower():
-            raise InputError(
-                f"The length is in {length_unit} and the width in {width_unit}. Convert one, so "
-                "that both have the same unit."
-            )
+        for side, unit in {"width": width_unit, "depth": column_unit(frame, depth)}.items():
+            if length_unit and unit and length_unit.lower() != unit.lower():
+                raise InputError(
+                    f"The length is in {length_unit} and the {side} in {unit}. Convert one, so "
+                    "that both have the same unit."
+                )
         self.data = StrengthData(
             specimens,
             law=law,
@@ -169,6 +184,7 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
             sized=length is not None,
             cov=None if cov is None else float(cov),
             grade=None if grade is None else str(grade).strip().upper(),
+            flaws=flaws,
         )
         if before is not None:
             self.data = after_earlier(self.data, before.data)
@@ -197,6 +213,7 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         """
         check_form(law, marginal)
         data = self.data.under(law, marginal)
+        check_flaws(data.specimens, data.flaws, law)
         check_knowledge(data, ())
         return self.restore(self.stored()[0], data.options(), {})
 
@@ -273,7 +290,9 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         count += f", {len(specimens.batch_labels)} batches" if specimens.batch_labels else ""
         loadings = ", ".join(dict.fromkeys(specimens.loading.tolist()))
         if "third-point" in specimens.loading:
-            part = "the whole span" if data.whole_span else "the middle third"
+            part = (
+                "the whole span" if data.whole_span or specimens.has_depth else "the middle third"
+            )
             loadings = loadings.replace("third-point", f"third-point (counting {part})")
         facts = {
             "file": data.source,
@@ -281,6 +300,8 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
             labelled("strength", data.strength_unit): _span(specimens.strength),
             labelled("length", data.size_unit): data.sized and _span(specimens.length),
             labelled("width", data.size_unit): specimens.has_width and _span(specimens.width),
+            labelled("depth", data.size_unit): specimens.has_depth and _span(specimens.depths),
+            "flaws": data.flaws and data.flaws_in_words,
             "loading": data.sized and loadings,
             "law": f"averaged over three; the priors and parameters are the {data.form_name} law's"
             if data.averaged

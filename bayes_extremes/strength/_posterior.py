@@ -1,6 +1,6 @@
 """Strength distributions under the posterior draws, for specimens and for new members."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,10 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bayes_extremes.inference.internal import Fit, FittedForm, spread_evenly
-from bayes_extremes.ops.internal import WEIBULL, Array
+from bayes_extremes.ops.internal import NO_PROFILES, NORMAL, UNIFORM, WEIBULL, Array
+from bayes_extremes.strength._bodies import CompetingStrengths, PartStrengths
 from bayes_extremes.strength._data import Member, StrengthData
 from bayes_extremes.strength._distribution import Geometry, Index, Strengths
 from bayes_extremes.strength._mixture import Mixture
+from bayes_extremes.strength.parts import StressField
+
+_ROUGH_MODULUS = np.array([8.0])  # as in `Geometry.effective_size`
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,36 +43,59 @@ class StrengthPosterior:
         """The indices of at most ``count`` draws, spread over all chains."""
         return spread_evenly(self.size, count)
 
-    def _in_average_batch(self, geometry: Geometry, rows: Index, chosen: Index) -> Strengths:
+    def _of_all_flaws(self, of_one: Callable[["StrengthPosterior"], Strengths]) -> Strengths:
+        """The strengths under the one population of flaws, or under two that compete."""
+        if self.data.flaws != "both":
+            return of_one(self)
+        draws = {name: self.draws[f"surface_{name}"] for name in ("shape", "scale")}
+        surface = StrengthPosterior(self.data.on_surface, draws)
+        return CompetingStrengths.of(of_one(self), of_one(surface))
+
+    def _of_part(self, field: StressField, chosen: Index) -> Strengths:
+        data, draws, body = self.data, self.draws, self.data.bodies_of(field)[0]
+        if data.form == WEIBULL:
+            mu, shape = np.log(draws["scale"][chosen]), draws["shape"][chosen]
+            size, zero = body.effective_size(shape) / data.reference_size, np.zeros_like(mu)
+            return Strengths(mu, 1 / shape, size, zero, zero, UNIFORM, WEIBULL, NO_PROFILES, zero)
+        mu, sigma, gamma = (draws[name][chosen] for name in ("mu", "sigma", "gamma"))
+        table, zero = body.field_table(normal=data.form == NORMAL), np.zeros_like(mu)
+        return PartStrengths(mu, sigma, gamma, zero, zero, UNIFORM, data.form, table, zero)
+
+    def in_average_batch(self, geometry: Geometry, rows: Index, chosen: Index) -> Strengths:
+        """The strengths of these rows of a geometry, under one population of flaws."""
         data, draws = self.data, self.draws
-        extents: tuple[Array, Array | float]
+        extents: tuple[Array | float, ...]
         if data.form == WEIBULL:
             mu, sigma = np.log(draws["scale"][chosen]), 1 / draws["shape"][chosen]
-            extents = (geometry.size[rows] / data.reference_size, 0.0)
+            extents = (geometry.size[rows] / data.reference_size, 0.0, geometry.aspect[rows])
         else:
             mu, sigma = draws["mu"][chosen], draws["sigma"][chosen]
             gamma = draws["gamma"][chosen] if data.sized else 0.0  # one size acts as a point
-            extents = (gamma * geometry.length[rows], gamma * geometry.width[rows])
-        mu, sigma, length, width, zero = np.broadcast_arrays(mu, sigma, *extents, 0.0)
+            extents = tuple(
+                gamma * x[rows] for x in (geometry.length, geometry.width, geometry.depth)
+            )
+        mu, sigma, length, width, depth, zero = np.broadcast_arrays(mu, sigma, *extents, 0.0)
         profile = geometry.profile[rows]
-        return Strengths(mu, sigma, length, width, zero, profile, data.form, geometry.table)
+        return Strengths(mu, sigma, length, width, zero, profile, data.form, geometry.table, depth)
 
     def of_specimens(self, rows: Index, chosen: Index) -> Strengths:
         """The strengths of these rows of the data, each in its own batch."""
         specimens = self.data.specimens
-        strengths = self._in_average_batch(self.data.geometry, rows, chosen)
+        strengths = self._of_all_flaws(lambda x: x.in_average_batch(x.data.geometry, rows, chosen))
         if not specimens.batch_labels:
             return strengths
         effects = self.draws["batch_effect"][chosen, specimens.batch_index[rows]]
         return replace(strengths, mu=strengths.mu + effects)
 
-    def _geometry(self, member: Member) -> Geometry:
-        length, width = np.array([member.length]), np.array([member.width])
-        return self.data.geometry_of(length, width, [member.loading])
+    def of_average_member(self, member: Member, chosen: Index) -> Strengths:
+        """The strength of a member in an average batch, under one population of flaws."""
+        if member.field:
+            return self._of_part(member.field, chosen)
+        return self.in_average_batch(self.data.geometry_of_member(member), 0, chosen)
 
     def of_member(self, member: Member, chosen: Index = slice(None)) -> Strengths:
         """The strength of a member, from the batch that it names or else from a new one."""
-        strengths = self._in_average_batch(self._geometry(member), 0, chosen)
+        strengths = self._of_all_flaws(lambda x: x.of_average_member(member, chosen))
         labels = self.data.specimens.batch_labels
         if member.batch is not None:
             effect = self.draws["batch_effect"][chosen, labels.index(member.batch)]
@@ -77,7 +104,11 @@ class StrengthPosterior:
 
     def times_tested(self, member: Member) -> float:
         """The member's stressed size over the nearest specimen's; 1 within the tested range."""
-        size, tested = self._geometry(member).effective_size[0], self.data.geometry.effective_size
+        data, tested = self.data, self.data.geometry.effective_size
+        if member.field:
+            size = data.bodies_of(member.field)[0].effective_size(_ROUGH_MODULUS)[0]
+        else:
+            size = data.geometry_of_member(member).effective_size[0]
         return float(size / np.clip(size, tested.min(), tested.max()))
 
 

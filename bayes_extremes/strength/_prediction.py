@@ -18,8 +18,10 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.strength._data import Member, StrengthData
+from bayes_extremes.strength._flaws import flaw_warnings
 from bayes_extremes.strength._mixture import Mixture
 from bayes_extremes.strength._posterior import AveragedPosterior
+from bayes_extremes.strength._risk import PartRisk
 from bayes_extremes.strength._specimens import positive_number
 
 # Comparable with the failure probabilities that structures are designed to.
@@ -37,6 +39,7 @@ class PredictionDetails:
     times_tested: float
     unit: str | None
     fit: Fit[StrengthData]
+    posterior: AveragedPosterior
 
     @property
     def fit_warnings(self) -> tuple[CodedWarning, ...]:
@@ -62,7 +65,7 @@ class StrengthPrediction:
     ----------
     length, width : float
         The member's size, in the specimens' unit. A line has width 0. The length is NaN for
-        specimens of one unstated size.
+        specimens of one unstated size. A part has both 0.
     loading : str
         The name of its loading.
     batch : str or None
@@ -81,6 +84,20 @@ class StrengthPrediction:
     def details(self) -> PredictionDetails:
         """What the package's other parts draw on. Its contents may change in any release."""
         return self._details
+
+    @property
+    def depth(self) -> float:
+        """The member's depth, in the specimens' unit; 0 for a line, a face or a part."""
+        return self._details.member.depth
+
+    @cached_property
+    def part(self) -> PartRisk | None:
+        """For a stress field, its probability of failure, effective size and map of risk."""
+        details, member = self._details, self._details.member
+        if member.field is None:
+            return None
+        stress = member.stress or member.field.peak
+        return PartRisk(member.field, stress, member, details.posterior, details.strengths)
 
     def _predictive_quantile(self, probability: float) -> float:
         probability = checked_probability(probability)
@@ -241,7 +258,7 @@ class StrengthPrediction:
     def warnings(self) -> tuple[CodedWarning, ...]:
         """What to know about this prediction, besides the fit's own warnings."""
         label, times_tested = self._details.member.label, self._details.times_tested
-        warnings = []
+        data, warnings = self._details.posterior.laws[0].data, []
         if self._details.strengths.allows_negative and (negative := self.cdf(0.0)) > _NOTICEABLE:
             message = (
                 f"At {label}, the normal marginal gives negative strength a probability of "
@@ -258,7 +275,13 @@ class StrengthPrediction:
                 f"that of the {nearest} specimen. The interval assumes that {assumed} holds so "
                 f"far: {'' if averaged else 'compare the laws, or '}test nearer that size."
             )
+            if data.specimens.has_width and data.flaws is None:
+                message += (
+                    " If the flaws are in the volume it is weaker still: give depth and flaws."
+                )
             warnings.append(CodedWarning("extrapolation", message))
+        warnings += flaw_warnings(data, self._details.member)
+        warnings += self.part.warnings if self.part else ()
         return tuple(warnings)
 
     def __repr__(self) -> str:
@@ -277,6 +300,8 @@ def predict_member(
     """The prediction for a checked member, perhaps by one form alone. It announces no warnings."""
     posterior = AveragedPosterior.of(fit, form)
     strengths, times_tested = posterior.of_member(member), posterior.laws[0].times_tested(member)
-    details = PredictionDetails(member, strengths, times_tested, fit.model.data.strength_unit, fit)
+    details = PredictionDetails(
+        member, strengths, times_tested, fit.model.data.strength_unit, fit, posterior
+    )
     length = member.length if member.sized else np.nan
     return StrengthPrediction(length, member.width, member.loading, member.batch, details)

@@ -40,13 +40,20 @@ def _weibull(data: StrengthData, mean: float) -> list[Parameter]:
     scale = Prior("LogNormal", mu=mean, sigma=5 * sd if data.sized else _FLAT)
     if not data.sized:
         return [shape, Parameter("scale", "Weibull scale", scale, POSITIVE, unit)]
-    size = "area" if data.specimens.has_width else "length"
+    size = "volume" if data.solid else "area" if data.specimens.has_width else "length"
     at_size = f"Weibull scale at an evenly stressed {size} of"
-    return [
+    parameters = [
         shape,
         Parameter("scale", f"{at_size} {data.reference_size:.4g}", scale, POSITIVE, unit),
         Parameter("unit_scale", f"{at_size} 1", None, POSITIVE, unit),
     ]
+    if data.flaws == "both":
+        area = f"Weibull scale at an evenly stressed area of {data.on_surface.reference_size:.4g}"
+        parameters += [
+            Parameter("surface_shape", "Weibull modulus of the surface", modulus, POSITIVE),
+            Parameter("surface_scale", area, scale, POSITIVE, unit),
+        ]
+    return parameters
 
 
 def _field(data: StrengthData, mean: float, what: str, unit: str | None) -> list[Parameter]:
@@ -59,7 +66,7 @@ def _field(data: StrengthData, mean: float, what: str, unit: str | None) -> list
                 "sigma", f"sd of {what}", _scatter_prior(data, sd, data.known_sd), POSITIVE, unit
             ),
         ]
-    side = data.reference_size ** (0.5 if data.specimens.has_width else 1.0)
+    side = data.reference_size ** (1 / (1 + data.specimens.has_width + data.solid))
     mu = Prior("Normal", mu=mean + 3 * sd, sigma=10 * sd)
     sigma = _scatter_prior(data, 1.5 * sd, None)
     gamma = Prior("LogNormal", mu=math.log(10 / side), sigma=1.5)

@@ -18,6 +18,8 @@ from bayes_extremes.tables.internal import column_or_array, positive_column, ref
 type LoadingColumn = str | Loading | Iterable[str | Loading]
 
 FEW_SPECIMENS = 10  # fewer say nothing of the shape of their distribution
+_ORIGINS = {"v": "volume", "volume": "volume", "s": "surface", "surface": "surface"}
+_ORIGINS |= dict.fromkeys(("", "?", "-", "u", "unknown"), "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,8 @@ class Specimens:
     """One row per specimen or, where ``count`` is given, per group of like specimens.
 
     A line has width 0, and specimens of one unstated size have length 1. In a group ``strength``
-    is the mean, and ``sd`` is NaN where unknown.
+    is the mean, and ``sd`` is NaN where unknown. ``origin`` is where the fracture began:
+    "volume", "surface", or empty if that is not known.
     """
 
     strength: Array
@@ -36,10 +39,12 @@ class Specimens:
     batch: NDArray[np.str_] | None = None
     count: Array | None = None
     sd: Array | None = None
+    depth: Array | None = None
+    origin: NDArray[np.str_] | None = None
 
     def __post_init__(self) -> None:
         for name, values in self.columns().items():
-            frozen = np.array(values, dtype=str if name in ("loading", "batch") else None)
+            frozen = np.array(values, dtype=str if name in ("loading", "batch", "origin") else None)
             frozen.flags.writeable = False
             object.__setattr__(self, name, frozen)
 
@@ -63,6 +68,21 @@ class Specimens:
         """Whether the specimens are faces and not lines."""
         return bool(self.width.any())
 
+    @property
+    def has_depth(self) -> bool:
+        """Whether the specimens are bars, and not faces or lines."""
+        return self.depth is not None
+
+    @property
+    def depths(self) -> Array:
+        """Each row's depth, which is 0 for a face or a line."""
+        return np.zeros(self.strength.size) if self.depth is None else self.depth
+
+    @property
+    def origins(self) -> NDArray[np.str_]:
+        """Each row's origin of fracture, which is empty if none were given."""
+        return np.full(self.strength.size, "") if self.origin is None else self.origin
+
     @cached_property
     def _batches(self) -> tuple[NDArray[np.intp], list[str]]:
         """Each row's batch number, and the labels. A lone batch cannot be told from the mean."""
@@ -85,8 +105,10 @@ class Specimens:
     @cached_property
     def kinds(self) -> NDArray[np.intp]:
         """For each row, a number shared by the rows of the same size and loading."""
-        frame = pd.DataFrame({"a": self.length, "b": self.width, "c": self.loading})
-        return np.asarray(frame.groupby(["a", "b", "c"]).ngroup(), dtype=np.intp)
+        frame = pd.DataFrame(
+            {"a": self.length, "b": self.width, "c": self.loading, "d": self.depths}
+        )
+        return np.asarray(frame.groupby(["a", "b", "c", "d"]).ngroup(), dtype=np.intp)
 
 
 def positive_number(value: object, role: str) -> float:
@@ -135,6 +157,21 @@ def _loadings(table: pd.DataFrame, spec: LoadingColumn) -> list[str]:
         except InputError as error:
             raise InputError(f"In {tables.row_name(table, given.index(text))}: {error}") from None
     return [names[text] for text in given]
+
+
+def _origins(table: pd.DataFrame, spec: ArrayLike) -> NDArray[np.str_]:
+    """Each row's origin of fracture, from a column or an array."""
+    given = table[tables.find_column(table, spec)] if isinstance(spec, str) else spec
+    texts = pd.Series(np.ravel(np.asarray(given, dtype=object))).fillna("").astype(str).tolist()
+    if len(texts) != len(table):
+        raise InputError(f"There are {len(texts)} origins for {len(table)} rows. Give one each.")
+    for row, text in enumerate(texts):
+        if text.strip().lower() not in _ORIGINS:
+            raise InputError(
+                f"In {tables.row_name(table, row)}, the origin of fracture is {text!r}. Write "
+                "volume or surface, or leave it empty if it is not known."
+            )
+    return np.array([_ORIGINS[text.strip().lower()] for text in texts])
 
 
 def _groups(table: pd.DataFrame, count: ArrayLike, sd: ArrayLike | None) -> tuple[Array, Array]:
@@ -198,4 +235,6 @@ def read_specimens(table: pd.DataFrame, spec: Mapping[str, Any]) -> Specimens:
             "A width or loading needs a length. Give it or, for specimens of one size, leave them "
             "all out."
         )
-    return Specimens(strength, length, width, loading, censored, batch, count, sd)
+    depth = None if spec["depth"] is None else _column_or_number(table, spec["depth"], "depth")
+    origin = None if spec["origin"] is None else _origins(table, spec["origin"])
+    return Specimens(strength, length, width, loading, censored, batch, count, sd, depth, origin)

@@ -9,6 +9,7 @@ from bayes_extremes.strength._distribution import Strengths
 from bayes_extremes.strength._fractiles import checked_fractiles
 from bayes_extremes.strength._posterior import AveragedPosterior, StrengthPosterior
 from bayes_extremes.strength._specimens import Specimens
+from bayes_extremes.strength.parts import with_field_read
 
 __all__ = [
     "FORMS",
@@ -21,4 +22,5 @@ __all__ = [
     "checked_fractiles",
     "checked_member",
     "code_values",
+    "with_field_read",
 ]

@@ -17,7 +17,7 @@ LAWS = ["normal field", "lognormal field", "Weibull"]
 def at_a_point(form, mu, sigma, batch_sd=0.0):
     """A field without extent has the plain normal or lognormal distribution."""
     mu, sigma, zero, batch_sd = np.broadcast_arrays(np.array(mu, float), sigma, 0.0, batch_sd)
-    return Strengths(mu, sigma, zero, zero, batch_sd, -1.0, form, np.zeros((1, 5)))
+    return Strengths(mu, sigma, zero, zero, batch_sd, -1.0, form, np.zeros((1, 5)), zero)
 
 
 @pytest.mark.parametrize(("sigma", "batch_sd"), [(1.0, 0.0), (0.8, 0.6)])

@@ -1,0 +1,191 @@
+"""From simulated bend bars to larger bars and to parts, in Python and on the command line."""
+
+import json
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import bayes_extremes as bx
+from bayes_extremes.report import plot_risk_map
+
+COLUMNS = {"strength": "strength_MPa", "length": "span_mm", "width": "width_mm"}
+COLUMNS |= {"depth": "depth_mm", "loading": "four-point:0.5"}
+TENFOLD = {"length": 400, "width": 40, "depth": 30}
+EVEN = {"volume": [480_000.0], "stress": [100.0]}
+
+
+@pytest.fixture(scope="module")
+def table(bundled):
+    return bundled / "simulated_ceramic_bars.csv"
+
+
+@pytest.fixture(scope="module")
+def weibull(table):
+    return bx.StrengthModel(table, **COLUMNS, flaws="volume", law="weibull").fit(
+        seed=1, progress=False
+    )
+
+
+@pytest.fixture(scope="module")
+def default(table):
+    return bx.StrengthModel(table, **COLUMNS, flaws="volume").fit(seed=1, progress=False)
+
+
+def codes(prediction):
+    return {warning.code for warning in prediction.warnings}
+
+
+def test_a_tenfold_bar_has_its_true_strength(weibull):
+    """At the true modulus of 10 the 5 % values are 149 MPa in bending and 103 MPa in tension."""
+    assert weibull.diagnostics.converged
+    for loading, truth in [("four-point:0.5", 149), ("uniform", 103)]:
+        prediction = weibull.predict(**TENFOLD, loading=loading)
+        assert prediction.characteristic().lower < truth < prediction.characteristic().upper
+        assert "flaw-type" in codes(prediction)
+    assert "flaw-type" not in codes(weibull.predict(length=80, loading="four-point:0.5"))
+
+
+def test_a_table_of_one_cell_is_the_bar_in_tension(weibull):
+    bar, prediction = weibull.predict(**TENFOLD), weibull.predict(field=EVEN)
+    assert prediction.quantile(0.05) == pytest.approx(bar.quantile(0.05), rel=1e-6)
+    assert prediction.part.failure_probability.mean == pytest.approx(bar.cdf(100), rel=1e-6)
+    assert prediction.part.effective_volume.median == pytest.approx(480_000)
+    assert not codes(prediction) & {"coarse-mesh", "units", "unknown-shape"}
+
+
+def test_the_default_fit_predicts_a_part_as_it_does_the_bar(default):
+    assert default.diagnostics.converged
+    bar, cube = default.predict(length=20, width=20, depth=20), {"volume": [8000], "stress": [150]}
+    prediction = default.predict(field=cube)
+    assert prediction.quantile(0.05) == pytest.approx(bar.quantile(0.05), rel=1e-4)
+    assert prediction.part.failure_probability.mean == pytest.approx(bar.cdf(150), rel=1e-3)
+    assert prediction.part.risk_shares == pytest.approx([1])
+
+
+def test_shares_of_the_risk_follow_the_hazards(weibull):
+    volume, stress = np.array([1.0, 5, 40, 100]), np.array([200.0, 180, 100, -300])
+    prediction = weibull.predict(field={"volume": volume, "stress": stress})
+    shape, scale = (weibull.draws(name)[:, None] for name in ("shape", "unit_scale"))
+    hazards = volume * (np.maximum(stress, 0) / scale) ** shape
+    total = hazards.sum(axis=1)
+    expected = -np.expm1(-total) / total @ hazards
+    assert prediction.part.risk_shares == pytest.approx(expected / expected.sum(), rel=1e-3)
+    assert "coarse-mesh" in codes(prediction)
+
+
+@pytest.mark.parametrize("slip", [{"volume": [4.8e-4]}, {"stress": [1e8]}])
+def test_metres_and_pascals_are_noticed(weibull, slip):
+    assert "units" in codes(weibull.predict(field=EVEN | slip))
+
+
+def test_a_part_is_the_resistance_of_a_reliability_model(weibull, command, tmp_path):
+    weibull.save(tmp_path / "fit.nc")
+    pd.DataFrame(EVEN).to_csv(tmp_path / "part.csv", index=False)
+    (tmp_path / "model.toml").write_text("""
+        model = "reliability"
+        life = "1y"
+        resistance = { fit = "fit.nc", field = "part.csv" }
+        load = { distribution = "gumbel", mean = 50, sd = 5, per = "1y" }
+    """)
+    status, output, _ = command("run", tmp_path / "model.toml", "--json")
+    scale = 5 * np.sqrt(6) / np.pi
+    loads = np.linspace(30, 130, 201)
+    density = stats.gumbel_r.pdf(loads, 50 - np.euler_gamma * scale, scale)
+    expected = np.trapezoid(density * weibull.predict(**TENFOLD).cdf(loads), loads)
+    assert status == 0
+    assert json.loads(output)["results"][0]["failure_probability"] == pytest.approx(
+        expected, rel=0.02
+    )
+
+
+def test_a_mesh_goes_in_and_its_risk_comes_out(default, command, tmp_path):
+    meshio = pytest.importorskip("meshio")
+    x, y = np.meshgrid(np.linspace(0, 40, 41), np.linspace(0, 10, 11), indexing="ij")
+    index = np.arange(x.size).reshape(x.shape)
+    corners = (index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:])
+    cells = [("line", [[0, 1]]), ("quad", np.column_stack([each.ravel() for each in corners]))]
+    points = np.column_stack([x.ravel(), y.ravel(), 0 * x.ravel()])
+    meshio.Mesh(points, cells, point_data={"load": 5 * x.ravel()}).write(mesh := tmp_path / "a.vtu")
+    default.save(fit := tmp_path / "fit.nc")
+
+    status, _, error = command("predict", fit, "--predict", f"field={mesh},thickness=2")
+    assert status == 2 and "Its fields are: load" in error
+    question = f"field={mesh},name=load,thickness=2"
+    assert command("predict", fit, "--predict", question, "--out", tmp_path / "out")[0] == 0
+    (entry,) = json.loads((tmp_path / "out/summary.json").read_text())["predictions"]
+    assert entry["stress"] == entry["peak_stress"] == 200
+    assert "Risk in a.vtu" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    marker, shares = meshio.read(tmp_path / "out/risk.vtu").cell_data["risk_share"]
+    along = shares.reshape(40, 10).sum(axis=1)
+    assert marker == 0 and along.sum() == pytest.approx(1) and along.argmax() == 39
+
+    mesh.write_text("not a mesh")
+    status, _, error = command("predict", fit, "--predict", question)
+    assert status == 2 and "as a mesh" in error
+
+
+@pytest.mark.parametrize(("layers", "warned"), [(5, True), (40, False)])
+def test_too_few_layers_through_a_bent_depth_are_noticed(weibull, layers, warned):
+    x, y = np.meshgrid(np.linspace(0, 40, 61), np.linspace(0, 3, layers + 1), indexing="ij")
+    index = np.arange(x.size).reshape(x.shape)
+    corners = (index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:])
+    cells = np.column_stack([each.ravel() for each in corners])
+    mesh = SimpleNamespace(
+        points=np.column_stack([x.ravel(), y.ravel()]),
+        cells=[SimpleNamespace(type="quad", data=cells)],
+        point_data={},
+        cell_data={"S": [100 * y.ravel()[cells].mean(axis=1)]},
+    )
+    prediction = weibull.predict(field=bx.StressField.from_mesh(mesh, thickness=4))
+    assert prediction.part.critical_cells > 10
+    assert ("coarse-mesh" in codes(prediction)) == warned
+
+
+def test_only_a_part_has_a_risk_map(weibull):
+    assert plot_risk_map(weibull.predict(field=EVEN)).lines[0].get_ydata()[-1] == pytest.approx(100)
+    with pytest.raises(bx.InputError, match="needs a stress field"):
+        plot_risk_map(weibull.predict(**TENFOLD))
+
+
+def test_two_depths_tell_where_the_flaws_are():
+    rng, depth = np.random.default_rng(1), np.repeat([1.0, 30.0], 40)
+    strength = 500 * (40 * 4 * depth / 242) ** -0.1 * rng.weibull(10, 80)
+    sizes = {"length": 40, "width": 4, "depth": depth, "loading": "centre-point"}
+    for flaws, warned in [("volume", False), ("surface", True)]:
+        model = bx.StrengthModel(strength=strength, **sizes, flaws=flaws, law="weibull")
+        texts = [w.message for w in model.fit(seed=1, progress=False).predict(**TENFOLD).warnings]
+        assert any("fit the tests clearly better" in text for text in texts) == warned
+        assert not any("cannot tell" in text for text in texts)
+
+
+def test_competing_populations_match_maximum_likelihood():
+    """Bars in tension, of which a third have no recorded origin and some survived a proof load."""
+    rng, count = np.random.default_rng(1), 300
+    apart = np.array([400 * rng.weibull(14, count), 430 * rng.weibull(6, count)])
+    held = apart.min(axis=0) > 410
+    strength = np.minimum(apart.min(axis=0), 410)
+    origin = np.where(
+        np.arange(count) % 3, np.array(["volume", "surface"])[apart.argmin(axis=0)], ""
+    )
+
+    def cost(logs):
+        shapes, scales = np.exp(logs).reshape(2, 2, 1)
+        hazards = (strength / scales) ** shapes
+        rates = shapes * hazards / strength * [origin != "surface", origin != "volume"]
+        return hazards.sum() - np.log(rates.sum(axis=0)[~held]).sum()
+
+    best = np.exp(optimize.minimize(cost, np.log([10, 10, 400, 400])).x)
+    options = {"flaws": "both", "origin": origin, "censored": held}
+    fit = bx.StrengthModel(strength=strength, length=40, width=4, depth=3, **options).fit(
+        seed=1, progress=False
+    )
+    assert fit.diagnostics.converged and not codes(fit) & {"few-origins", "poor-fit"}
+    for name, value in zip(["shape", "surface_shape", "scale", "surface_scale"], best, strict=True):
+        assert abs(np.median(fit.draws(name)) - value) < 0.5 * fit.draws(name).std()
+    cells = {"volume": [480, 0], "area": [0, 560], "stress": [350, 350]}
+    part, hazards = fit.predict(field=cells).part, (350 / best[2:]) ** best[:2]
+    assert part.risk_shares == pytest.approx(hazards / hazards.sum(), abs=0.02)
+    assert part.failure_probability.mean == pytest.approx(-np.expm1(-hazards.sum()), rel=0.03)
