@@ -24,7 +24,6 @@ STRAY_SD = {"shape": 0.35, "spread": 0.8}
 # nothing holds up a scale that came out low by chance, so the shape must allow for that.
 _WITH_SPREAD, _SHAPE_ONLY = (1, 0.03), (2, 0.05)
 _FREEDOM = 30
-_SHAPE_SLACK = 0.02  # no form has exactly one shape at all levels
 CONTRADICTION = 3.0  # in standard errors
 # The peaks beyond a lower level are more, but may have another shape, and often a lighter one.
 _LOWER_LEVEL = 4.0
@@ -203,7 +202,7 @@ def _with_priors(tail: Tail, rate: float, shape: Belief, spread: Belief | None) 
         xi += moved
         if spread is not None:
             log_scale += (spread.mean - implied[1, 0] - slopes[1, 0] * moved) / per_scale
-    xi_sd = min(math.hypot(shape.sd, _SHAPE_SLACK) / per_xi, 0.4)
+    xi_sd = min(shape.sd / per_xi, 0.4)
     tail = replace(tail, xi_prior=Prior("StudentT", nu=_FREEDOM, mu=xi, sigma=float(xi_sd)))
     if spread is None or (tail.ordered and not tail.peaks):
         return tail

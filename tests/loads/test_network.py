@@ -97,6 +97,13 @@ def test_pooling_narrows_the_intervals_about_the_truth(fit, answer):
     assert width["level"] < width["alone"]
 
 
+def test_heavy_peaks_are_not_held_down_by_a_light_body():
+    days = stats.uniform.rvs(size=(DATES.size, 10), random_state=11)
+    loads = np.where(days < 0.05, stats.genpareto.isf(days / 0.05, 0.3, 10, 1), 10.5 - 10 * days)
+    fit = bx.NetworkModel(pd.DataFrame(loads, DATES)).fit(**QUIET)
+    assert fit.parameters["shape_mean"].lower < 0.3 < fit.parameters["shape_mean"].upper
+
+
 def test_copies_of_one_site_are_worth_one_site():
     apart = pareto(0.0, 10, seed=4)
     copies = 0.01 * apart.add(100 * apart["S0"], axis=0)

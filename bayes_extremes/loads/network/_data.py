@@ -154,16 +154,25 @@ class NetworkData:
         columns = [(covariates[k] - x.mean()) / x.std() for k, x in self.covariates.items()]
         return np.stack(columns, axis=-1) if columns else np.empty(0)
 
-    def default_parameters(self) -> list[Parameter]:
-        """The parameters, with priors that follow the records."""
+    def _shape_prior(self) -> Prior:
+        """Narrow, unless the peaks are heavier than it expects: holding those down is unsafe."""
         default = Belief(*np.mean([default_shape(x) for x in self.sites.values()], axis=0).tolist())
         centre, sd = with_ordinary_values(self.hazard.shape, default) if self.hazard else default
+        layer = self.evidence.layers["shape"]
+        estimates, variances = layer.estimate[layer.lends], layer.error[layer.lends] ** 2
+        # An estimate from few values has a long upper tail, so part of its excess is discounted.
+        excess = np.average(estimates, weights=1 / variances) - centre - 3 * np.median(variances)
+        sigma = max(_MEAN_SHARE * sd, 1.5 * float(excess))
+        return Prior("StudentT", nu=4, mu=round(centre, 3), sigma=round(sigma, 3))
+
+    def default_parameters(self) -> list[Parameter]:
+        """The parameters, with priors that follow the records."""
         typical = float(np.nanmedian(self.evidence.layers["spread"].estimate))
         return [
             Parameter(
                 "shape_mean",
                 "the sites' mean shape; above 0 a heavy tail",
-                Prior("StudentT", nu=4, mu=round(centre, 3), sigma=round(_MEAN_SHARE * sd, 3)),
+                self._shape_prior(),
             ),
             Parameter(
                 "shape_sd",
