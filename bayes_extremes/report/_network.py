@@ -61,7 +61,7 @@ def plot_sites(answer: NetworkAnswer, ax: Axes | None = None) -> Axes:
         ax.set_yscale("log")
     what = f"Level for {span_text(asked.periods[longest])}"
     ax.set_ylabel(style.axis_label(what, answer.fit.model.data.unit))
-    style.legend(ax)
+    style.legend(ax, loc="upper left")
     return ax
 
 
