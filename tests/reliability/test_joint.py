@@ -177,7 +177,7 @@ def test_raw_files_lead_to_an_index_and_a_report(command, tmp_path):
         (
             'distribution = "gumbel"\nmean = 35\nsd = 6\nper = "1y"',
             'fit = "f.nc"',
-            "needs a loads or process fit",
+            "needs a loads or network or process fit",
         ),
         ("sd = 10", 'sd = 10\nfit = "f.nc"', "cannot go with a fit"),
         ("dead_load = 15", "dead_load = 15\nproof_load = 900", "could not have survived"),
