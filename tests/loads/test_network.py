@@ -236,3 +236,13 @@ def test_a_record_that_contradicts_its_hazard_wins():
     level = fit.return_level("50y")
     assert "much heavier" in codes(fit)["prior-conflict"]
     assert level.lower < true_level(0.4) < level.upper
+
+
+def test_a_dask_cluster_gives_the_same(table, fit, answer):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "processes": False}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
+        shared = {"scheduler": cluster.scheduler_address}
+        assert bx.NetworkModel(table, **shared).data_summary() == fit.model.data_summary()
+        again = fit.answer(return_period="50y", life="50y", probability=0.1, **shared)
+    assert again.summary() == answer.summary()
