@@ -29,6 +29,8 @@ def _examples() -> dict[str, tuple[str, dict[str, object]]]:
                 "model": "loads",
                 "data": {"file": _DATA / "newlyn_surge.csv", "value": "surge_m", "step": "15h"},
                 "ask": {"return_period": ["1y", "10y", "50y"], "life": ["50y"]},
+                # The panel's small probability of failure rests on the heaviest few tails drawn.
+                "sampler": {"seed": 1, "draws": 5000},
             },
         ),
     }
@@ -60,7 +62,7 @@ def demo(*, output: Output = Output(), **sampling: float) -> int:
         examples = _examples() | {"reliability": _panel(Path(scratch))}
         for name, (introduction, content) in examples.items():
             console(stderr=output.json).print(f"\n{introduction}\n", style="bold blue")
-            job = checked_job(content | {"sampler": {"seed": 1}})
+            job = checked_job({"sampler": {"seed": 1}} | content)
             answers[name] = answer_for(job, sampling, output.out and output.out / name)
             if name == "loads" and (fit := answers[name].fit):
                 (Path(scratch) / "fit.nc").write_bytes(fit.to_bytes())

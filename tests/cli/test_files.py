@@ -19,6 +19,7 @@ ASKED = {
     "strength": ["--predict", "width=24,length=72,loading=third-point"],
     "loads": ["--return-period", "50y", "--life", "1y"],
     "maxima": ["--return-period", "50y"],
+    "seasons": ["--return-period", "50y", "--life", "30d", "--start", "2030-01-10"],  # format 2
     "process": ["--life", "3h"],
     "sn": ["--at-stress", 100, "--at-cycles", 2e6],
 }
@@ -32,7 +33,7 @@ def leaves(value, path=""):
 
 
 @pytest.mark.parametrize("name", ASKED)
-def test_fits_stored_in_format_1_give_their_answers_again(command, name):
+def test_stored_fits_give_their_answers_again(command, name):
     """The stored files stand for users' own. Never write them again: migrate instead."""
     stored = json.loads((STORED / f"{name}.json").read_text(encoding="utf-8"))
     _, out, _ = command("predict", STORED / f"{name}.nc", *ASKED[name], "--json")
