@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
-from scipy import special
 
 from bayes_extremes.inference._chains import Chains
 from bayes_extremes.inference._estimates import read_only
@@ -75,11 +74,6 @@ class FittedForm[D]:
         return f"{self.name}: weight {self.weight:.3f}"
 
 
-def by_evidence[D](forms: Sequence[FittedForm[D]]) -> Array:
-    """Weights for forms that all describe the same observations, and are equally likely before."""
-    return special.softmax([form.log_evidence for form in forms])
-
-
 def _draws_of(sampler: ImportanceSampler | Chains) -> Weighted | Chains:
     return sampler if isinstance(sampler, Chains) else sampler.draws
 
@@ -94,7 +88,7 @@ class Average[D]:
     """
 
     forms: tuple[Form[D], ...]
-    weigh: Callable[[Sequence[FittedForm[D]]], Array] = by_evidence
+    weigh: Callable[[Sequence[FittedForm[D]]], Array]
     by_prediction: bool = False
     least_total: int = 0
 
