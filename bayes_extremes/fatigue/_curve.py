@@ -251,6 +251,19 @@ class CurveDetails:
         """Whether the curve's fields hold one value per posterior draw."""
         return bool(np.ndim(self.curve.slope))
 
+    @property
+    def weibull(self) -> bool | NDArray[np.bool_]:
+        """Whether life is Weibull and not lognormal, for all draws or for each."""
+        return False
+
+    @property
+    def characteristic(self) -> SNCurve | None:
+        """The curve on which 5 % break, if the scatter changes with stress.
+
+        The scatter under a varying load then follows from the damage on that curve and on this one.
+        """
+        return None
+
     def take(self, index: DrawIndex) -> SNCurve:
         """Index the fields that hold draws; ``(slice(None), None)`` makes them columns."""
         values = {field.name: getattr(self.curve, field.name) for field in fields(self.curve)}

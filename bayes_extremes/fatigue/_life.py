@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import special
+from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.fatigue import _rates
+from bayes_extremes.fatigue import _rates, _scatter
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.fatigue._damage import as_curve
 from bayes_extremes.fatigue._fit import SNFit
@@ -26,18 +25,25 @@ from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import Duration, Values, positive, seconds, share_of_time
 
 
-class LognormalLives(NamedTuple):
-    """The mean and sd of the natural log of life in seconds, under each posterior draw."""
+class Lives(NamedTuple):
+    """Under each posterior draw, the median and sd of log life in seconds, and its distribution."""
 
     log_median: Array
     log_sd: Array
+    weibull: bool | NDArray[np.bool_]
+
+    def log_survival(self, log_seconds: Values) -> Array:
+        """The log of the share that last so long. The draws run along the last axis."""
+        scores = (log_seconds - self.log_median) / np.maximum(self.log_sd, 1e-12)
+        return _scatter.log_survival(np.clip(scores, -1e6, 1e6), self.weibull)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FatigueLife:
     """The distribution of a member's fatigue life, from `fatigue_life`.
 
-    Given the parameters, life is lognormal (Rychlik's equation 3.9).
+    Given the parameters, life is lognormal (Rychlik's equation 3.9), or Weibull under those draws
+    of an S-N fit that are.
 
     Attributes
     ----------
@@ -49,18 +55,19 @@ class FatigueLife:
     _log_sd: Array
     _critical: float
     warnings: tuple[CodedWarning, ...]
+    _weibull: bool | NDArray[np.bool_] = False
 
     @property
     def _log_median(self) -> Array:
         return math.log(self._critical) - self._log_rate
 
     @property
-    def details(self) -> LognormalLives:
+    def details(self) -> Lives:
         """What the package's other parts draw on. Its contents may change in any release."""
-        return LognormalLives(self._log_median, self._log_sd)
+        return Lives(self._log_median, self._log_sd, self._weibull)
 
     def _broken(self, log_seconds: Values) -> Array:
-        return special.ndtr((log_seconds - self._log_median) / np.maximum(self._log_sd, 1e-12))
+        return -np.expm1(self.details.log_survival(log_seconds))
 
     def damage(self, life: Duration) -> Estimate:
         """The expected Palmgren-Miner sum; equation 3.10 asks that it be under 0.3.
@@ -120,7 +127,8 @@ class FatigueLife:
         InputError
             If the probability is not between 0 and 1.
         """
-        logs = self._log_median + self._log_sd * special.ndtri(checked_probability(probability))
+        score = _scatter.score_at(checked_probability(probability), self._weibull)
+        logs = self._log_median + self._log_sd * score
         with np.errstate(over="ignore"):
             return Estimate.from_draws(np.exp(logs) / SECONDS_PER_YEAR)
 
@@ -225,7 +233,11 @@ def fatigue_life(
     options = {name: value for name, value in given.items() if value is not None}
     rate = _rates.damage_rate(as_curve(curve), load, factor, ultimate, options)
     log_rate = rate.log_rate + math.log(share)
-    log_sd = np.hypot(np.ravel(rate.curve.log_life_sd), critical_damage_log_sd)
+    curve_sd, weibull = np.ravel(rate.curve.log_life_sd), rate.curve.details.weibull
+    if (weak := as_curve(curve).details.characteristic) and np.isfinite(log_rate).all():
+        faster = _rates.damage_rate(weak, load, factor, ultimate, options).log_rate - rate.log_rate
+        curve_sd = -faster / _scatter.score_at(_scatter.CHARACTERISTIC_SHARE, weibull)
+    log_sd = np.hypot(curve_sd, critical_damage_log_sd)
     warnings = list(rate.warnings)
     if not np.isfinite(log_rate).any():
         message = "No cycle is above the curve's cut-off. A longer record may hold one that is."
@@ -238,4 +250,5 @@ def fatigue_life(
         np.broadcast_to(log_sd, log_rate.shape),
         positive(critical_damage, "The critical damage"),
         (*getattr(curve, "warnings", ()), *rate.inherited, *warnings),
+        weibull,
     )

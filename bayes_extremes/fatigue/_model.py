@@ -35,6 +35,7 @@ from bayes_extremes.tables.internal import (
     column_unit,
     positive_column,
     refuse_codes,
+    rows_for,
 )
 
 if TYPE_CHECKING:
@@ -146,7 +147,9 @@ class SNModel(Model[SNData, SNFit]):
             )
         if table is None and isinstance(cycles, str):
             raise InputError(f"There is no table to hold the column {cycles!r}. Pass one first.")
-        frame = tables.as_table({"cycles": np.ravel(cycles)} if table is None else table)
+        roles = {"cycles": cycles, "amplitude": amplitude, "range": range, "runout": runout}
+        roles["mean"] = mean
+        frame = rows_for("cycles", roles) if table is None else tables.as_table(table)
         measure, column = ("amplitude", amplitude) if range is None else ("range", range)
         assert column is not None  # as_range has checked that one of the two is given
         stress = positive_column(frame, column, measure)

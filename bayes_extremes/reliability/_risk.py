@@ -48,10 +48,9 @@ def _conditional(joint: Array) -> Array:
 
 
 def _fatigue(life: FatigueLife, age: float, times: Array) -> Array:
-    """In the form of an `Outcome`'s arrays: the life of each draw is lognormal."""
-    median, sd = (np.reshape(values, (-1, 1)) for values in life.details)
+    """In the form of an `Outcome`'s arrays, with one row per draw of the life."""
     seconds = np.maximum(np.append(age, age + times) * SECONDS_PER_YEAR, 1e-300)
-    lasts = special.log_ndtr(np.clip((median - np.log(seconds)) / np.maximum(sd, 1e-12), -1e6, 1e6))
+    lasts = life.details.log_survival(np.log(seconds)[:, None]).T
     return np.exp(lasts[:, :1]) * np.column_stack(
         [np.ones(len(lasts)), -np.expm1(lasts[:, 1:] - lasts[:, :1])]
     )

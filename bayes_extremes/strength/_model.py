@@ -19,7 +19,7 @@ from bayes_extremes.strength._knowledge import after_earlier, check_knowledge
 from bayes_extremes.strength._priors import default_parameters
 from bayes_extremes.strength._specimens import LoadingColumn, Specimens, read_specimens
 from bayes_extremes.strength._weights import law_weights
-from bayes_extremes.tables.internal import TableLike, column_unit
+from bayes_extremes.tables.internal import TableLike, column_unit, rows_for
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -152,7 +152,6 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         check_form(law, marginal)
         if table is None and isinstance(strength, str):
             raise InputError(f"There is no table to hold the column {strength!r}. Pass one first.")
-        frame = tables.as_table({"strength": np.ravel(strength)} if table is None else table)
         roles: dict[str, object] = {
             "strength": strength,
             "length": length,
@@ -161,6 +160,7 @@ class StrengthModel(Model[StrengthData, StrengthFit]):
         }
         roles |= {"batch": batch, "censored": censored, "count": count, "sd": sd}
         roles |= {"depth": depth, "origin": origin}
+        frame = rows_for("strength", roles) if table is None else tables.as_table(table)
         specimens = read_specimens(frame, roles)
         check_flaws(specimens, flaws, law)
         length_unit, width_unit = column_unit(frame, length), column_unit(frame, width)

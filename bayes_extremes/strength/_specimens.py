@@ -13,7 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array, Loading
-from bayes_extremes.tables.internal import column_or_array, positive_column, refuse_codes
+from bayes_extremes.tables.internal import (
+    column_or_array,
+    in_row_order,
+    positive_column,
+    refuse_codes,
+)
 
 type LoadingColumn = str | Loading | Iterable[str | Loading]
 
@@ -148,7 +153,8 @@ def _loadings(table: pd.DataFrame, spec: LoadingColumn) -> list[str]:
                 raise InputError(f"{error} Or name a column: {columns}.") from None
         column: str | list[str] = str(spec)
     else:
-        column = [each.name if isinstance(each, Loading) else each for each in spec]
+        ordered = in_row_order(spec, table.index, "loading")
+        column = [each.name if isinstance(each, Loading) else each for each in ordered]
     given = column_or_array(table, column, tables.labels, "loading").tolist()
     names = {}
     for text in dict.fromkeys(given):
@@ -162,6 +168,7 @@ def _loadings(table: pd.DataFrame, spec: LoadingColumn) -> list[str]:
 def _origins(table: pd.DataFrame, spec: ArrayLike) -> NDArray[np.str_]:
     """Each row's origin of fracture, from a column or an array."""
     given = table[tables.find_column(table, spec)] if isinstance(spec, str) else spec
+    given = in_row_order(given, table.index, "origin")
     texts = pd.Series(np.ravel(np.asarray(given, dtype=object))).fillna("").astype(str).tolist()
     if len(texts) != len(table):
         raise InputError(f"There are {len(texts)} origins for {len(table)} rows. Give one each.")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._rows import in_row_order
 from bayes_extremes.tables._units import split_unit
 
 type Column = str | ArrayLike  # the name of a column, or one value per row in its place
@@ -188,6 +189,16 @@ def labels(table: pd.DataFrame, name: Hashable) -> NDArray[np.str_]:
     return np.array([first.setdefault(folded(text), text) for text in texts], dtype=str)[codes]
 
 
+def outcome_named(name: Hashable) -> bool | None:
+    """Whether a column's name speaks of surviving (True), of breaking (False) or of neither."""
+    text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))
+    words = re.findall(r"[a-z]+", re.sub(r"run[\s_-]+out", "runout", text))
+    said = {_OUTCOMES.get(word, _OUTCOMES.get(word.removesuffix("s"))) for word in words} - {None}
+    if len(said) != 1:
+        return None
+    return said.pop() != bool({"no", "not", "non"} & set(words))
+
+
 def flags(table: pd.DataFrame, name: Hashable) -> NDArray[np.bool_]:
     """Read a column that says which specimens survived their test (are censored).
 
@@ -220,7 +231,7 @@ def flags(table: pd.DataFrame, name: Hashable) -> NDArray[np.bool_]:
         "{} does not say whether the specimen survived. Write 1, yes or survived if it did, "
         "and 0, no or failed if it broke.",
     )
-    if _OUTCOMES.get(folded(name).removeprefix("is_").rstrip("?")) is False:
+    if outcome_named(name) is False:
         refuse_rows(
             table,
             name,
@@ -239,7 +250,7 @@ def column_or_array[T](
         return read(table, spec.removeprefix("#") if spec not in table.columns else spec)
     values: np.ndarray | pd.api.extensions.ExtensionArray
     if isinstance(spec, pd.Series | pd.Index):
-        values = spec.array
+        values = in_row_order(spec, table.index, role).array
     else:  # Objects keep the types of a mixed list, but would cost a long array too much memory.
         values = spec if isinstance(spec, np.ndarray) else np.asarray(spec, dtype=object)
     if values.shape != (len(table),):

@@ -13,6 +13,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
 from bayes_extremes.tables._files import on_disk
 from bayes_extremes.tables._layout import SPACES, Layout
+from bayes_extremes.tables._rows import table_of_columns
 from bayes_extremes.tables._selection import rows_where
 from bayes_extremes.tables._sources import (
     SAMPLE_ROWS,
@@ -120,9 +121,9 @@ def as_table(data: object) -> pd.DataFrame:
             "or named columns such as {'strength': values}."
         )
     try:
-        # Series pair up by position, as arrays do, and not by their index.
-        columns = {k: v.array if isinstance(v, pd.Series) else v for k, v in data.items()}
-        return pd.DataFrame(columns)
+        return table_of_columns(data)
+    except InputError:
+        raise
     except (ValueError, TypeError):
         sizes = ", ".join(
             f"{name} has {len(column) if hasattr(column, '__len__') else 'no length'}"

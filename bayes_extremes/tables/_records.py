@@ -15,6 +15,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.tables._columns import Column, column_or_array, find_column, numbers
 from bayes_extremes.tables._durations import YEAR
 from bayes_extremes.tables._reading import as_table, counted
+from bayes_extremes.tables._rows import POSITION
 from bayes_extremes.tables._times import Times, times
 
 # A file, a table, named columns, or the values themselves.
@@ -62,7 +63,7 @@ def record_table(
     if not isinstance(table, str | os.PathLike | Mapping | pd.DataFrame | pd.Series):
         if np.ndim(table) != 1:
             raise InputError("The values must be one flat array. Give that, or a table.")
-        table = pd.Series(cast("list[float]", table))
+        table = pd.Series(cast("list[float]", table)).rename_axis(POSITION)
     frame = as_table(table)
     if frame.empty:
         raise InputError("The record has no rows. Give one that holds values.")

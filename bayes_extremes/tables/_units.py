@@ -1,6 +1,7 @@
 """Units written in column names or in a row of their own."""
 
 import re
+import unicodedata
 from collections.abc import Hashable
 
 import pandas as pd
@@ -17,6 +18,14 @@ _UNITS = {symbol.casefold(): symbol for symbol in _SYMBOLS.split()}
 _NOT_SUFFIXES = {"min", "n", "mn", "t", "g", "H", "S", "M", "T", "G", "Min", "MIN"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
 _NO_UNIT = {"", "-", "–", "—", "1"}
+_POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10?e|(?<=[x×*(\[ ])e)[({]?[-−+]?0?(\d)(?!\d)")
+_WRITTEN_OUT = re.compile(
+    r"(?:[x×*/(\[]|\bin) ?1(?:00+|(?:[ ,.']000)+)(?!\d)|\b1,?000 ?(?:s\b|cyc)|'000"
+)
+_MULTIPLES = {
+    1e3: r"kilo[ -]?cyc|(\b|life)k[ -]?cyc|thousand|[(\[]k[)\]]",
+    1e6: r"mega[ -]?cyc|(\b|life)mcyc|million|\bmio\b|[(\[]m[)\]]",
+}
 
 
 def is_unit(text: str) -> bool:
@@ -69,6 +78,22 @@ def split_unit(column_name: Hashable, table: pd.DataFrame | None = None) -> tupl
     quantity, unit = _split(name)
     from_row = table.attrs.get("units", {}).get(name) if table is not None else None
     return quantity, from_row or unit
+
+
+def count_multiplier(column_name: Hashable, table: pd.DataFrame) -> float:
+    """What 1 stands for in a column of counts, by its name or its row of units.
+
+    ``N [10^3]``, ``N/1000``, ``N x 10^-3`` and ``kilocycles`` all give 1,000. The sign of a power
+    is ignored: authors write it either way, and nobody counts in thousandths.
+    """
+    header = f"{column_name} {split_unit(column_name, table)[1] or ''}"
+    header = re.sub("⁻?([³⁴⁵⁶⁷⁸⁹])", lambda raised: f"^{int(unicodedata.digit(raised[1]))}", header)
+    header = header.casefold().replace("_", " ")
+    if power := _POWER.search(header):
+        return 10.0 ** int(power[1])
+    if written_out := _WRITTEN_OUT.search(header):
+        return 10.0 ** written_out[0].count("0")
+    return next((size for size, words in _MULTIPLES.items() if re.search(words, header)), 1.0)
 
 
 def _split(name: str) -> tuple[str, str | None]:

@@ -9,6 +9,7 @@ from bayes_extremes.tables._columns import (
     column_name,
     column_or_array,
     column_unit,
+    outcome_named,
     positive_column,
     refuse_rows,
 )
@@ -24,7 +25,9 @@ from bayes_extremes.tables._records import (
     refuse_codes,
     row_times,
 )
+from bayes_extremes.tables._rows import in_row_order, rows_for
 from bayes_extremes.tables._spelling import is_missing
+from bayes_extremes.tables._units import count_multiplier
 
 __all__ = [
     "MONTHS",
@@ -37,14 +40,18 @@ __all__ = [
     "column_name",
     "column_or_array",
     "column_unit",
+    "count_multiplier",
+    "in_row_order",
     "is_missing",
     "missing_codes",
     "month_number",
     "on_disk",
+    "outcome_named",
     "positive_column",
     "readings",
     "record_table",
     "refuse_codes",
     "refuse_rows",
     "row_times",
+    "rows_for",
 ]
