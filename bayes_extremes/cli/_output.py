@@ -76,6 +76,8 @@ def show(answer: "Answer") -> None:
 
     out = console()
     out.print(answer.title, style="bold")
+    if answer.headline:
+        out.print(answer.headline)
     for name, text in answer.facts().items():
         out.print(f"  {name}: {text}")
     show_tables(answer.tables() + answer.parameter_tables())

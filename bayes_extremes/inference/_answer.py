@@ -101,6 +101,11 @@ class Answer(ABC):
         return self.fit.facts() if self.fit else {}
 
     @property
+    def headline(self) -> str:
+        """The answer in one plain sentence, which opens the report; empty if there is none."""
+        return ""
+
+    @property
     def converged(self) -> bool:
         """Whether every fit behind the answer converged."""
         return all(warning.code != "not-converged" for warning in self.warnings)

@@ -183,6 +183,22 @@ class ReliabilityAnswer(Answer):
     def _own_warnings(self) -> list[CodedWarning]:
         return self._warnings
 
+    @property
+    def headline(self) -> str:
+        """The probability of failure in the longest life, in one sentence."""
+        probability, life = self._risk.predictive[-1], _span(max(self.life_years))
+        opening = f"The probability of failure in {'the next ' * bool(self.model.data.age)}{life}"
+        if probability < SMALLEST:
+            return f"{opening} is under {SMALLEST:g}, too small to resolve."
+        if probability > 0.999:
+            return f"{opening} is over 0.999: failure is all but certain."
+        index = index_of(probability)
+        text = f"{opening} is {number(probability, 2)}, a reliability index of {index:.2f}"
+        if self.target_index is None:
+            return f"{text}."
+        verdict = "meets" if index >= self.target_index else "falls short of"
+        return f"{text}, which {verdict} the target of {self.target_index:g}."
+
     def facts(self) -> dict[str, str]:
         """The model's inputs, in words.
 

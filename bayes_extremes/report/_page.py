@@ -69,6 +69,7 @@ def render(answer: Answer) -> str:
     return fill(
         "report.html",
         title=answer.title,
+        headline=answer.headline,
         warnings=answer.warnings,
         results=answer.tables(),
         charts=subject.charts(answer),
