@@ -1,7 +1,7 @@
 """The keys of a reliability model file, which joins the fits of other analyses."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -179,6 +179,7 @@ class _Fatigue(Section):
 
     def built(self, fitter: _Fitter) -> "FatigueLife":
         from bayes_extremes import fatigue
+        from bayes_extremes.fatigue.internal import count_signal
 
         fit = cast("ProcessFit | None", self.load.fitted("fatigue.load", ("process",), fitter))
         if fit is None:
@@ -188,9 +189,7 @@ class _Fatigue(Section):
         curve, signal = self.curve.built(fitter), fit.model.data.signal
         if self.load.method != "rainflow":
             return fatigue.fatigue_life(curve, fit, method=self.load.method, **options)
-        cycles = fatigue.rainflow(signal.with_gaps())
-        life = fatigue.fatigue_life(curve, cycles, duration=signal.duration, **options)
-        return replace(life, warnings=(*signal.warnings, *life.warnings))
+        return fatigue.fatigue_life(curve, count_signal(signal), **options)
 
 
 class ReliabilityJob(Job):

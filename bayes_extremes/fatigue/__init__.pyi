@@ -3,12 +3,12 @@ from ._count_answer import RainflowAnswer as RainflowAnswer
 from ._count_answer import count_record as count_record
 from ._crossland import crossland as crossland
 from ._curve import SNCurve as SNCurve
-from ._curve import goodman as goodman
 from ._cycles import Cycles as Cycles
 from ._damage import miner_damage as miner_damage
 from ._damage import oscillation_damage as oscillation_damage
 from ._fit import SNFit as SNFit
 from ._life import FatigueLife as FatigueLife
-from ._life import fatigue_life as fatigue_life
+from ._loading import fatigue_life as fatigue_life
+from ._mean_stress import goodman as goodman
 from ._model import SNModel as SNModel
 from ._rainflow import rainflow as rainflow

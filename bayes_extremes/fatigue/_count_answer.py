@@ -9,8 +9,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayes_extremes.fatigue._cycles import Cycles
-from bayes_extremes.fatigue._rainflow import Residue, rainflow
-from bayes_extremes.inference.internal import Answer, CodedWarning, Table, labelled, listed, number
+from bayes_extremes.fatigue._rainflow import Residue, count_signal
+from bayes_extremes.inference.internal import (
+    Answer,
+    CodedWarning,
+    Table,
+    announce,
+    labelled,
+    listed,
+    number,
+)
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import Signal, positive, read_signal
 from bayes_extremes.tables.internal import TableLike
@@ -26,6 +34,7 @@ class CountDetails:
     residue: Residue
     hysteresis: float
     slopes: tuple[float, ...]
+    equivalent_cycles: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,12 +73,7 @@ class RainflowAnswer(Answer):
         return facts
 
     def _own_warnings(self) -> list[CodedWarning]:
-        # A count assumes nothing of the signal, so a changing mean or scatter is no fault.
-        return [
-            warning
-            for warning in self._details.signal.warnings
-            if warning.code not in ("drift", "unsteady")
-        ]
+        return list(self.cycles.warnings)
 
     @property
     def _full_and_half(self) -> tuple[int, int]:
@@ -88,8 +92,14 @@ class RainflowAnswer(Answer):
         cycles, slopes = self.cycles, self._details.slopes
         with np.errstate(over="ignore"):
             sums = [float(cycles.count @ cycles.range**slope) for slope in slopes]
+        stated = self._details.equivalent_cycles
         return [
-            {"slope": slope, "range": cycles.equivalent_range(slope), "range_power_sum": total}
+            {
+                "slope": slope,
+                "cycles": stated,
+                "range": cycles.equivalent_range(slope, stated or None),
+                "range_power_sum": total,
+            }
             for slope, total in zip(slopes, sums, strict=True)
         ]
 
@@ -153,8 +163,8 @@ class RainflowAnswer(Answer):
                     [f"{row['slope']:g}", number(row["range"]), number(row["range_power_sum"], 7)]
                     for row in self._equivalents
                 ],
-                f"The constant range that does the same damage in {cycles.count.sum():,.1f} "
-                "cycles.",
+                "The constant range that does the same damage in "
+                f"{self._details.equivalent_cycles:,.1f} cycles.",
             ),
             Table(
                 "Cycles by range",
@@ -172,7 +182,9 @@ def count_record(
     *,
     residue: Residue = "half",
     hysteresis: float = 0.0,
+    longest_hole: int | None = None,
     slope: ArrayLike = (3, 5),
+    equivalent_cycles: float | None = None,
     **columns: Any,
 ) -> RainflowAnswer:
     """Check and count a record, as the command does.
@@ -185,8 +197,12 @@ def count_record(
         What becomes of the ranges that never close; see `rainflow`.
     hysteresis : float, default 0
         Leave out cycles with a smaller range, in the record's unit.
+    longest_hole : int, optional
+        The most missing samples across which cycles go on; see `rainflow`.
     slope : float or sequence of float, default (3, 5)
         S-N slopes, each of which gets a damage-equivalent range.
+    equivalent_cycles : float, optional
+        The number of cycles of that range; by default, as many as were counted.
     **columns
         How to read the record, as for `ProcessModel`: ``value``, ``time``, ``step``, ``missing``
         and so on. No time is needed.
@@ -200,8 +216,17 @@ def count_record(
     ------
     InputError
         If the record cannot be read, or an option is invalid.
+
+    Warns
+    -----
+    AnalysisWarning
+        If the record has holes, gaps or spikes. The cycles keep these warnings.
     """
     slopes = tuple(positive(float(each), "The slope") for each in listed(slope))
     signal = read_signal(table, needs_time=False, **columns)
-    cycles = rainflow(signal.with_gaps(), residue=residue, hysteresis=hysteresis)
-    return RainflowAnswer(cycles, CountDetails(signal, residue, hysteresis, slopes))
+    cycles = count_signal(signal, residue, hysteresis, longest_hole)
+    stated = float(cycles.count.sum())
+    if equivalent_cycles is not None:
+        stated = positive(equivalent_cycles, "equivalent_cycles")
+    announce(cycles.warnings)
+    return RainflowAnswer(cycles, CountDetails(signal, residue, hysteresis, slopes, stated))

@@ -1,4 +1,4 @@
-"""S-N curves, and Goodman's correction for mean stress."""
+"""S-N curves."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.fatigue._code_curves import code_curve
+from bayes_extremes.fatigue._mean_stress import MeanCorrection
+from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import Values, as_given, positive
 
@@ -31,43 +34,34 @@ def as_range(amplitude: ArrayLike | None, range: ArrayLike | None) -> Array:
     return 2 * values if range is None else values
 
 
-def goodman(stress: ArrayLike, mean: ArrayLike, ultimate: float) -> Values:
-    """The range, or amplitude, that does the same damage at zero mean stress.
+def _crossing(slopes: tuple[float, float], log_intercepts: tuple[float, float]) -> float:
+    """The life at which two lines meet, each given by its slope and log10 of its intercept."""
+    if slopes[1] <= slopes[0]:
+        raise InputError("second_log_a needs a second_slope above the first slope. Give one.")
+    log_range = (log_intercepts[1] - log_intercepts[0]) / (slopes[1] - slopes[0])
+    return 10.0 ** min(log_intercepts[0] - slopes[0] * log_range, 300)
 
-    A compressive mean is given no credit.
 
-    Parameters
-    ----------
-    stress : array_like
-        Ranges or amplitudes.
-    mean : array_like
-        The mean stress of each, in the same unit. Tension is positive.
-    ultimate : float
-        The ultimate strength, in that unit.
+@dataclass(frozen=True)
+class CurveBasis:
+    """What a curve assumes of the stresses that it is given, and where it comes from.
 
-    Returns
-    -------
-    float or ndarray
-        The equivalent stress, in the measure and unit given.
-
-    Raises
-    ------
-    InputError
-        Unless the ultimate strength is positive and above every mean.
-
-    Examples
-    --------
-    >>> from bayes_extremes.fatigue import goodman
-    >>> goodman(100, mean=250, ultimate=500)
-    200.0
+    ``correction`` is the one that moved its tests to zero mean stress. A ``design`` curve is a
+    code's, which lies below the median. ``warnings`` are those of its fit.
     """
-    share = np.maximum(mean, 0.0) / positive(ultimate, "The ultimate strength")
-    if np.any(share >= 1):
-        raise InputError(
-            f"A mean stress of {share.max() * ultimate:g} is not below the ultimate strength, "
-            f"{ultimate:g}. Check their units."
-        )
-    return as_given(np.asarray(stress, dtype=float) / (1 - share))
+
+    name: str | None = None
+    unit: str | None = None
+    correction: MeanCorrection | None = None
+    design: bool = False
+    warnings: tuple[CodedWarning, ...] = ()
+
+    @classmethod
+    def of_tests(
+        cls, unit: str | None, ultimate: float | None, warnings: tuple[CodedWarning, ...]
+    ) -> "CurveBasis":
+        """That of a fit, whose tests Goodman's line moved if there is an ultimate strength."""
+        return cls(None, unit, MeanCorrection.chosen(None, ultimate, None), False, warnings)
 
 
 def log_median(
@@ -91,8 +85,8 @@ def log_median(
 class SNCurve:
     """Basquin's line with lognormal scatter: the median life at ``reference_range`` is ``cycles``.
 
-    Make one with `basquin`, or take a fit's with `SNFit.curve`; that holds one value per posterior
-    draw in each fitted field. Ranges are stresses in one unit.
+    Make one with `basquin` or `named`, or take a fit's with `SNFit.curve`; that holds one value per
+    posterior draw in each fitted field. Ranges are stresses in one unit.
 
     Attributes
     ----------
@@ -125,21 +119,25 @@ class SNCurve:
     second_slope: Values | None = None
     cutoff_range: float = 0.0
     _blend: float = 0.0
+    _basis: CurveBasis = CurveBasis()
 
     @classmethod
     def basquin(
         cls,
         *,
         slope: float,
-        cycles: float,
+        cycles: float | None = None,
         amplitude: float | None = None,
         range: float | None = None,
         log_life_sd: float = 0.0,
         knee_cycles: float | None = None,
         second_slope: float | None = None,
         cutoff_cycles: float | None = None,
+        log_a: float | None = None,
+        second_log_a: float | None = None,
+        unit: str | None = None,
     ) -> "SNCurve":
-        """A curve by its constants, as in a code: it passes through ``cycles`` at that stress.
+        """A curve by its constants: one point on it, or its intercept ``log_a``.
 
         Parameters
         ----------
@@ -156,6 +154,13 @@ class SNCurve:
             The life beyond which the slope changes, and the slope there. Give both or neither.
         cutoff_cycles : float, optional
             Stresses with a longer life than this do no damage.
+        log_a : float, optional
+            In place of the point, the intercept in ``log10(life) = log_a - slope log10(range)``.
+            For an intercept in amplitudes, give ``cycles=10**log_a`` and ``amplitude=1``.
+        second_log_a : float, optional
+            In place of ``knee_cycles``, the intercept of the second slope.
+        unit : str, optional
+            The unit of stress, such as ``"MPa"``. A record in another is then converted to it.
 
         Returns
         -------
@@ -165,8 +170,21 @@ class SNCurve:
         Raises
         ------
         InputError
-            If a constant is not positive, or the knee is at fewer cycles than ``cycles``.
+            If a constant is not positive, or the point lies beyond the knee and is no intercept.
         """
+        if log_a is not None:
+            if (cycles, amplitude, range) != (None, None, None) or not abs(log_a) < 300:
+                raise InputError(
+                    "log_a is the base-10 logarithm of the life at a range of 1, such as 12.164. "
+                    "Give it without cycles and without a stress."
+                )
+            cycles, range = 10.0**log_a, 1.0
+        if second_log_a is not None:
+            if log_a is None or knee_cycles is not None:
+                raise InputError("second_log_a fixes the knee. Give log_a, and no knee_cycles.")
+            knee_cycles = _crossing((slope, second_slope or 0.0), (log_a, second_log_a))
+        if cycles is None:
+            raise InputError("A curve needs cycles at some stress, or log_a. Give one of the two.")
         stress = positive(float(as_range(amplitude, range)), "The stress")
         if not 0 <= log_life_sd < math.inf:
             raise InputError(
@@ -176,8 +194,11 @@ class SNCurve:
             raise InputError("A second slope begins at a knee. Give knee_cycles and second_slope.")
         curve = cls(positive(slope, "The slope"), positive(cycles, "cycles"), stress, log_life_sd)
         if knee_cycles is not None:
-            if positive(knee_cycles, "knee_cycles") < cycles:
-                raise InputError("The curve's point must lie above its knee. Give fewer cycles.")
+            if positive(knee_cycles, "knee_cycles") < cycles and 1 not in (amplitude, range):
+                raise InputError(
+                    "The curve's point must lie above its knee. Give fewer cycles, or the first "
+                    "slope's intercept as log_a."
+                )
             knee = curve.median_range(knee_cycles)
             curve = replace(
                 curve, knee_range=knee, second_slope=positive(second_slope, "second_slope")
@@ -187,12 +208,45 @@ class SNCurve:
                 curve,
                 cutoff_range=float(curve.median_range(positive(cutoff_cycles, "cutoff_cycles"))),
             )
-        return curve
+        return replace(curve, _basis=CurveBasis(unit=unit))
+
+    @classmethod
+    def named(cls, name: str) -> "SNCurve":
+        """A design curve of EN 1993-1-9:2005 or of DNV-RP-C203 (April 2016), in MPa.
+
+        The constants come from secondary transcriptions. No partial factor and no correction for
+        thickness is included. A design curve lies below the median, and is given no scatter.
+
+        Parameters
+        ----------
+        name : str
+            ``"en1993:71"`` for a detail category, or ``"en1993:100:shear"``. ``"dnv:D"`` for a
+            curve in air, ``"dnv:D:seawater"`` with cathodic protection, or ``"dnv:D:corrosion"``.
+
+        Returns
+        -------
+        SNCurve
+            The curve.
+
+        Raises
+        ------
+        InputError
+            If the code has no such curve.
+
+        Examples
+        --------
+        >>> from bayes_extremes.fatigue import SNCurve
+        >>> round(SNCurve.named("en1993:71").median_range(5e6), 1)
+        52.3
+        """
+        title, constants = code_curve(name)
+        curve = cls.basquin(**constants, unit=None)
+        return replace(curve, _basis=CurveBasis(title, "MPa", design=True))
 
     @property
     def details(self) -> "CurveDetails":
         """What the package's other parts draw on. Its contents may change in any release."""
-        return CurveDetails(self, self._blend)
+        return CurveDetails(self, self._blend, self._basis)
 
     def median_life(
         self, *, amplitude: ArrayLike | None = None, range: ArrayLike | None = None
@@ -245,6 +299,7 @@ class CurveDetails:
 
     curve: SNCurve
     blend: float
+    basis: CurveBasis = CurveBasis()
 
     @property
     def has_draws(self) -> bool:

@@ -5,24 +5,19 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bayes_extremes.errors import InputError
-from bayes_extremes.fatigue import _rates, _scatter
-from bayes_extremes.fatigue._curve import SNCurve
-from bayes_extremes.fatigue._damage import as_curve
-from bayes_extremes.fatigue._fit import SNFit
+from bayes_extremes.fatigue import _scatter
 from bayes_extremes.fatigue._terms import predictive_life
 from bayes_extremes.inference.internal import (
     SECONDS_PER_YEAR,
     CodedWarning,
     Estimate,
-    announce,
     checked_probability,
     number,
 )
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes.internal import Duration, Values, positive, seconds, share_of_time
+from bayes_extremes.processes.internal import Duration, Values, seconds
 
 
 class Lives(NamedTuple):
@@ -36,6 +31,16 @@ class Lives(NamedTuple):
         """The log of the share that last so long. The draws run along the last axis."""
         scores = (log_seconds - self.log_median) / np.maximum(self.log_sd, 1e-12)
         return _scatter.log_survival(np.clip(scores, -1e6, 1e6), self.weibull)
+
+    def scatter_warnings(self) -> list[CodedWarning]:
+        """Warn, for a probability of failure, if every member is given the same life."""
+        if np.any(self.log_sd):
+            return []
+        message = (
+            "The curve has no scatter, so this is only the probability that Miner's sum reaches "
+            "its critical value. Give a median curve with log_life_sd, or fit the tests."
+        )
+        return [CodedWarning("no-scatter", message)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,96 +164,3 @@ class FatigueLife:
             f"Predictive 5 % life in years: {number(self.design_years())}",
         ]
         return "\n".join([*lines, *(f"Warning {warning}" for warning in self.warnings)])
-
-
-def fatigue_life(
-    curve: SNCurve | SNFit,
-    load: _rates.FatigueLoad,
-    *,
-    duration: Duration | None = None,
-    repeats: bool = False,
-    method: str | None = None,
-    levels: ArrayLike | None = None,
-    factor: float = 1.0,
-    active_share: float = 1.0,
-    ultimate: float | None = None,
-    critical_damage: float = 1.0,
-    critical_damage_log_sd: float = 0.0,
-) -> FatigueLife:
-    """The life until Palmgren-Miner damage reaches its critical value.
-
-    Parameters
-    ----------
-    curve : SNCurve or SNFit
-        The S-N curve. A fit carries its uncertainty into the life.
-    load : Cycles, Spectrum, process, ProcessFit or callable
-        `Cycles`, a `Spectrum`, a `GaussianProcess`, a `ProcessFit`, or any process or function
-        that gives upcrossings per second. The last kind gives an upper bound on damage.
-    duration : str, timedelta or float, optional
-        For cycles: the time in which they were counted, such as ``"20min"``, or seconds.
-    repeats : bool, default False
-        For cycles: whether the load repeats them exactly. If not, they are a sample, and their
-        uncertainty enters the intervals.
-    method : str, optional
-        For a spectrum or fit: ``"tovo-benasciutti"`` unless ``"dirlik"`` or ``"narrow-band"``.
-    levels : array_like, optional
-        For upcrossing rates: a grid that spans the load. A quadratic process needs none.
-    factor, active_share : float, default 1
-        Stress per unit of load, and the share of the time for which the load acts.
-    ultimate : float, optional
-        Correct for mean stress by Goodman's line: each cycle's mean, or a process's.
-    critical_damage, critical_damage_log_sd : float, default 1 and 0
-        The median damage at failure, and scatter in its natural log beyond the curve's.
-
-    Returns
-    -------
-    FatigueLife
-        The distribution of life, to question or to pass to `ReliabilityModel`.
-
-    Raises
-    ------
-    InputError
-        If the load is of another kind, lacks an argument that it needs, or is given one that has
-        no meaning for it.
-
-    Warns
-    -----
-    AnalysisWarning
-        If few cycles or none do the damage, or they lie far outside the fatigue tests.
-
-    Examples
-    --------
-    One cycle of range 100 a minute, on a curve that gives it two million:
-
-    >>> from bayes_extremes.fatigue import SNCurve, fatigue_life, rainflow
-    >>> curve = SNCurve.basquin(slope=3, cycles=2e6, range=100)
-    >>> life = fatigue_life(curve, rainflow([0, 100, 0]), duration="1min", repeats=True)
-    >>> round(life.years().median, 1)
-    3.8
-    """
-    share = share_of_time(active_share)
-    if not 0 <= critical_damage_log_sd < math.inf:
-        raise InputError("critical_damage_log_sd cannot be negative. Correct it.")
-    given = {"duration": duration, "repeats": repeats or None, "method": method, "levels": levels}
-    options = {name: value for name, value in given.items() if value is not None}
-    rate = _rates.damage_rate(as_curve(curve), load, factor, ultimate, options)
-    log_rate = rate.log_rate + math.log(share)
-    curve_sd, weibull = np.ravel(rate.curve.log_life_sd), rate.curve.details.weibull
-    if (weak := as_curve(curve).details.characteristic) and np.isfinite(log_rate).all():
-        faster = _rates.damage_rate(weak, load, factor, ultimate, options).log_rate - rate.log_rate
-        curve_sd = -faster / _scatter.score_at(_scatter.CHARACTERISTIC_SHARE, weibull)
-    log_sd = np.hypot(curve_sd, critical_damage_log_sd)
-    warnings = list(rate.warnings)
-    if not np.isfinite(log_rate).any():
-        message = "No cycle is above the curve's cut-off. A longer record may hold one that is."
-        warnings.append(CodedWarning("no-damage", message))
-    elif isinstance(curve, SNFit):
-        warnings += curve.model.data.reach_warnings(rate.typical_cycles)
-    announce(warnings)
-    return FatigueLife(
-        log_rate,
-        np.broadcast_to(log_sd, log_rate.shape),
-        positive(critical_damage, "The critical damage"),
-        (*getattr(curve, "warnings", ()), *rate.inherited, *warnings),
-        weibull,
-    )

@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
-from bayes_extremes.fatigue._curve import as_range, goodman
+from bayes_extremes.fatigue._curve import as_range
 from bayes_extremes.fatigue._data import COLUMN_NAMES, SNData
 from bayes_extremes.fatigue._fit import SNFit
+from bayes_extremes.fatigue._mean_stress import goodman
 from bayes_extremes.fatigue._terms import life_terms
 from bayes_extremes.inference.internal import (
     POSITIVE,

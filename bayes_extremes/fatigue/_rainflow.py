@@ -1,7 +1,8 @@
 """Rainflow counting."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Literal
 
@@ -10,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._cycles import Cycles
+from bayes_extremes.inference.internal import CodedWarning, announce, number
 from bayes_extremes.ops.internal import Array, kernel
-from bayes_extremes.processes.internal import samples
+from bayes_extremes.processes.internal import Signal, samples, short_holes
 
 type Residue = Literal["half", "repeat", "full", "discard"]
 # Cycles as columns of the `_TYPES`: range, mean, start, end and rising.
@@ -115,11 +117,16 @@ def _pieces(chunks: Iterable[ArrayLike]) -> Iterator[tuple[int, Array]]:
         offset += values.size
 
 
-def _parts(chunks: Iterable[ArrayLike], rule: str) -> Iterator[tuple[_Columns, float]]:
-    """The cycles of each run of samples and of each residue, with what each of them counts for."""
+def _parts(
+    pieces: Iterable[tuple[int, Array]], rule: str, joins: Callable[[int, int], bool]
+) -> Iterator[tuple[_Columns, float]]:
+    """The cycles of each run of samples and of each residue, with what each of them counts for.
+
+    ``joins(start, stop)`` says whether cycles go on across the hole between those indices.
+    """
     held, places, expected = np.empty(0), np.empty(0, np.int64), 0
-    for offset, values in _pieces(chunks):
-        if offset != expected and held.size:
+    for offset, values in pieces:
+        if offset != expected and held.size and not joins(expected, offset):
             yield _of_residue(held, places, rule)
             held = held[:0]
         expected, index = offset + values.size, None
@@ -148,22 +155,126 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return first
 
 
+def _counted(
+    pieces: Iterable[tuple[int, Array]],
+    residue: str,
+    hysteresis: float,
+    joins: Callable[[int, int], bool],
+) -> Cycles:
+    if residue not in RESIDUES:
+        raise unknown_name("residue rule", residue, RESIDUES)
+    if not 0 <= hysteresis < math.inf:
+        raise InputError(f"The hysteresis is {hysteresis}. Give a range that is not negative.")
+    parts = list(_parts(pieces, residue, joins))
+    count = np.repeat([each for _, each in parts], [columns[0].size for columns, _ in parts])
+    ranges, means, start, end, rising = (
+        _joined([columns[i] for columns, _ in parts]) for i in range(len(_TYPES))
+    )
+    keep = ranges >= hysteresis if hysteresis else slice(None)
+    kept = (ranges[keep], means[keep], count[keep], start[keep], end[keep], rising[keep])
+    return Cycles(*kept, float(count.sum() - kept[2].sum()) if hysteresis else 0.0)
+
+
+def _hole_warnings(
+    missing: Array, short: NDArray[np.bool_], place: Callable[[int], str]
+) -> list[CodedWarning]:
+    """``place(i)`` says where hole ``i`` begins."""
+    warnings = []
+    if count := int(short.sum()):
+        message = (
+            f"Cycles were counted across {count:,} short hole{'s' * (count > 1)}, of "
+            f"{missing[short].sum():,.0f} sample{'s' * bool(missing[short].sum() > 1)} in all, the "
+            f"first after {place(int(short.argmax()))}. A peak that fell in one is missed."
+        )
+        warnings.append(CodedWarning("holes", message))
+    if count := int((~short).sum()):
+        message = (
+            f"{count:,} gap{'s split' if count > 1 else ' splits'} the record, the first after "
+            f"{place(int(short.argmin()))}. A cycle that spans a gap is missed, so the damage may "
+            "be too low. If the gauge kept its zero, raise --longest-hole to count across it."
+        )
+        warnings.append(CodedWarning("gaps", message))
+    return warnings
+
+
+def _checked_hole(longest_hole: int) -> int:
+    if not longest_hole >= 0:
+        raise InputError(f"longest_hole is {longest_hole}. Give a number of samples, or 0.")
+    return longest_hole
+
+
+def count_signal(
+    signal: Signal,
+    residue: Residue = "half",
+    hysteresis: float = 0.0,
+    longest_hole: int | None = None,
+) -> Cycles:
+    """The cycles of a checked record, with its duration, unit and warnings.
+
+    Their indices are those of ``signal.with_gaps()``.
+    """
+    missing, inner = signal.missing, signal.breaks[1:-1]
+    if longest_hole is None:
+        short = short_holes(signal.values, signal.breaks, missing)
+    else:
+        short = missing <= _checked_hole(longest_hole)
+    joined = set((inner + np.arange(inner.size))[short].tolist())
+    cycles = _counted(
+        _pieces([signal.with_gaps()]), residue, hysteresis, lambda start, _: start in joined
+    )
+    warnings = _hole_warnings(missing, short, lambda i: signal.place(int(inner[i]) - 1))
+    # A count assumes nothing of the signal, so a changing mean or scatter is no fault.
+    for warning in signal.warnings:
+        if warning.code == "spikes" and signal.spikes.size:
+            rest = np.ptp(np.delete(signal.values, signal.spikes))
+            effect = f" Without them the largest range is {number(rest, 2)}."
+            warnings.append(replace(warning, message=warning.message + effect))
+        elif warning.code not in ("gaps", "drift", "unsteady"):
+            warnings.append(warning)
+    span = float(signal.duration + missing[short].sum() * signal.step)
+    return replace(
+        cycles,
+        duration_seconds=None if math.isnan(span) else span,
+        unit=signal.unit,
+        warnings=tuple(warnings),
+    )
+
+
+def _short_in(pieces: list[tuple[int, Array]]) -> set[int]:
+    """The indices at which the short holes between these runs of samples end."""
+    if len(pieces) < 2:
+        return set()
+    starts, sizes = np.array([(offset, values.size) for offset, values in pieces]).T
+    values, breaks = np.concatenate([run for _, run in pieces]), np.append(0, np.cumsum(sizes))
+    return set(starts[1:][short_holes(values, breaks, np.diff(starts) - sizes[:-1])].tolist())
+
+
 def rainflow(
-    signal: ArrayLike | Iterator[ArrayLike], *, residue: Residue = "half", hysteresis: float = 0.0
+    signal: ArrayLike | Iterator[ArrayLike],
+    *,
+    residue: Residue = "half",
+    hysteresis: float = 0.0,
+    longest_hole: int | None = None,
 ) -> Cycles:
     """Count the cycles of a signal; by default as ASTM E1049 does.
+
+    `count_record` also reads a file's times and unit, and looks for spikes.
 
     Parameters
     ----------
     signal : array_like or iterator of array_like
-        Samples, or an iterator over chunks of them, which gives the same result. A NaN is a gap:
-        the stretches on its two sides are counted apart. A plateau turns at its last sample.
+        Samples, or an iterator over chunks of them, which gives the same result. A NaN is a missing
+        sample. A plateau turns at its last sample.
     residue : str, default "half"
         What becomes of the ranges that never close. ``"half"``: half cycles. ``"repeat"``: closed
         as if the signal repeated. ``"full"``: whole cycles, on the safe side. ``"discard"``: left
         out, though they include the largest.
     hysteresis : float, default 0
         Leave out cycles with a smaller range, in the signal's unit. The others do not change.
+    longest_hole : int, optional
+        Cycles go on across holes of at most so many missing samples. A longer hole is a gap, whose
+        two sides are counted apart. By default that is ten samples or one mean period, unless the
+        signal jumps there. Chunks are never seen whole, so for them the default is 0.
 
     Returns
     -------
@@ -175,21 +286,30 @@ def rainflow(
     InputError
         If the signal is empty, not one series or infinite anywhere, or an option is invalid.
 
+    Warns
+    -----
+    AnalysisWarning
+        If samples are missing.
+
     Examples
     --------
     >>> from bayes_extremes.fatigue import rainflow
     >>> rainflow([-2, 1, -3, 5, -1, 3, -4, 4, -2])
     Cycles(1 full, 6 half, largest range 9)
     """
-    if residue not in RESIDUES:
-        raise unknown_name("residue rule", residue, RESIDUES)
-    if not 0 <= hysteresis < math.inf:
-        raise InputError(f"The hysteresis is {hysteresis}. Give a range that is not negative.")
-    parts = list(_parts(signal if isinstance(signal, Iterator) else [signal], residue))
-    count = np.repeat([each for _, each in parts], [columns[0].size for columns, _ in parts])
-    ranges, means, start, end, rising = (
-        _joined([columns[i] for columns, _ in parts]) for i in range(len(_TYPES))
+    in_chunks, short_ends, holes = isinstance(signal, Iterator), set[int](), []
+    pieces: Iterable[tuple[int, Array]] = _pieces(
+        signal if isinstance(signal, Iterator) else [signal]
     )
-    keep = ranges >= hysteresis if hysteresis else slice(None)
-    kept = (ranges[keep], means[keep], count[keep], start[keep], end[keep], rising[keep])
-    return Cycles(*kept, float(count.sum() - kept[2].sum()) if hysteresis else 0.0)
+    if longest_hole is None and not in_chunks:
+        short_ends = _short_in(pieces := list(pieces))
+    longest = _checked_hole(longest_hole or 0)
+
+    def joins(start: int, stop: int) -> bool:
+        holes.append((start, stop - start, short := stop in short_ends or stop - start <= longest))
+        return short
+
+    cycles = _counted(pieces, residue, hysteresis, joins)
+    starts, missing, short = np.reshape(holes, (-1, 3)).T
+    announce(warnings := _hole_warnings(missing, short > 0, lambda i: f"sample {starts[i]}"))
+    return replace(cycles, warnings=tuple(warnings))

@@ -1,8 +1,7 @@
 """Damage per second from each kind of load, one value per posterior draw."""
 
 import inspect
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol, runtime_checkable
@@ -15,7 +14,8 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue import _spectral
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.fatigue._cycles import Cycles
-from bayes_extremes.fatigue._damage import COLUMNS, damaging_cycles, grouped_damage, stress_per_load
+from bayes_extremes.fatigue._damage import COLUMNS, damaging_cycles, grouped_damage, has_means
+from bayes_extremes.fatigue._stress import Stress
 from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import (
@@ -38,8 +38,6 @@ class HasUpcrossings(Protocol):
 
 type Upcrossings = HasUpcrossings | Callable[[Array], ArrayLike]
 type FatigueLoad = Cycles | Spectrum | GaussianProcess | ProcessFit | Upcrossings
-# From the load's mean to the stress range, at zero mean, per unit of the load's range.
-type Stress = Callable[[Values], Values]
 
 _BLOCKS = 20
 _FEW_CYCLES = 30
@@ -47,74 +45,109 @@ _RESAMPLES = 4000
 
 
 @dataclass(frozen=True)
-class DamageRate:
-    """``curve`` has its draws in the order of ``log_rate``'s.
+class Loading:
+    """One load, how it becomes stress, and the share of the time for which it acts.
 
-    ``typical_cycles`` is the life, on the curve, of the ranges that do the damage.
+    ``options`` holds the arguments that suit only some kinds of load. A ``name`` tells its warnings
+    from those of other loads.
     """
 
-    curve: SNCurve
+    load: FatigueLoad
+    stress: Stress
+    share: float
+    options: Mapping[str, object]
+    name: str | None = None
+
+    def named(self, warnings: Iterable[CodedWarning]) -> list[CodedWarning]:
+        """The warnings, saying whose they are."""
+        prefix = f"{self.name}: " * bool(self.name)
+        return [replace(warning, message=prefix + warning.message) for warning in warnings]
+
+
+@dataclass(frozen=True)
+class DamageRate:
+    """The log of the damage per second, and of the same sum with each life squared.
+
+    ``resampled`` is how the record's being a sample moves the log damage in each draw.
+    """
+
     log_rate: Array
-    typical_cycles: float
+    log_squared: Array
+    resampled: Values = 0.0
     warnings: Sequence[CodedWarning] = ()
-    inherited: Sequence[CodedWarning] = ()
 
 
-def _squared(curve: SNCurve) -> SNCurve:
-    """The curve whose lives are the squares of this one's."""
-    second = None if curve.second_slope is None else 2 * curve.second_slope
-    return replace(curve, slope=2 * curve.slope, cycles=curve.cycles**2, second_slope=second)
+def unit_and_means(load: FatigueLoad) -> tuple[str | None, bool]:
+    """A load's unit, if it knows it, and whether it has a mean."""
+    if isinstance(load, Cycles):
+        return load.unit, has_means(load)
+    if isinstance(load, ProcessFit):
+        return load.model.data.signal.unit, True
+    return None, not isinstance(load, Spectrum) and bool(getattr(load, "mean", True))
 
 
-def _typical(log_damage: Array, log_squared: Array) -> float:
-    """The life of the ranges that do the damage: the sum of n / N over that of n / N^2."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        return float(np.exp(np.median(log_damage - log_squared)))
+def aligned(curve: SNCurve, loads: Iterable[FatigueLoad]) -> tuple[SNCurve, int]:
+    """The curve with as many draws as the largest fit has, and that number."""
+    sizes = [load.details.crossings.std.size for load in loads if isinstance(load, ProcessFit)]
+    if not curve.details.has_draws:
+        return curve, max(sizes, default=_RESAMPLES)
+    draws = np.size(curve.slope)
+    size = max([draws, *sizes])
+    return curve.details.take(np.arange(size) * draws // size), size
 
 
 def _of_cycles(
     curve: SNCurve,
     cycles: Cycles,
     stress: Stress,
+    size: int,
+    seed: int,
     *,
     duration: Duration | None = None,
     repeats: bool = False,
 ) -> DamageRate:
-    """A sample's uncertainty comes from the Bayesian bootstrap, on blocks of the record."""
+    """A sample's uncertainty comes from the Bayesian bootstrap, on blocks of the record.
+
+    It is centred on the counted damage: where few blocks do the damage, the bootstrap's own median
+    is lower, and would lengthen the life.
+    """
     if duration is None:
         raise InputError('Cycles need the time in which they were counted, as duration="20min".')
-    ranges, warnings = cycles.range * stress(cycles.mean), []
+    ranges, warnings = np.asarray(stress.ranges(cycles.range, cycles.mean)), []
     blocks = cycles.end * _BLOCKS // (cycles.end.max(initial=0) + 1)
     damage = grouped_damage(curve, ranges, cycles.count, blocks)
-    total = damage.sum(axis=1)
-    with np.errstate(divide="ignore"):
-        squared = grouped_damage(_squared(curve), ranges, cycles.count)[:, 0]
-        typical = _typical(np.log(total), np.log(squared))
-    if not repeats and total.any():
-        size, width = len(damage) if curve.details.has_draws else _RESAMPLES, damage.shape[1]
-        weights = np.random.default_rng(0).dirichlet(np.ones(width), size)
-        total = width * (weights * damage).sum(axis=1)
+    total, span = damage.sum(axis=1), seconds(duration, "duration")
+    resampled: Values = 0.0
+    if not repeats and cycles.end.any() and total.any():
+        weights = np.random.default_rng(seed).dirichlet(np.ones(damage.shape[1]), size)
+        shares = (damage + 1e-300) / (total[:, None] + 1e-300)
+        resampled = np.log((weights * shares).sum(axis=1))
+        resampled = resampled - np.median(resampled)
         if (effective := damaging_cycles(curve, ranges, cycles.count)) < _FEW_CYCLES:
             message = (
                 f"About {effective:.0f} of the record's cycles do the damage, so larger ones that "
-                "it missed may well shorten the life. Record for longer, or use a process fit."
+                "it missed may well shorten the life. Record for longer or, if the load repeats "
+                "exactly, give --repeats."
             )
             warnings.append(CodedWarning("few-cycles", message))
+    squared = grouped_damage(curve, ranges, cycles.count, power=2)[:, 0]
     with np.errstate(divide="ignore"):
-        return DamageRate(curve, np.log(total / seconds(duration, "duration")), typical, warnings)
+        return DamageRate(np.log(total / span), np.log(squared / span), resampled, warnings)
 
 
 def _summed(
-    curve: SNCurve, cycles: list[_spectral.Population], to_range: Callable[[Array], Array]
+    curve: SNCurve, cycles: list[_spectral.Population], to_range: Callable[[Array], Values]
 ) -> DamageRate:
-    def log_rate(given: SNCurve) -> Array:
+    columns = curve.details.take(COLUMNS)
+
+    def log_rate(power: int) -> Array:
         parts = [
-            population.log_damage(given.details.take(COLUMNS), to_range) for population in cycles
+            population.log_damage(columns, lambda z: np.asarray(to_range(z)), power)
+            for population in cycles
         ]
         return special.logsumexp(np.broadcast_arrays(*parts), axis=0)
 
-    log_damage = log_rate(curve)
-    return DamageRate(curve, log_damage, _typical(log_damage, log_rate(_squared(curve))))
+    return DamageRate(log_rate(1), log_rate(2))
 
 
 def _of_gaussian(
@@ -124,38 +157,33 @@ def _of_gaussian(
     *,
     method: str = _spectral.METHODS[0],
 ) -> DamageRate:
-    spectrum, shape = load if isinstance(load, Spectrum) else load.spectrum, (1.0, 1.0)
-    if method != "narrow-band":
-        if not math.isfinite(spectrum.details.moment(4)):
-            raise InputError(
-                "This spectrum has infinitely many small peaks. Cut it with omega_max, or use "
-                'method="narrow-band", which is an upper bound.'
-            )
-        shape = spectrum.groupiness, spectrum.irregularity
-    size = 2 * spectrum.std * stress(getattr(load, "mean", 0.0))
-    cycles = _spectral.gaussian_cycles(method, 1 / spectrum.mean_period, *shape)
-    return _summed(curve, cycles, lambda z: size * z)
+    spectrum, mean = (load, 0.0) if isinstance(load, Spectrum) else (load.spectrum, load.mean)
+    cycles = _spectral.spectrum_cycles(spectrum, method)
+    return _summed(curve, cycles, lambda z: stress.ranges(2 * spectrum.std * z, mean))
 
 
 def _of_fit(
-    curve: SNCurve, fit: ProcessFit, stress: Stress, *, method: str = _spectral.METHODS[0]
+    curve: SNCurve,
+    fit: ProcessFit,
+    stress: Stress,
+    size: int,
+    seed: int,
+    *,
+    method: str = _spectral.METHODS[0],
 ) -> DamageRate:
     """A transformation keeps the order of peaks, so it maps the Gaussian process's cycles."""
-    load_draws, curve_draws = fit.details.crossings.std.size, np.size(curve.slope)
-    size = max(load_draws, curve_draws)
-    rows, curve = (
-        np.arange(size) * load_draws // size,
-        curve.details.take(np.arange(size) * curve_draws // size),
-    )
-    rows = np.random.default_rng(0).permutation(rows)  # the two fits may share a seed
+    rows = np.arange(size) * fit.details.crossings.std.size // size
+    rows = np.random.default_rng(seed).permutation(rows)  # the two fits may share a seed
     crossings = fit.details.crossings.take(rows[:, None])
     m0, m1, m2, m4 = fit.details.spectral_moments(rows, (0, 1, 2, 4))[:, :, None]
     cycles = _spectral.gaussian_cycles(
         method, 1 / crossings.mean_period, m1 / np.sqrt(m0 * m2), m2 / np.sqrt(m0 * m4)
     )
-    factor = stress(crossings.mean)
-    rate = _summed(curve, cycles, lambda z: factor * (crossings.level(z) - crossings.level(-z)))
-    return replace(rate, inherited=fit.warnings)
+
+    def to_range(z: Array) -> Values:
+        return stress.ranges(crossings.level(z) - crossings.level(-z), crossings.mean)
+
+    return _summed(curve, cycles, to_range)
 
 
 def _of_crossings(
@@ -169,35 +197,25 @@ def _of_crossings(
     rate_at = load.upcrossing_rate if isinstance(load, HasUpcrossings) else load
     rates = np.asarray(rate_at(grid), dtype=float)
     cycles, to_range = _spectral.bounding_cycles(grid, rates)
-    factor = stress(grid[rates.argmax()])
-    return _summed(curve, [cycles], lambda z: factor * to_range(z))
+    return _summed(curve, [cycles], lambda z: stress.ranges(to_range(z), grid[rates.argmax()]))
 
 
-def damage_rate(
-    curve: SNCurve,
-    load: FatigueLoad,
-    factor: float,
-    ultimate: float | None,
-    options: Mapping[str, object],
-) -> DamageRate:
-    """The damage rate of any load. ``options`` holds the arguments that suit only some kinds."""
-
-    def stress(mean: Values) -> Values:
-        return stress_per_load(factor, mean, ultimate)
-
+def damage_rate(curve: SNCurve, loading: Loading, size: int, seed: int) -> DamageRate:
+    """The damage rate of any load while it acts, under a curve that is `aligned` to ``size``."""
+    load, stress, options = loading.load, loading.stress, loading.options
     rate: Callable[..., DamageRate]
     if isinstance(load, Cycles):
-        rate = partial(_of_cycles, curve, load, stress)
+        rate = partial(_of_cycles, curve, load, stress, size, seed)
     elif isinstance(load, Spectrum | GaussianProcess):
         rate = partial(_of_gaussian, curve, load, stress)
     elif isinstance(load, ProcessFit):
-        rate = partial(_of_fit, curve, load, stress)
+        rate = partial(_of_fit, curve, load, stress, size, seed)
     elif callable(getattr(load, "upcrossing_rate", load)):
         rate = partial(_of_crossings, curve, load, stress)
     else:
         raise InputError(
-            f"The load cannot be a {type(load).__name__}. Give rainflow(signal), a spectrum, a "
-            "process or a process fit."
+            f"The load cannot be a {type(load).__name__}. Give rainflow(signal), "
+            "Cycles.from_histogram(...), a spectrum, a process or a process fit."
         )
     if unused := [name for name in options if name not in inspect.signature(rate).parameters]:
         raise InputError(f"{unused[0]} has no meaning for this kind of load. Leave it out.")

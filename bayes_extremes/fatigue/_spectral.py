@@ -11,7 +11,7 @@ from scipy import special
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue._curve import SNCurve
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes.internal import Values, bisect, gauss_rule, numbers
+from bayes_extremes.processes.internal import Spectrum, Values, bisect, gauss_rule, numbers
 
 METHODS = ("tovo-benasciutti", "dirlik", "narrow-band")
 _STEPS, _WEIGHTS = (part.ravel() for part in gauss_rule(np.linspace(0, 1, 33) ** 2))
@@ -28,17 +28,33 @@ class Population:
     scale: Values = 1.0
     exponential: bool = False
 
-    def log_damage(self, curve: SNCurve, to_range: Callable[[Array], Array]) -> Array:
-        """Log damage per second. ``to_range`` is the stress range of a size, and never falls."""
-        span = 200.0 if self.exponential else 16.0
-        low = np.zeros((1, 1))
-        if curve.cutoff_range:  # the integral starts there
-            low = bisect(lambda z: to_range(self.scale * z) < curve.cutoff_range, low, 50 * span)
-        z = low + span * _STEPS
+    def _nodes(self, low: Array) -> tuple[Array, Array]:
+        """Sizes from ``low`` times the scale up, and the log of the share that each stands for."""
+        z = low + self._span * _STEPS
         density = -z if self.exponential else np.log(z) - z * z / 2
-        terms = (
-            density + np.log(span * _WEIGHTS) - curve.details.log_median(to_range(self.scale * z))
-        )
+        return self.scale * z, density + np.log(self._span * _WEIGHTS)
+
+    @property
+    def _span(self) -> float:
+        return 200.0 if self.exponential else 16.0
+
+    def histogram(self) -> tuple[Array, Array]:
+        """Sizes and their cycles per second, fine enough to integrate over. Fields are numbers."""
+        sizes, log_shares = self._nodes(np.zeros(1))
+        return sizes, self.rate * np.exp(log_shares)
+
+    def log_damage(
+        self, curve: SNCurve, to_range: Callable[[Array], Array], power: int = 1
+    ) -> Array:
+        """The log of the cycles per second over their life to the ``power``.
+
+        ``to_range`` is the stress range of a size, and never falls.
+        """
+        low, cutoff = np.zeros((1, 1)), curve.cutoff_range
+        if cutoff:  # the integral starts there
+            low = bisect(lambda z: to_range(self.scale * z) < cutoff, low, 50 * self._span)
+        sizes, log_shares = self._nodes(low)
+        terms = log_shares - power * curve.details.log_median(to_range(sizes))
         with np.errstate(divide="ignore"):
             return np.log(np.ravel(self.rate)) + special.logsumexp(terms, axis=1)
 
@@ -72,6 +88,19 @@ def gaussian_cycles(method: str, rate: Values, alpha1: Values, alpha2: Values) -
         Population(d2 * peaks, np.abs(r)),
         Population((1 - d1 - d2) * peaks),
     ]
+
+
+def spectrum_cycles(spectrum: Spectrum, method: str) -> list[Population]:
+    """The cycles of a Gaussian process with this spectrum, as `gaussian_cycles` gives them."""
+    shape = (1.0, 1.0)
+    if method != "narrow-band":
+        if not math.isfinite(spectrum.details.moment(4)):
+            raise InputError(
+                "This spectrum has infinitely many small peaks. Cut it with omega_max, or use "
+                'method="narrow-band", which is an upper bound.'
+            )
+        shape = spectrum.groupiness, spectrum.irregularity
+    return gaussian_cycles(method, 1 / spectrum.mean_period, *shape)
 
 
 def rising_levels(levels: ArrayLike) -> Array:

@@ -28,6 +28,7 @@ from bayes_extremes.processes.spectra import (
     gauss_rule,
     read_signal,
     rising_frequencies,
+    short_holes,
 )
 from bayes_extremes.processes.waves import count_upcrossings
 
@@ -57,5 +58,6 @@ __all__ = [
     "samples",
     "seconds",
     "share_of_time",
+    "short_holes",
     "solve_level",
 ]

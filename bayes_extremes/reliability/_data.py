@@ -64,7 +64,7 @@ class ReliabilityData:
         """The warnings of each fit for a life of so many years, saying whose they are."""
         by_input: dict[str, Sequence[CodedWarning]] = {}
         if self.fatigue:
-            by_input["Fatigue"] = self.fatigue.warnings
+            by_input["Fatigue"] = (*self.fatigue.warnings, *self.fatigue.details.scatter_warnings())
         if self.prediction is not None:
             prediction = self.prediction
             by_input["Resistance"] = (*prediction.details.fit_warnings, *prediction.warnings)

@@ -91,6 +91,6 @@ def method(answer: RainflowAnswer) -> list[str]:
     }
     return [
         "Cycles are counted by the rainflow method, without binning. Ranges that never close "
-        f"{rules[answer.details.residue]}. The stretches on the two sides of a gap are counted "
-        "apart. A range is twice an amplitude."
+        f"{rules[answer.details.residue]}. Cycles go on across a short hole, and the two sides of "
+        "a gap are counted apart. A range is twice an amplitude."
     ]

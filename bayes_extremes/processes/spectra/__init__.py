@@ -8,6 +8,7 @@ from bayes_extremes.processes.spectra._families import (
     shape_parameters,
     spectral_inputs,
 )
+from bayes_extremes.processes.spectra._faults import short_holes
 from bayes_extremes.processes.spectra._periodogram import Periodogram
 from bayes_extremes.processes.spectra._quadrature import FrequencyFunction, gauss_rule
 from bayes_extremes.processes.spectra._signal import Signal, read_signal
@@ -31,5 +32,6 @@ __all__ = [
     "scaled_to_std",
     "shape",
     "shape_parameters",
+    "short_holes",
     "spectral_inputs",
 ]

@@ -15,6 +15,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, labelled, number
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import Duration, Indices, seconds
+from bayes_extremes.processes.spectra._faults import spike_rows
 from bayes_extremes.tables.internal import (
     Column,
     MissingCodes,
@@ -62,6 +63,17 @@ class Signal:
     def duration(self) -> float:
         """The seconds observed."""
         return self.values.size * self.step
+
+    @cached_property
+    def spikes(self) -> Indices:
+        """The samples that jump far out and straight back."""
+        return spike_rows(self.values, self.breaks)
+
+    @property
+    def missing(self) -> Array:
+        """How many samples are missing between each stretch and the next."""
+        apart = np.diff(self.offsets) / (1.0 if np.isnan(self.step) else self.step)
+        return np.maximum(np.round(apart) - np.diff(self.breaks)[:-1], 1)
 
     def with_gaps(self) -> Array:
         """The samples with one NaN between stretches."""
@@ -164,18 +176,10 @@ def _even_step(
 
 
 def _spikes(signal: Signal) -> list[CodedWarning]:
-    """Single samples that jump far out and straight back."""
-    x = signal.values
-    bend = x[1:-1] - (x[:-2] + x[2:]) / 2
-    some = slice(None, None, 1 + x.size // 200_000)
-    typical = 1.5 * float(np.median(np.abs(x[some] - np.median(x[some]))))
-    limit = max(5 * float(np.quantile(np.abs(bend[some]), 0.9)), 2 * (typical or signal.std))
-    rows = np.flatnonzero(np.abs(bend) > limit) + 1
-    rows = rows[np.abs(x[rows + 1] - x[rows - 1]) < 0.5 * np.abs(bend[rows - 1])]
-    rows = rows[~np.isin(rows, np.append(signal.breaks, signal.breaks - 1))]
+    rows, x = signal.spikes, signal.values
     if not rows.size:
         return []
-    worst = np.sort(rows[np.argsort(-np.abs(bend[rows - 1]))[:5]])
+    worst = np.sort(rows[np.argsort(-np.abs(x[rows] - signal.mean))[:5]])
     listed = "; ".join(f"{number(x[row])} at {signal.place(row)}" for row in worst.tolist())
     message = (
         f"{rows.size} sample{'s look' if rows.size > 1 else ' looks'} like a spike: {listed}. All "
@@ -266,7 +270,7 @@ def read_signal(
         tuple(notes),
     )
     signal = _detrended(signal) if detrend else signal
-    warnings = _spikes(signal) + _drift(signal) if signal.values.size > 20 else []
+    warnings = _spikes(signal) + _drift(signal)
     if (count := offsets.size - 1) > 0:
         message = (
             f"{count:,} gap{'s split' if count > 1 else ' splits'} the record, the first after "
