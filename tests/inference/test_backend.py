@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-from scipy import special, stats
+from scipy import stats
 
 import bayes_extremes as bx
 from bayes_extremes.inference.backend import _cache, _programs
@@ -102,24 +102,15 @@ def test_every_prior_family_is_sampled_by_the_fast_route():
     assert set(fit.draws(f"p{len(FAMILIES)}")) == {1.5}
 
 
-def test_the_spelled_out_erfcx_is_scipys():
-    import pytensor.tensor as pt
-
-    from bayes_extremes.inference.backend._translate import _erfcx
-
-    x, points = pt.dvector(), np.array([-5, 0, 0.3, 8, 24.99, 25, 40, 1e8])
-    with np.errstate(all="ignore"):
-        values = _erfcx(x).eval({x: points}, mode="FAST_COMPILE")
-    assert values == pytest.approx(special.erfcx(points), rel=1e-12)
-
-
 def test_wrong_code_is_not_stored_and_the_public_route_takes_over(empty_cache, monkeypatch, capsys):
     from bayes_extremes.inference.backend import _translate
 
-    def wrong_gradient(outputs):
-        return [outputs[0], 1.001 * outputs[1], *outputs[2:]]
+    simplified = _translate._simplified
 
-    monkeypatch.setattr(_translate, "_without_scipy", wrong_gradient)
+    def wrong_gradient(inputs, outputs):
+        return simplified(inputs, [outputs[0], 1.001 * outputs[1], *outputs[2:]])
+
+    monkeypatch.setattr(_translate, "_simplified", wrong_gradient)
     with pytest.warns(bx.AnalysisWarning, match="sampler-fallback.*differs from PyMC's"):
         fit = SmallModel().fit(seed=1)
     assert "public route" in capsys.readouterr().err

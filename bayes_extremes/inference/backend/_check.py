@@ -12,13 +12,13 @@ from itertools import islice
 import numpy as np
 import pytensor
 from pymc.logprob.utils import ParameterValueError
-from pytensor.graph import Op
+from pytensor.graph.traversal import toposort
 from pytensor.scalar import Add, Mul
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.backend._machine_code import Density, UnusableCode
 from bayes_extremes.inference.backend._running import NO_START
-from bayes_extremes.inference.backend._translate import Formulas, rewritten
+from bayes_extremes.inference.backend._translate import Formulas
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.ops.internal_graphs import Tensor
 
@@ -27,16 +27,22 @@ _SEARCH = 500  # as many starting points as nutpie tries
 _TOLERANCE = 1e-6
 
 
-def _in_pairs(op: Op, inputs: list[Tensor]) -> Tensor | None:
-    """Split a long sum or product, since in Python an op takes at most 32 operands."""
-    is_long = len(inputs) > 16 and isinstance(getattr(op, "scalar_op", None), Add | Mul)
-    return reduce(op, inputs) if is_long else None
+def _in_pairs(outputs: list[Tensor]) -> list[Tensor]:
+    """Split long sums and products, since in Python an op takes at most 32 operands."""
+    new: dict[Tensor, Tensor] = {}
+    for node in toposort(outputs):
+        inputs = [new.get(variable, variable) for variable in node.inputs]
+        if len(inputs) > 16 and isinstance(getattr(node.op, "scalar_op", None), Add | Mul):
+            new[node.out] = reduce(node.op, inputs)
+        elif any(variable in new for variable in node.inputs):
+            new.update(zip(node.outputs, node.clone_with_new_inputs(inputs).outputs, strict=True))
+    return [new.get(output, output) for output in outputs]
 
 
 def _reference(formulas: Formulas, density: Density) -> Callable[[Array], Array]:
     """Return PyMC's counterpart of `Density.evaluate`, which gives NaN where that gives None."""
     mode = pytensor.Mode(linker="py", optimizer=None)
-    outputs = rewritten(formulas.outputs, _in_pairs)
+    outputs = _in_pairs(formulas.outputs)
     function = pytensor.function(formulas.free, outputs, mode=mode, on_unused_input="ignore")
     ends = np.cumsum([math.prod(shape) for shape in density.free_shapes])[:-1]
 

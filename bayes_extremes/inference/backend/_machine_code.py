@@ -1,17 +1,23 @@
 """A model's log-density as machine code: loading it, and calling it on one data set."""
 
 import ctypes
+import importlib
 import math
 from dataclasses import dataclass
 
 import llvmlite.binding as llvm
 import numpy as np
 import xarray as xr
+from numba import types
 
 from bayes_extremes.ops.internal import Array
 
 type Variables = list[tuple[str, list[str]]]
 
+LOG_DENSITY, EXPAND = "log_density", "expand"
+KERNEL = "kernel."  # starts a kernel's symbol, before its module and name
+MATRIX = types.float64[:, ::1]
+RESULTS = types.Tuple([types.float64[::1], MATRIX])
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64, *[ctypes.c_void_p] * 4)
 
 
@@ -23,25 +29,23 @@ class UnusableCode(Exception):
 class Layout:
     """What the code reads and writes; see `translate` for its arguments.
 
-    ``inputs`` are names with dtypes. ``free`` and ``derived`` are names with dimensions.
-    ``imports`` are the symbols that the process must supply. Code that is not ``portable`` holds
-    addresses of the process that compiled it.
+    ``inputs`` are names. ``free`` and ``derived`` are names with dimensions.
+    ``imports`` are the symbols that the process must supply.
     """
 
-    entry: str
-    inputs: list[tuple[str, str]]
+    inputs: list[str]
     free: Variables
     derived: Variables
     imports: list[str]
-    portable: bool
 
 
 @dataclass(frozen=True)
 class Program:
-    """Code that is loaded at ``address``, where it stays until the process ends."""
+    """The addresses of loaded code, which stays there until the process ends."""
 
     layout: Layout
-    address: int
+    log_density: int
+    expand: int
 
 
 def processor() -> tuple[str, str]:
@@ -57,17 +61,32 @@ def target_machine() -> llvm.TargetMachine:
     return target.create_target_machine(*processor(), jit=True)
 
 
+def _link_kernel(symbol: str) -> None:
+    """Make a kernel known to LLVM. Numba compiles it, or reads it from its own cache."""
+    module, _, name = symbol.removeprefix(KERNEL).rpartition(".")
+    kernel = getattr(importlib.import_module(module), name)
+    kernel.compile((MATRIX, MATRIX))
+    compiled = kernel.overloads[MATRIX, MATRIX]
+    if compiled.signature.return_type != RESULTS:
+        raise UnusableCode(f"the kernel {name} does not return a vector and a matrix in C order")
+    llvm.add_symbol(symbol, compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name))
+
+
 def load(layout: Layout, code: bytes) -> Program:
-    """Load an object file. Numba must have run something, so that its runtime can be linked."""
+    """Load an object file, and link it with the kernels that it calls."""
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    for symbol in layout.imports:
+        if symbol.startswith(KERNEL):
+            _link_kernel(symbol)
     if missing := [name for name in layout.imports if not llvm.address_of_symbol(name)]:
         raise UnusableCode(f"this process lacks the symbol {missing[0]}")
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    if not (address := engine.get_function_address(layout.entry)):
-        raise UnusableCode("the code lacks its entry point")
+    addresses = [engine.get_function_address(name) for name in (LOG_DENSITY, EXPAND)]
+    if not all(addresses):
+        raise UnusableCode("the code lacks its entry points")
     engine.detach()  # never freed, so that no thread can outlive the code that it runs
-    return Program(layout, address)
+    return Program(layout, *addresses)
 
 
 class Density:
@@ -79,17 +98,17 @@ class Density:
 
     def __init__(self, program: Program, inputs: xr.Dataset) -> None:
         layout, sizes = program.layout, inputs.sizes
-        self.address = program.address
+        self.address = program.log_density
         self.arrays = {
-            name: np.array(sizes[name] if name in sizes else inputs[name].values, dtype, order="C")
-            for name, dtype in layout.inputs
+            name: np.array(sizes[name] if name in sizes else inputs[name].values, float, order="C")
+            for name in layout.inputs
         }
         self.dims = {name: tuple(dims) for name, dims in layout.free + layout.derived}
         self.shapes = {name: tuple(sizes[d] for d in dims) for name, dims in self.dims.items()}
         self.free_shapes = [self.shapes[name] for name, _ in layout.free]
         self.dimensions = sum(map(math.prod, self.free_shapes))
         self.size = sum(map(math.prod, self.shapes.values()))
-        header = [program.address]
+        header: list[int] = []
         for array in self.arrays.values():
             header += [array.ctypes.data, *array.shape]
         header += [length for shape in self.free_shapes for length in shape]

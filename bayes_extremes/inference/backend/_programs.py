@@ -69,8 +69,7 @@ def _compiled(key: str, recipe: Recipe) -> Program:
         layout, code = translate(graph, formulas)
         program = load(layout, code)
         check(formulas, Density(program, recipe.inputs))
-    if layout.portable:
-        write_entry(key, {"layout.json": json.dumps(asdict(layout)).encode(), "code.o": code})
+    write_entry(key, {"layout.json": json.dumps(asdict(layout)).encode(), "code.o": code})
     return program
 
 

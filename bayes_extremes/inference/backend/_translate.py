@@ -1,51 +1,46 @@
-"""From a PyMC graph to one C function in an object file."""
+"""From a PyMC graph to C functions in an object file.
 
-import math
-import warnings
-from collections.abc import Callable
+The graph is written straight as LLVM code. PyTensor's own way, through Numba, compiles each node
+as a function and then all of them again, which takes twenty times as long.
+"""
+
+import itertools
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import llvmlite.binding as llvm
-import numba
 import numpy as np
 import pymc as pm
 import pytensor
-import pytensor.tensor as pt
 from llvmlite import ir
 from numba.core import cgutils
-from numba.core.base import BaseContext
-from numba.core.ccallback import CFunc
-from numba.core.typing import Context, Signature
-from numba.extending import intrinsic
-from pymc.pytensorf import compile as compile_graph
+from pytensor.compile.builders import OpFromGraph
+from pytensor.compile.rewriting import inline_ofg_node
 from pytensor.compile.sharedvalue import SharedVariable
-from pytensor.graph import Op, graph_replace, rewrite_graph
-from pytensor.graph.traversal import graph_inputs, toposort
-from pytensor.scalar.math import Erfcx
+from pytensor.graph import Constant, FunctionGraph, graph_replace, rewrite_graph
+from pytensor.graph.traversal import graph_inputs
+from pytensor.tensor.elemwise import CAReduce, Elemwise
 
-from bayes_extremes.inference.backend._machine_code import Layout, Variables, target_machine
-from bayes_extremes.ops.internal import Array
+from bayes_extremes.inference.backend._array_ops import apply, constant
+from bayes_extremes.inference.backend._machine_code import (
+    EXPAND,
+    LOG_DENSITY,
+    Layout,
+    Variables,
+    target_machine,
+)
+from bayes_extremes.inference.backend._writer import (
+    DOUBLE,
+    INTEGER,
+    ZERO,
+    Elements,
+    Writer,
+    blocks_of,
+)
 from bayes_extremes.ops.internal_graphs import Tensor
 
-# Code that is not portable points into the function that it came from, which must stay alive.
-_kept_alive: list[CFunc] = []
-
-_SOURCE = """
-def log_density(count, point, out, logp, header):
-    position = written = 0
-{arguments}
-    values = ({names},)  # Numba cannot pass over 30 arguments one by one inside a try
-    try:
-        results = function(*values)
-    except Exception:
-        return 1
-    logp[0] = results[0].item()
-{outputs}
-    for i in range(position):
-        if not np.isfinite(out[i]):
-            return 3
-    return 0 if np.isfinite(logp[0]) else 4
-"""
+_DOUBLES, _INTEGERS = DOUBLE.as_pointer(), INTEGER.as_pointer()
 
 
 @dataclass(frozen=True)
@@ -64,139 +59,145 @@ def formulas_of(graph: pm.Model) -> Formulas:
     return Formulas(free, [logp, *pytensor.grad(logp, free), *derived])
 
 
-def _erfcx(x: Tensor) -> Tensor:
-    """exp(x^2) erfc(x), by its asymptotic series where erfc is about to underflow."""
-    y = 1 / (2 * x**2)
-    series = (1 - y * (1 - 3 * y * (1 - 5 * y * (1 - 7 * y)))) / (x * math.sqrt(math.pi))
-    return pt.switch(x < 25, pt.exp(x**2) * pt.erfc(x), series)
+def _simplified(inputs: list[Tensor], outputs: list[Tensor]) -> FunctionGraph:
+    """Rewrite as PyMC does before it compiles, but for what serves PyTensor's own back ends."""
+    graph = FunctionGraph(inputs, outputs)
+    wanted = ["fast_run", "local_check_parameter_to_ninf_switch"]
+    unwanted = ["cxx_only", "BlasOpt", "fusion", "inplace", "local_uint_constant_indices"]
+    rewrite_graph(graph, include=wanted, exclude=unwanted)
+    while nested := [node for node in graph.toposort() if isinstance(node.op, OpFromGraph)]:
+        graph.replace_all(zip(nested[0].outputs, inline_ofg_node(nested[0]), strict=True))
+    return graph
 
 
-def rewritten(
-    outputs: list[Tensor], rule: Callable[[Op, list[Tensor]], Tensor | None]
-) -> list[Tensor]:
-    """Return a graph in which ``rule(op, inputs)`` replaces each node for which it is not None."""
-    new: dict[Tensor, Tensor] = {}
-    for node in toposort(outputs):
-        inputs = [new.get(variable, variable) for variable in node.inputs]
-        if (replacement := rule(node.op, inputs)) is not None:
-            new[node.outputs[0]] = replacement
-        elif any(variable in new for variable in node.inputs):
-            new.update(zip(node.outputs, node.clone_with_new_inputs(inputs).outputs, strict=True))
-    return [new.get(output, output) for output in outputs]
+def _needs_storing(graph: FunctionGraph, variable: Tensor) -> bool:
+    """Whether a result would be computed repeatedly if it were left to the loops that use it."""
+    if not isinstance(variable.owner.op, Elemwise):
+        return False
+    (user, _), *others = graph.clients[variable]
+    if others or not isinstance(user.op, Elemwise | CAReduce):
+        return True
+    return isinstance(user.op, Elemwise) and user.out.broadcastable != variable.broadcastable
 
 
-def _without_scipy(outputs: list[Tensor]) -> list[Tensor]:
-    """Spell out ``erfcx``, which a truncated normal needs.
+def _evaluate(writer: Writer, graph: FunctionGraph, inputs: Sequence[Elements]) -> list[Elements]:
+    """Write every node's code, freeing each array once nothing needs it; give the outputs."""
+    known = dict(zip(graph.inputs, inputs, strict=True))
+    uses = Counter({variable: len(users) for variable, users in graph.clients.items()})
 
-    PyTensor finds SciPy's version through the Python interpreter, which stored code cannot reach.
-    """
+    def elements(variable: Tensor) -> Elements:
+        if isinstance(variable, Constant):
+            return constant(writer, np.asarray(0 if variable.data is None else variable.data))
+        return known[variable]
 
-    def rule(op: Op, inputs: list[Tensor]) -> Tensor | None:
-        return _erfcx(*inputs) if isinstance(getattr(op, "scalar_op", None), Erfcx) else None
-
-    return rewritten(outputs, rule)
-
-
-@intrinsic
-def _pointer(
-    context: Context, address: numba.types.Type, offset: numba.types.Type
-) -> tuple[Signature, Callable[..., ir.Value]]:
-    """The pointer that lies ``offset`` bytes after an address or another pointer."""
-
-    def build(
-        context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: list[ir.Value]
-    ) -> ir.Value:
-        base = args[0]
-        if isinstance(address, numba.types.CPointer):
-            base = builder.ptrtoint(base, args[1].type)
-        return builder.inttoptr(builder.add(base, args[1]), cgutils.voidptr_t)
-
-    return numba.types.voidptr(address, numba.int64), build
+    for node in graph.toposort():
+        results = apply(node.op, writer, node, [elements(item) for item in node.inputs])
+        for variable, result in zip(node.outputs, results, strict=True):
+            if all(getattr(variable.type, "broadcastable", ())):
+                known[variable] = _computed(result)
+            elif uses[variable]:
+                known[variable] = writer.copy(result) if _needs_storing(graph, variable) else result
+        uses.subtract(node.inputs)
+        for variable in node.inputs:
+            if not uses[variable]:
+                known.pop(variable, None)
+        writer.release(blocks_of(known.values()))
+    return [elements(output) for output in graph.outputs]
 
 
-@numba.njit
-def _put(out: Array, written: int, count: int, values: Array) -> int:
-    for value in values.flat:
-        if written < count:
-            out[written] = value
-            written += 1
-    return written
+def _computed(single: Elements) -> Elements:
+    """An array of one element, which is computed here and now."""
+    number = single.at([ZERO] * len(single.shape))
+    return Elements(single.shape, lambda _: number)
 
 
-def _source(inputs: list[Tensor], free: list[Tensor], outputs: int) -> str:
-    """The C function's Python source, which views the header and the point as arrays."""
-    lines, cursor = [], 1
-    for i, item in enumerate([*inputs, *free]):
-        is_input = i < len(inputs)
-        place = f"pointer(header[{cursor}], 0)" if is_input else "pointer(point, 8 * position)"
-        cursor += is_input
-        shape = "".join(f"header[{cursor + axis}], " for axis in range(item.ndim))
-        cursor += item.ndim
-        lines.append(f"    a{i} = carray({place}, ({shape}), np.{item.dtype})")
-        if not is_input:
-            lines.append(f"    position += a{i}.size")
-    return _SOURCE.format(
-        arguments="\n".join(lines),
-        names=", ".join(f"a{i}" for i in range(len(inputs) + len(free))),
-        outputs="\n".join(
-            f"    written = put(out, written, count, results[{i}])" for i in range(1, outputs)
-        ),
-    )
+def _write_log_density(module: ir.Module, graph: FunctionGraph, free: int) -> ir.Function:
+    """Write the function of a graph whose last ``free`` inputs are the coordinates."""
+    kind = ir.FunctionType(INTEGER, [INTEGER, _DOUBLES, _DOUBLES, _DOUBLES, _INTEGERS])
+    function = ir.Function(module, kind, LOG_DENSITY)
+    function.attributes.add("noinline")
+    writer, (count, point, out, logp, header) = Writer(function), function.args
+    builder, inputs = writer.builder, []
+    entries = (builder.load(builder.gep(header, [INTEGER(i)])) for i in itertools.count())
+    for variable in graph.inputs[:-free]:
+        pointer = builder.inttoptr(next(entries), _DOUBLES)
+        inputs.append(writer.view(pointer, [next(entries) for _ in range(variable.ndim)]))
+    for variable in graph.inputs[-free:]:
+        inputs.append(writer.view(point, [next(entries) for _ in range(variable.ndim)]))
+        point = builder.gep(point, [writer.size(inputs[-1].shape)])
+
+    def require_finite(number: ir.Value) -> None:
+        size = writer.call("llvm.fabs.f64", DOUBLE, number)
+        writer.require(builder.fcmp_ordered("<", size, DOUBLE(np.inf)))
+
+    log_density, *outputs = _evaluate(writer, graph, inputs)
+    builder.store(value := log_density.at([]), logp)
+    require_finite(value)
+    start = ZERO
+    for i, output in enumerate(outputs):
+        end = builder.add(start, writer.size(output.shape))
+        with builder.if_then(builder.icmp_signed("<=", end, count)):
+            written = writer.copy(output, writer.view(builder.gep(out, [start]), output.shape))
+            if i < free:
+                with writer.loops(written.shape) as index:
+                    require_finite(written.at(index))
+        start = end
+    writer.finish()
+    return function
 
 
-def _object_code(function: CFunc) -> tuple[bytes, list[str], bool]:
-    """Emit the function with all else made private, so that no two models share a symbol."""
-    text = function.inspect_llvm()
-    module = llvm.parse_assembly(text)
-    imports = []
-    for item in [*module.functions, *module.global_variables]:
-        if item.name.startswith("llvm.") or item.name == function.native_name:
-            continue
-        if item.is_declaration:
-            imports.append(item.name)
-        else:
-            item.linkage = "internal"
-    # A dynamic global is an address in this process, which another cannot use.
-    portable = "numba.dynamic.globals" not in text
-    return target_machine().emit_object(module), imports, portable
+def _write_expand(module: ir.Module, log_density: ir.Function) -> None:
+    """Write one draw: run the log-density, then put the coordinates in its gradient's place."""
+    kind = ir.FunctionType(INTEGER, [INTEGER, INTEGER, _DOUBLES, _DOUBLES, _INTEGERS])
+    function = ir.Function(module, kind, EXPAND)
+    dimensions, count, point, out, header = function.args
+    builder = ir.IRBuilder(function.append_basic_block())
+    status = builder.call(log_density, [count, point, out, builder.alloca(DOUBLE), header])
+    cgutils.memcpy(builder, out, point, dimensions)
+    builder.ret(status)
+
+
+def _object_code(source: ir.Module) -> tuple[bytes, list[str]]:
+    """Optimise a module for this processor. Give its object file, and the symbols that it needs."""
+    machine = target_machine()
+    source.triple, source.data_layout = llvm.get_process_triple(), str(machine.target_data)
+    module = llvm.parse_assembly(str(source))
+    module.verify()
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    passes.getModulePassManager().run(module, passes)
+    declared = [item.name for item in module.functions if item.is_declaration]
+    return machine.emit_object(module), [name for name in declared if not name.startswith("llvm.")]
 
 
 def translate(graph: pm.Model, formulas: Formulas) -> tuple[Layout, bytes]:
-    """Compile ``int f(count, point, out, logp, header)``, which is nutpie's signature.
+    """Compile the two functions that nutpie calls.
 
-    ``point`` holds the free variables. ``out`` receives the first ``count`` of: the gradient,
-    then the parameters. ``header`` holds the function's own address, each input's address
-    and shape, then each free variable's shape.
-    The result is 0, or positive where the density cannot be evaluated.
+    In ``int log_density(count, point, out, logp, header)``, ``point`` holds the free variables.
+    ``out`` receives the first ``count`` of: the gradient, then the parameters. ``header`` holds
+    each input's address and shape, then each free variable's shape. The result is 0, or 1 where the
+    density cannot be evaluated. ``int expand(dimensions, count, point, out, header)`` is alike.
+
+    Raises
+    ------
+    UnusableCode
+        If the graph has an op that `_array_ops` or `_scalar_ops` does not provide for.
     """
-    free, outputs = formulas.free, _without_scipy(formulas.outputs)
+    free, outputs = formulas.free, formulas.outputs
     data = [item for item in graph_inputs(outputs) if isinstance(item, SharedVariable)]
     data.sort(key=lambda item: item.name)
     inputs = [item.type(item.name) for item in data]
     outputs = graph_replace(outputs, dict(zip(data, inputs, strict=True)), strict=False)
-    with graph:
-        compiled = compile_graph([*inputs, *free], outputs, mode="NUMBA", on_unused_input="ignore")
-    scope = {"function": compiled.vm.jit_fn, "pointer": _pointer, "put": _put}
-    scope |= {"carray": numba.carray, "np": np}
-    exec(_source(inputs, free, len(outputs)), scope)
-    doubles, integers = numba.types.CPointer(numba.float64), numba.types.CPointer(numba.int64)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", numba.NumbaWarning)
-        signature = numba.int64(numba.int64, doubles, doubles, doubles, integers)
-        function = numba.cfunc(signature)(scope["log_density"])
-    code, imports, portable = _object_code(function)
-    if not portable:
-        _kept_alive.append(function)
+    module, simple = ir.Module(), _simplified([*inputs, *free], outputs)
+    _write_expand(module, _write_log_density(module, simple, len(free)))
+    code, imports = _object_code(module)
 
     def with_dims(variables: list[Tensor]) -> Variables:
         return [(v.name, list(graph.named_vars_to_dims.get(v.name, ()))) for v in variables]
 
     layout = Layout(
-        entry=function.native_name,
-        inputs=[(item.name, item.dtype) for item in inputs],
+        inputs=[item.name for item in inputs],
         free=[(f"{name}_raw__", dims) for name, dims in with_dims(graph.free_RVs)],
         derived=with_dims([*graph.free_RVs, *graph.deterministics]),
         imports=imports,
-        portable=portable,
     )
     return layout, code
