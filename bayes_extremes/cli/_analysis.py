@@ -13,11 +13,11 @@ from bayes_extremes.cli._flags import (
     with_flags,
     with_sampling_flags,
 )
-from bayes_extremes.cli._jobs import checked_job, job_class, read_model_file
+from bayes_extremes.cli._jobs import checked_job, job_class, model_file_content, with_conditions
 from bayes_extremes.cli._output import carry_out
 
-_FILE_HELP = "The table: text, a workbook or Parquet. A hyphen stands for standard input."
-_File = Annotated[Path, Parameter(help=_FILE_HELP, allow_leading_hyphen=True)]
+_FILE_HELP = "The table: text, a workbook, Parquet or netCDF. A hyphen stands for standard input."
+File = Annotated[Path, Parameter(help=_FILE_HELP, allow_leading_hyphen=True)]
 
 
 def analysis_command(kind: str) -> Callable[..., int]:
@@ -25,7 +25,7 @@ def analysis_command(kind: str) -> Callable[..., int]:
     options = list(options_of(job_class(kind)))
 
     @with_flags(options)
-    def command(file: _File, /, *, output: Output = Output(), **flags: object) -> int:
+    def command(file: File, /, *, output: Output = Output(), **flags: object) -> int:
         content = as_content(options, flags)
         content.setdefault("data", {})["file"] = file
         return carry_out(checked_job({"model": kind, **content}), {}, output)
@@ -35,12 +35,22 @@ def analysis_command(kind: str) -> Callable[..., int]:
 
 
 @with_sampling_flags
-def run(model_file: Path, /, *, output: Output = Output(), **sampling: float) -> int:
+def run(
+    model_file: Path,
+    /,
+    *,
+    where: list[str] | None = None,
+    output: Output = Output(),
+    **sampling: float,
+) -> int:
     """Run the analysis that a TOML model file describes.
 
     Parameters
     ----------
     model_file
         Paths inside it are relative to it. Sampling flags override its own settings.
+    where
+        Keep only the rows in which a column holds a value, such as station=A. Repeatable.
     """
-    return carry_out(read_model_file(model_file), sampling, output)
+    content = with_conditions(model_file_content(model_file), where)
+    return carry_out(checked_job(content, model_file), sampling, output)

@@ -13,6 +13,7 @@ from bayes_extremes._kinds import KINDS
 from bayes_extremes.cli._analysis import analysis_command, run
 from bayes_extremes.cli._batch import batch
 from bayes_extremes.cli._demo import demo
+from bayes_extremes.cli._inspect import inspect
 from bayes_extremes.cli._job import TableJob
 from bayes_extremes.cli._jobs import job_class
 from bayes_extremes.cli._new import new
@@ -31,7 +32,7 @@ app = App(
 )
 _COMMANDS: dict[str, Callable[..., int]] = {
     **{kind: analysis_command(kind) for kind in KINDS if issubclass(job_class(kind), TableJob)},
-    **{command.__name__: command for command in (run, predict, batch, new, demo)},
+    **{command.__name__: command for command in (inspect, run, predict, batch, new, demo)},
 }
 for _order, (_name, _command) in enumerate(_COMMANDS.items()):
     app.command(_command, name=_name, sort_key=_order)

@@ -15,6 +15,7 @@ def batch(
     /,
     *files: Path,
     group: str | None = None,
+    where: list[str] | None = None,
     fits: bool = False,
     reports: bool = False,
     workers: int | None = None,
@@ -32,6 +33,8 @@ def batch(
         Files, folders or patterns, each in place of the model file's own data.
     group
         Column that names each row's bridge, gauge or station.
+    where
+        Keep only the rows in which a column holds a value, such as sensor=A. Repeatable.
     fits
         Save each item's fit.nc too, for later questions.
     reports
@@ -50,7 +53,7 @@ def batch(
         raise InputError("A batch keeps its results in a folder. Give --out.")
     check_workers(workers, scheduler)
     left_out = ["fit.nc"] * (not fits) + ["report.html"] * (not reports)
-    plan = _batch_items.plan(model_file, files, group, sampling, left_out, output.out)
+    plan = _batch_items.plan(model_file, files, group, where, sampling, left_out, output.out)
     comparison = Comparison(model_file.name, _batch_run.run_all(plan, workers, scheduler))
     texts = {
         "index.html": comparison.page(),

@@ -14,7 +14,7 @@ import pandas as pd
 
 from bayes_extremes import _limits, tables
 from bayes_extremes.cli._job import FitSettings, TableJob
-from bayes_extremes.cli._jobs import checked_job, model_file_content
+from bayes_extremes.cli._jobs import checked_job, model_file_content, with_conditions
 from bayes_extremes.cli._output import check_folder
 from bayes_extremes.cli._sections import DataFile
 from bayes_extremes.errors import InputError
@@ -120,12 +120,13 @@ def plan(
     model_file: Path,
     files: Sequence[Path],
     group: str | None,
+    where: list[str] | None,
     flags: Mapping[str, float],
     left_out: Sequence[str],
     out: Path,
 ) -> Plan:
     """Check what all items share, so that one mistake is not reported for each of them."""
-    content = model_file_content(model_file)
+    content = with_conditions(model_file_content(model_file), where)
     if files and isinstance(content.get("data"), dict):
         content["data"]["file"] = "-"
     job = checked_job(content, model_file)

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from bayes_extremes import _limits
 from bayes_extremes._kinds import KINDS
 from bayes_extremes.cli._job import MODEL_FILE_FORMAT, Job
-from bayes_extremes.cli._sections import Section
+from bayes_extremes.cli._sections import Section, conditions
 from bayes_extremes.errors import InputError, unknown_name
 
 if TYPE_CHECKING:
@@ -89,6 +89,18 @@ def model_file_content(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not UTF-8 text. Save the model file as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+
+
+def with_conditions(content: dict[str, Any], where: list[str] | None) -> dict[str, Any]:
+    """A model file's content, with the conditions of ``--where`` beside or in place of its own."""
+    if not where:
+        return content
+    if not isinstance(data := content.get("data"), dict):
+        raise InputError("This model file has no [data] to choose rows from. Leave out --where.")
+    own = data.get("where", {})
+    return content | {
+        "data": data | {"where": own | conditions(where) if isinstance(own, dict) else own}
+    }
 
 
 def read_model_file(path: Path) -> Job:

@@ -66,7 +66,7 @@ class Sharing(Section):
 
 
 class _Data(LoadFile):
-    value: str | None = None  # type: ignore[assignment]
+    value: str | None = None
     "Column of loads, with --site. Without either, every column but the time is a site."
 
 

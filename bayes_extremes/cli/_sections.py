@@ -9,7 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    model_validator,
+)
 
 from bayes_extremes.errors import InputError, unknown_name
 
@@ -60,8 +67,13 @@ def _priors(texts: list[str]) -> dict[str, str]:
     return pairs(texts, "--prior", "'name=Normal(mu=0, sigma=1)'")
 
 
-def _conditions(texts: list[str]) -> dict[str, str]:
+def conditions(texts: list[str]) -> dict[str, str]:
+    """Read the texts of ``--where``."""
     return pairs(texts, "--where", "station=A")
+
+
+def _as_list(given: object) -> object:
+    return given if isinstance(given, list) else [given]
 
 
 def _located(path: Path, info: ValidationInfo) -> Path:
@@ -104,17 +116,23 @@ class DataFile(Section):
     heading = "Reading"
     file: Annotated[InputPath, Flag(hidden=True)]  # a command takes it as its first argument
     sheet: str | None = None
-    "Sheet of a workbook."
+    "Sheet of a workbook, or one file of a zip archive."
     decimal: Literal[".", ","] | None = None
     "The decimal mark."
     encoding: str | None = None
     "Text encoding, such as cp1252."
-    where: Annotated[dict[str, str], Flag(parse=_conditions)] = {}
+    where: Annotated[dict[str, str], Flag(parse=conditions)] = {}
     "Keep only the rows in which a column holds a value, such as station=A. Repeatable."
+    keep_flagged: bool = False
+    "Use as ordinary values those that the publisher rejected or marked as historic."
     _rows: "pd.DataFrame | None" = None  # a batch's share of a table, in place of the file
 
     def model_post_init(self, context: dict) -> None:
         self._rows = context["rows"]
+
+    def variable(self) -> str | None:
+        """The variable of a netCDF file that the analysis is about, if it names one."""
+        return None
 
     def read(self) -> "pd.DataFrame":
         """Load the table."""
@@ -123,7 +141,7 @@ class DataFile(Section):
         if self._rows is not None:
             return self._rows
         options = self.model_dump(include=set(DataFile.model_fields) - {"file"})
-        return read_table(self.file, **options)
+        return read_table(self.file, variable=self.variable(), **options)
 
 
 class TimedDataFile(DataFile):
@@ -141,14 +159,17 @@ class RecordFile(TimedDataFile):
     """The ``[data]`` table of a record in time."""
 
     heading = "Record"
-    value: str
-    "Column of loads, stresses or elevations."
+    value: str | None = None
+    "Column of loads, stresses or elevations; needed if there are several."
     time: str | list[str] | None = None
     "Column of times, or DATE,HOUR for two."
     step: str | None = None
     "Time between values, such as 0.25s or 15h."
-    missing: list[float] = []
-    "A code for a missing value, such as -9999. Repeatable."
+    missing: Annotated[list[str], BeforeValidator(_as_list)] = []
+    "A number or a word that stands for no reading, such as -9999 or MM. Repeatable."
+
+    def variable(self) -> str | None:
+        return self.value
 
 
 class SampledFile(RecordFile):

@@ -12,8 +12,18 @@ from bayes_extremes.processes.internal import Values, positive
 
 _PSI = 6894.757293168e-6
 _MEGAPASCALS = {
-    "pa": 1e-6, "n/m2": 1e-6, "kpa": 1e-3, "kn/m2": 1e-3, "mpa": 1.0, "n/mm2": 1.0,
-    "mn/m2": 1.0, "kn/cm2": 10.0, "gpa": 1e3, "kn/mm2": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI,
+    "pa": 1e-6,
+    "n/m2": 1e-6,
+    "kpa": 1e-3,
+    "kn/m2": 1e-3,
+    "mpa": 1.0,
+    "n/mm2": 1.0,
+    "mn/m2": 1.0,
+    "kn/cm2": 10.0,
+    "gpa": 1e3,
+    "kn/mm2": 1e3,
+    "psi": _PSI,
+    "ksi": 1e3 * _PSI,
 }
 _STRAINS = {
     **dict.fromkeys(["microstrain", "ustrain", "μstrain", "με", "μe", "ue", "μm/m", "um/m"], 1e-6),

@@ -20,6 +20,7 @@ from bayes_extremes.loads.empirical._model import EmpiricalLoadModel
 from bayes_extremes.loads.network._model import NetworkModel
 from bayes_extremes.loads.network._results import network_questions
 from bayes_extremes.loads.paper._answer import PaperAnswer
+from bayes_extremes.loads.record import read_record, record_facts, time_text
 from bayes_extremes.loads.tail import Tail
 
 __all__ = [
@@ -42,5 +43,8 @@ __all__ = [
     "checked_questions",
     "network_questions",
     "predict_level",
+    "read_record",
+    "record_facts",
     "span_text",
+    "time_text",
 ]

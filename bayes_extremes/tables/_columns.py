@@ -1,9 +1,10 @@
-"""Take one column from a table as numbers, labels or flags, naming the row that is wrong."""
+"""Take one column from a table as numbers or labels, naming the row that is wrong."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,6 @@ from bayes_extremes.tables._rows import in_row_order
 from bayes_extremes.tables._units import split_unit
 
 type Column = str | ArrayLike  # the name of a column, or one value per row in its place
-
-_YES_NO = {
-    **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
-    **dict.fromkeys(["0", "false", "f", "no", "n"], False),
-}
-_SURVIVED = "censored rightcensored runout survived survivor survival suspended unbroken intact"
-_FAILED = "uncensored failure failed fail broke broken fracture fractured ruptured observed event"
-_OUTCOMES = dict.fromkeys(_SURVIVED.split(), True) | dict.fromkeys(_FAILED.split(), False)
 
 
 def folded(name: object) -> str:
@@ -42,8 +35,8 @@ def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
     table : pandas.DataFrame
         The table, usually from `read_table`.
     name : str or int
-        The column's exact name; its name ignoring case, spaces and underscores; or its number,
-        counted from 1. They are tried in that order.
+        The column's exact name; its name ignoring case, spaces and underscores; that name
+        without its unit; or its number, counted from 1. They are tried in that order.
 
     Returns
     -------
@@ -59,6 +52,7 @@ def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
     matches = [column for column in columns if column == name]
     matches = matches or [column for column in columns if folded(column) == folded(name)]
     matches = matches or [column for column in columns if _joined(column) == _joined(name)]
+    matches = matches or [k for k in columns if _joined(split_unit(k)[0]) == _joined(name)]
     if len(matches) > 1:
         listed = ", ".join(map(repr, matches))
         raise InputError(f"{name!r} fits several columns: {listed}. Give each its own name.")
@@ -138,6 +132,8 @@ def numbers(
             mark = _spelling.decimal_marks({name: _spelling.number_texts(column)}, None, [])[name]
         values, wrong = _spelling.parse_column(column, mark)
         problem = "{} is not a number. Correct it or remove the row."
+        if wrong.any() and str(column.iloc[wrong.argmax()]).startswith("="):
+            problem = "the formula {} has no result. Open the workbook and save it again."
         if wrong.any() and _spelling.is_number(str(column.iloc[wrong.argmax()]).strip()):
             problem = f"{{}} does not use the decimal mark {mark!r}. Correct it or give --decimal."
         refuse_rows(table, name, wrong, problem)
@@ -153,7 +149,7 @@ def cell_labels(column: pd.Series) -> tuple[np.ndarray, list[str]]:
     return codes, [re.sub(r"^(\d+)\.0$", r"\1", _spelling.cell_text(cell)) for cell in distinct]
 
 
-def _distinct_texts(table: pd.DataFrame, name: Hashable) -> tuple[np.ndarray, list[str]]:
+def distinct_texts(table: pd.DataFrame, name: Hashable) -> tuple[np.ndarray, list[str]]:
     """As `cell_labels`, but a missing value or a spreadsheet's error is refused."""
     codes, texts = cell_labels(table[name])
     # "None" is a fair label, of a treatment for instance.
@@ -184,62 +180,23 @@ def labels(table: pd.DataFrame, name: Hashable) -> NDArray[np.str_]:
     InputError
         If a cell is empty or holds a spreadsheet's error.
     """
-    codes, texts = _distinct_texts(table, find_column(table, name))
+    codes, texts = distinct_texts(table, find_column(table, name))
     first: dict[str, str] = {}
     return np.array([first.setdefault(folded(text), text) for text in texts], dtype=str)[codes]
 
 
-def outcome_named(name: Hashable) -> bool | None:
-    """Whether a column's name speaks of surviving (True), of breaking (False) or of neither."""
-    text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))
-    words = re.findall(r"[a-z]+", re.sub(r"run[\s_-]+out", "runout", text))
-    said = {_OUTCOMES.get(word, _OUTCOMES.get(word.removesuffix("s"))) for word in words} - {None}
-    if len(said) != 1:
-        return None
-    return said.pop() != bool({"no", "not", "non"} & set(words))
+def is_label(spec: object) -> bool:
+    """Whether this names a column, by text or by a whole number, and is not an array."""
+    return isinstance(spec, str | int | np.integer) and not isinstance(spec, bool)
 
 
-def flags(table: pd.DataFrame, name: Hashable) -> NDArray[np.bool_]:
-    """Read a column that says which specimens survived their test (are censored).
-
-    Parameters
-    ----------
-    table : pandas.DataFrame
-        The table, usually from `read_table`.
-    name : str or int
-        The column, as `find_column` takes it.
-
-    Returns
-    -------
-    numpy.ndarray
-        True where the cell is 1, yes, survived, runout or the like.
-
-    Raises
-    ------
-    InputError
-        If a cell is unclear, or if the column has a name such as "failed", under which 1 would
-        mean the opposite.
-    """
-    name = find_column(table, name)
-    codes, texts = _distinct_texts(table, name)
-    words = [re.sub(r"(?<=[a-z])[\s_-]+", "", text.casefold()) for text in texts]
-    meanings = _YES_NO | _OUTCOMES
-    refuse_rows(
-        table,
-        name,
-        np.array([word not in meanings for word in words], dtype=bool)[codes],
-        "{} does not say whether the specimen survived. Write 1, yes or survived if it did, "
-        "and 0, no or failed if it broke.",
-    )
-    if outcome_named(name) is False:
-        refuse_rows(
-            table,
-            name,
-            np.array([word in _YES_NO for word in words], dtype=bool)[codes],
-            "{} would be read the wrong way round, because 1 and yes mean that the specimen "
-            "survived. Write survived or failed, or give a column named censored.",
-        )
-    return np.array([meanings[word] for word in words], dtype=bool)[codes]
+def flat(values: ArrayLike) -> ArrayLike:
+    """A DataFrame or an array of one column as that column, and a DataArray as its values."""
+    if isinstance(values, pd.DataFrame):
+        return values.iloc[:, 0] if values.shape[1] == 1 else values
+    if hasattr(values, "dims"):
+        values = np.asarray(values)
+    return values[:, 0] if isinstance(values, np.ndarray) and values.shape[1:] == (1,) else values
 
 
 def column_or_array[T](
@@ -248,6 +205,9 @@ def column_or_array[T](
     """Read a column given by name, or an array given in its place."""
     if isinstance(spec, str):
         return read(table, spec.removeprefix("#") if spec not in table.columns else spec)
+    if is_label(spec):
+        return read(table, cast(str, spec))
+    spec = flat(spec)
     values: np.ndarray | pd.api.extensions.ExtensionArray
     if isinstance(spec, pd.Series | pd.Index):
         values = in_row_order(spec, table.index, role).array
@@ -275,10 +235,11 @@ def positive_column(table: pd.DataFrame, spec: Column, role: str) -> NDArray[np.
 
 def column_name(table: pd.DataFrame, spec: object) -> str | None:
     """The name of a column or of an array given in its place, if it has one."""
-    name = getattr(spec, "name", None)
-    if isinstance(spec, str):
+    name = getattr(flat(spec) if isinstance(spec, pd.DataFrame) else spec, "name", None)
+    if is_label(spec):
         with suppress(InputError):
-            name = find_column(table, spec if spec in table.columns else spec.removeprefix("#"))
+            plain = spec if spec in table.columns else str(spec).removeprefix("#")
+            name = str(find_column(table, plain))
     return name if isinstance(name, str) else None
 
 

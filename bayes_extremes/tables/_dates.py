@@ -3,20 +3,21 @@
 import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.tables._calendars import SECOND, dates_face
 from bayes_extremes.tables._columns import refuse_rows
+from bayes_extremes.tables._spelling import counted
 
-SECOND = 1_000_000
-DAY = 86400 * SECOND
 _CHUNK = 250_000
 _MONTHS = "january february march april may june july august september october november december"
 MONTHS = tuple(_MONTHS.split())
-_CLOCK_BEGINS = re.compile(r"(?:^|[\sT_])(?=\d+:\d\d)|(?<=\d)T(?=\d)")
+_CLOCK_BEGINS = re.compile(
+    r"(?:^|[\sT_])(?=\d+:\d\d)|(?<=\d)T(?=\d)|(?<=^\d{4}[-/.]\d\d[-/.]\d\d)[-_.: ](?=\d)"
+)
 _CLOCK = re.compile(
     r"(\d+?)(?::?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?)?\s*(?:([ap])\.?m\.?)?\s*"
     r"(z|utc|gmt)?(?:([+-])(\d\d?):?(\d\d)?)?",
@@ -34,6 +35,7 @@ class Readings:
     face: np.ndarray
     offset: np.ndarray | None = None
     dated: bool = True
+    model_calendar: bool = False  # The face is counted in years of 360 days.
 
 
 def month_number(word: str) -> int | None:
@@ -74,6 +76,8 @@ def _plain_iso(column: pd.Series) -> np.ndarray | None:
 
 def _clock(text: str, dated: bool) -> tuple[float, float]:
     """Microseconds since midnight (NaN if unreadable), and the offset (NaN if none)."""
+    if dated and re.fullmatch(r"\d\d([-_.]\d\d){1,2}", text):  # as in 2020-01-01-14-30
+        text = re.sub("[-_.]", ":", text)
     if not (match := _CLOCK.fullmatch(text.strip() or "0")):
         return np.nan, np.nan
     hour, minute, second, half, utc, sign, zone_hour, zone_minute = match.groups()
@@ -108,8 +112,8 @@ def _day_comes_first(
     return first
 
 
-def _day(text: str, day_first: bool) -> float:
-    """Days since 1970, or NaN."""
+def _date(text: str, day_first: bool) -> tuple[int, int, int]:
+    """The year, month and day as they are written; the month is -1 if this is no date."""
     parts: tuple[str, str | int, str | int]
     if match := _YEAR_FIRST.fullmatch(text):
         parts = match[1], match[2] or match[4], match[3] or match[5] or 1
@@ -121,14 +125,26 @@ def _day(text: str, day_first: bool) -> float:
         month = next(filter(None, map(month_number, re.findall("[A-Za-z]+", text))), None)
         digits = re.findall(r"\d+", text)
         if not month or not (len(digits) == 2 or [len(item) for item in digits] == [4]):
-            return np.nan
+            return 1970, -1, 1
         year, day = [*(digits if len(digits[0]) == 4 else digits[::-1]), "1"][:2]
         parts = year, month, day
     century = 0 if len(parts[0]) > 2 else 1900 if int(parts[0]) > 68 else 2000
-    try:
-        return (date(century + int(parts[0]), int(parts[1]), int(parts[2])) - date(1970, 1, 1)).days
-    except ValueError:
-        return np.nan
+    year_number, day_number = century + int(parts[0]), int(parts[2])
+    valid = 0 < year_number < 10_000 and day_number < 32
+    return (year_number, int(parts[1]), day_number) if valid else (1970, -1, 1)
+
+
+def _days(
+    written: list[str], which: np.ndarray, day_first: bool, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """What `dates_face` gives for each distinct date. 00 stands for an unknown day or month."""
+    year, month, day = np.array([_date(text, day_first) for text in written]).T
+    if (unknown := (day == 0) & (month >= 0)).any():
+        notes.append(
+            f"Placed {counted(int(unknown[which].sum()), 'date')} with an unknown day or month, "
+            f"such as {written[int(unknown.argmax())]}, on the first of the month or year."
+        )
+    return dates_face(year, np.where(unknown & (month == 0), 1, month), day + unknown)
 
 
 def read_texts(
@@ -150,11 +166,13 @@ def read_texts(
         clock[rows], offset[rows] = np.array([_clock(text, dated) for text in clocks])[codes].T
     written = [text.strip(" ,") for text in dates]
     order = _day_comes_first(written, name, day_first, notes)
-    days = np.array([_day(t, order) if dated else np.nan if t else 0.0 for t in written])
-    refuse_rows(table, name, np.isnan(days)[which] | np.isnan(clock), _NOT_A_TIME)
-    face = (days.astype(np.int64) * DAY)[which]
+    days, wrong, model = np.zeros(len(written), np.int64), np.array(written) != "", False
+    if dated:
+        days, wrong, model = _days(written, which, order, notes)
+    refuse_rows(table, name, wrong[which] | np.isnan(clock), _NOT_A_TIME)
+    face = days[which]
     face += clock.astype(np.int64)
     if (bare := np.isnan(offset)).all():
-        return Readings(face, dated=dated)
+        return Readings(face, None, dated, model)
     refuse_rows(table, name, bare, "{} has no offset from UTC, but other rows have. Add it.")
-    return Readings(face, offset.astype(np.int64), dated)
+    return Readings(face, offset.astype(np.int64), dated, model)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from bayes_extremes.errors import InputError
@@ -17,7 +18,12 @@ from bayes_extremes.tables._units import is_unit
 SPACES = " "
 ONE_COLUMN = "\x1f"  # A delimiter that no table holds.
 _STARTS_AS_VALUE = re.compile(r"[<>~≤≥=$]?\s*[+\-−]?[.,]?\d|[+-]?inf(inity)?$|#[A-Z/0]+[!?]", re.I)
-_DATE = re.compile(r"\d{1,4}[-/.:]\d\d?[-/.:]\d")
+_DATE = re.compile(
+    r"\d{1,4}[-/.:]\d\d?[-/.:]\d|"
+    r"\d\d?[-/ ](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]\d\d",
+    re.I,
+)
+_FORMAT = re.compile(r"\d+[sdn]")  # a column's width and type, in the USGS's RDB files
 _RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
 
 Row = list[str]
@@ -31,6 +37,7 @@ class Layout:
     header: int | None
     units: Row | None
     start: int
+    optional: int = 0  # How many cells a row may lack at its end.
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -44,12 +51,13 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
     return [[cell.strip() for cell in row] for row in split_rows(lines, delimiter)]
 
 
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number or begins as a date does."""
     return is_number(cell) or bool(_DATE.match(cell))
 
 
 def _with_values(rows: Iterable[Row]) -> Iterator[Row]:
-    return (row for row in rows if any(map(_is_value, row)) and not row[0].startswith("#"))
+    return (row for row in rows if any(map(is_value, row)) and not row[0].startswith("#"))
 
 
 def find_delimiter(lines: list[str], decimal: str | None, source: str) -> str:
@@ -68,7 +76,8 @@ def find_delimiter(lines: list[str], decimal: str | None, source: str) -> str:
         return likely[0]
     if likely[0] == ",":
         words = [word for row in _with_values(rows[SPACES]) for word in row if "," in word]
-        could_be_marks = bool(words) and all(map(is_number, words[-len(words) // 2 :]))
+        late = words[-len(words) // 2 :]
+        could_be_marks = bool(words) and all(is_number(x) and x[-1] != "," for x in late)
         layout = find_layout(rows[","])
         if layout.header is not None and len(layout.names) > 1:
             return ","
@@ -97,6 +106,27 @@ def _is_rule(row: Row) -> bool:
     return any(row) and all(_RULE.fullmatch(cell) for cell in row if cell)
 
 
+def is_buoy_header(names: Row) -> bool:
+    """Whether these are the names of a file from the US National Data Buoy Center."""
+    return names[:1] in (["YY"], ["YYYY"], ["#YY"]) and names[1:4] == ["MM", "DD", "hh"]
+
+
+def _known_header(rows: list[Row]) -> Layout | None:
+    """The layout of a format that marks its own header."""
+    if rows[0][:1] == ["TOA5"] and len(rows) > 3:  # station, names, units, then how each was made
+        return Layout(rows[1], 1, rows[2], 4)
+    for index, (row, below) in enumerate(pairwise(rows)):
+        if len(row) == len(below) > 2 and all(map(_FORMAT.fullmatch, below)):
+            return Layout(row, index, None, index + 2, optional=len(row) - 1)
+        if row[:2] == ["yyyy", "mm"]:  # The Met Office's rows may end in remarks.
+            return _below_header(rows, index, list(range(len(row))))
+        if is_buoy_header(row):  # The tide was added to some files in the middle of a year.
+            units = below if below[:1] == ["#yr"] else None
+            names, start = [row[0].lstrip("#"), *row[1:]], index + 1 + bool(units)
+            return Layout(names, index, units, start, optional=int(row[-1] == "TIDE"))
+    return None
+
+
 def join_units(row: Row) -> Row:
     """Rejoin a header that was split at spaces: ``Stress``, ``(MPa)`` is one name."""
     joined: Row = []
@@ -110,22 +140,22 @@ def join_units(row: Row) -> Row:
 
 def find_layout(rows: list[Row]) -> Layout:
     """Tell preamble, header and units from data. A row that might be data is kept as data."""
-    if rows[0][:1] == ["TOA5"] and len(rows) > 3:  # station, names, units, then how each was made
-        return Layout(rows[1], 1, rows[2], 4)
+    if known := _known_header(rows):
+        return known
     valued = list(_with_values(rows))
     body = valued[len(valued) // 2 :]
     if not body:
         return _without_numbers(rows)
     width = Counter(map(len, body)).most_common(1)[0][0]
     body = [row for row in body if len(row) == width]
-    counts = [sum(_is_value(row[i]) for row in body) for i in range(width)]
+    counts = [sum(is_value(row[i]) for row in body) for i in range(width)]
     whole = [row for row in valued if len(row) == width]
     # A gauge that drops out leaves little but blanks, and still holds numbers.
     sparse = {
         i
         for i in range(width)
-        if all(_is_value(row[i]) or is_missing(row[i]) for row in whole)
-        and any(_is_value(row[i]) for row in whole)
+        if all(is_value(row[i]) or is_missing(row[i]) for row in whole)
+        and any(is_value(row[i]) for row in whole)
     }
     used = [i for i in range(width) if i in sparse or any(row[i] for row in body)]
     numeric = [i for i in used if i in sparse or counts[i] >= max(counts) / 2]
@@ -135,7 +165,7 @@ def find_layout(rows: list[Row]) -> Layout:
         return _filled(row) > numeric[-1] and (len(row) >= width or len(row) > used[-1])
 
     def is_data(row: Row) -> bool:
-        return spans(row) and all(_is_value(row[i]) for i in numeric) and row[0][:1] != "#"
+        return spans(row) and all(is_value(row[i]) for i in numeric) and row[0][:1] != "#"
 
     def is_names(row: Row) -> bool:
         return (
@@ -151,7 +181,7 @@ def find_layout(rows: list[Row]) -> Layout:
         if is_data(row):
             first = index if first is None else first
             # Above any header, "Specimens,30" may yet prove to be preamble.
-            if header is not None or index > first + 20 or _is_value(row[used[0]]):
+            if header is not None or index > first + 20 or is_value(row[used[0]]):
                 break
         elif is_names(row):
             double_spaced = header == index - 2 and not any(map(any, rows[index + 1 : index + 2]))
@@ -172,12 +202,12 @@ def find_layout(rows: list[Row]) -> Layout:
         # Names such as "10 mm" start as values do; ragged rows above the first whole one are data.
         while first and any(above := rows[first - 1]) and above[0][:1] != "#":
             named = spans(above) and not all(
-                _is_value(above[i]) or is_missing(above[i]) for i in numeric
+                is_value(above[i]) or is_missing(above[i]) for i in numeric
             )
             if named and not _is_rule(above):
                 header = first - 1
-            elif (len(above) != width and not _is_value(above[0])) or not any(
-                _is_value(cell) or (cell and is_missing(cell)) for cell in above
+            elif (len(above) != width and not is_value(above[0])) or not any(
+                is_value(cell) or (cell and is_missing(cell)) for cell in above
             ):
                 break
             first -= 1
@@ -189,11 +219,12 @@ def find_layout(rows: list[Row]) -> Layout:
 def _is_units(row: Row, numeric: list[int]) -> bool:
     if len(row) > 1 and any(row) and set(row) <= {"", "-", "–", "—"}:  # no column has a unit
         return True
+    # In aligned text, the columns without a unit leave no cell, and the others move left.
     if not any(is_unit(row[i]) for i in numeric if i < len(row)):
-        return False
+        return bool(row) and all(map(is_unit, row)) and len(row) <= max(numeric, default=0)
     cells = [cell for cell in row if not is_missing(cell)]
     known = sum(map(is_unit, cells))
-    return 2 * known >= len(cells) and not any(map(_is_value, cells))
+    return 2 * known >= len(cells) and not any(map(is_value, cells))
 
 
 def _below_header(rows: list[Row], header: int, numeric: list[int]) -> Layout:

@@ -7,13 +7,22 @@ import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.tables._columns import numbers, refuse_rows
-from bayes_extremes.tables._dates import DAY, SECOND, Readings
+from bayes_extremes.tables._calendars import SECOND, calendar_face, dates_face
+from bayes_extremes.tables._columns import cell_labels, numbers, refuse_rows
+from bayes_extremes.tables._dates import Readings, month_number
 from bayes_extremes.tables._durations import SECONDS, YEAR, duration, duration_text
 
 _EPOCH = {"unix", "epoch", "posix", "unixtime"}
 _SERIAL = {"excel", "serial", "spreadsheet"}
 _SERIAL_OF_1970 = 25569
+_PARTS = {
+    "year": "year years yyyy yy yr wy wateryear jahr année annee año ano anno jaar",
+    "month": "month mm mo mon mnth monat mois mes mese maand",
+    "day": "day dd dy da tag jour día dia giorno dag",
+    "hour": "hour hh hr stunde heure hora ora uur",
+    "minute": "minute mi mn",
+}
+_LARGEST = {"month": 12, "day": 31, "day of the year": 366, "hour": 24, "minute": 60, "second": 60}
 _UNIT_IN_NAME = re.compile(r"(?:^|[\s_(\[/])(\d+(?:\.\d+)?)?[\s_]?([a-zµ]+)[)\]]?(?=$|[\s_]since)")
 
 
@@ -22,10 +31,37 @@ def words_of(name: Hashable) -> set[str]:
     return set(re.findall("[a-z]+", str(name).lower()))
 
 
-def calendar_face(year: np.ndarray, month: np.ndarray | int = 1) -> np.ndarray:
-    """Microseconds since 1970 at the start of each month."""
-    months = ((year - 1970) * 12 + month - 1).astype(np.int64)
-    return months.astype("M8[M]").astype("M8[us]").view(np.int64)
+def calendar_part(name: Hashable) -> str | None:
+    """ "year", "month", "day", "hour" or "minute", if that is all that a column's name says."""
+    word = re.sub(r"[\W_]", "", str(name).casefold())
+    return next((part for part, words in _PARTS.items() if word in words.split()), None)
+
+
+def calendar_columns(table: pd.DataFrame) -> list[Hashable]:
+    """The columns named for the year, the month and so on, as far down as they go."""
+    columns: list[Hashable] = []
+    for part in _PARTS:
+        # mm is the month, or the minute if a month came before it.
+        fitting = {part, "month"} if part == "minute" else {part}
+        names = [k for k in table.columns if calendar_part(k) in fitting and k not in columns]
+        if not names:
+            break
+        columns.append(names[0])
+    return columns
+
+
+def calendar_values(table: pd.DataFrame, name: Hashable, part: str) -> np.ndarray:
+    """A column of months, days, hours, minutes or seconds. A month may be written by its name."""
+    if part == "month" and table[name].dtype.kind == "O":
+        codes, texts = cell_labels(table[name])
+        if codes.min() >= 0 and all(months := [month_number(text) or 0 for text in texts]):
+            return np.array(months, dtype=float)[codes]
+    values, counts_from_one = numbers(table, name), part.startswith(("month", "day"))
+    wrong = (values < counts_from_one) | (values > _LARGEST[part])
+    wrong |= (values % 1 != 0) & counts_from_one
+    order = "Give --time its columns from the largest unit to the smallest, or correct the row."
+    refuse_rows(table, name, wrong, f"{{}} cannot be the {part}. {order}")
+    return values
 
 
 def _named_unit(table: pd.DataFrame, name: Hashable) -> float | None:
@@ -33,11 +69,16 @@ def _named_unit(table: pd.DataFrame, name: Hashable) -> float | None:
     for number, unit in _UNIT_IN_NAME.findall(text):
         if unit in SECONDS and unit not in ("a", "y", "w"):
             return float(number or 1) * SECONDS[unit]
-    return YEAR if words_of(name) & {"year", "yr"} else None
+    return YEAR if words_of(name) & {"year", "yr"} or calendar_part(name) == "year" else None
 
 
-def _digits_as_dates(values: np.ndarray) -> np.ndarray | None:
-    """20240331, 2024033114, 202403311430 or 20240331143000, if every value is such a date."""
+def _digits_as_dates(values: np.ndarray, monthly: bool) -> Readings | None:
+    """20240331, 2024033114, 202403311430 or 20240331143000, if every value is such a date.
+
+    With ``monthly``, 202403 is one too.
+    """
+    if monthly and 1e5 < values.min() <= values.max() < 1e6:
+        values = values * 100 + 1
     width = len(f"{values.max():.0f}")
     if width not in (8, 10, 12, 14) or (values % 1).any():
         return None
@@ -47,10 +88,9 @@ def _digits_as_dates(values: np.ndarray) -> np.ndarray | None:
     limits = (year, 1600, 2200), (month, 1, 12), (hour, 0, 24), (minute, 0, 59), (second, 0, 60)
     if any(part.min() < low or part.max() > high for part, low, high in limits):
         return None
-    face = calendar_face(year, month) + (day - 1) * DAY
-    if day.min() < 1 or (face >= calendar_face(year, month + 1)).any():
-        return None
-    return face + (hour * 3600 + minute * 60 + second) * SECOND
+    face, wrong, model = dates_face(year, month, day)
+    face += (hour * 3600 + minute * 60 + second) * SECOND
+    return None if wrong.any() else Readings(face, model_calendar=model)
 
 
 def _from_epoch(values: np.ndarray, size: float | None, notes: list[str]) -> Readings:
@@ -78,9 +118,10 @@ def read_numbers(
     if words & _EPOCH and (time_unit is not None or high > 1e8):
         return _from_epoch(values, size, notes)
     undecided = size is None and time_unit is None
-    if undecided and (face := _digits_as_dates(values)) is not None:
+    monthly = bool(words & {"date", "yyyymm"})
+    if undecided and (dates := _digits_as_dates(values, monthly)) is not None:
         notes.append(f"Read times such as {values[0]:.0f} as year, month, day and so on.")
-        return Readings(face)
+        return dates
     if undecided and "timestamp" in words and low > 1e8:
         return _from_epoch(values, None, notes)
     called_date = undecided and words & {"date", "datetime"}

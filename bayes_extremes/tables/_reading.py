@@ -1,35 +1,34 @@
 """Turn a file, or whatever table the user holds, into a DataFrame."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
-import numpy as np
 import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
-from bayes_extremes.tables._files import on_disk
-from bayes_extremes.tables._layout import SPACES, Layout
+from bayes_extremes.tables._data_rows import data_rows
+from bayes_extremes.tables._declared import declare
+from bayes_extremes.tables._files import on_disk, unpacked
+from bayes_extremes.tables._layout import Layout
+from bayes_extremes.tables._netcdf import NETCDF_MARKS, is_xarray, netcdf_table, xarray_table
+from bayes_extremes.tables._publishers import apply_conventions, holds_codes
 from bayes_extremes.tables._rows import table_of_columns
 from bayes_extremes.tables._selection import rows_where
-from bayes_extremes.tables._sources import (
-    SAMPLE_ROWS,
-    Cells,
-    empty_file,
-    text_cells,
-)
+from bayes_extremes.tables._sources import SAMPLE_ROWS, Cells, text_cells
+from bayes_extremes.tables._spelling import counted
 from bayes_extremes.tables._stored import parquet_cells, workbook_cells
 from bayes_extremes.tables._units import bare_unit
+from bayes_extremes.tables._winfap import is_winfap, winfap_cells
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
-_SUMMARY = re.compile(
-    r"((grand )?totals?|sum|mean|average|median|st(an)?d(ard)?\.? ?(dev(iation)?)?|sd|cov)[.:]?",
-    re.I,
-)
 
 
 def read_table(
@@ -39,21 +38,29 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     where: Mapping[str, object] | None = None,
+    variable: str | None = None,
+    keep_flagged: bool = False,
 ) -> pd.DataFrame:
-    """Read a text table, a workbook or a Parquet file as it was saved.
+    """Read a text table, a workbook, or a Parquet or netCDF file as it was saved.
 
     Parameters
     ----------
     source : str or pathlib.Path
-        The file, or ``"-"`` for standard input.
+        The file, which may be compressed, or ``"-"`` for standard input.
     sheet : str or int, optional
-        The sheet of a workbook, by name or by number from 1.
+        The sheet of a workbook, by name or by number from 1; or one file of a zip archive.
     decimal : {".", ","}, optional
         The decimal mark, where the numbers leave it open.
     encoding : str, optional
         The text encoding, such as "cp1252", where the file leaves it open.
     where : mapping, optional
         Keep only the rows in which each named column holds its value, as in ``{"station": "A"}``.
+    variable : str, optional
+        For a netCDF file, the variable whose dimensions make the rows. Unless given, they are the
+        dimensions that most variables have. Other files ignore it.
+    keep_flagged : bool, default False
+        Have a record use, as ordinary values, those that its publisher rejected or marked as
+        historic.
 
     Returns
     -------
@@ -80,14 +87,28 @@ def read_table(
         raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
     decimal = _DECIMALS[decimal] if decimal else None
     notes: list[str] = []
-    with on_disk(Path(source).expanduser()) as path:
-        cells = _read_cells(path, sheet, decimal, encoding, notes)
-    _note_layout(cells.layout, notes)
-    frame = _data_rows(cells, path.name, notes)
-    frame, units = _name_columns(frame, cells.layout, path.name)
-    marks = _convert_numbers(frame, decimal, cells.delimiter, notes)
-    frame.index.name = "line"
-    frame.attrs = {"source": path.name, "notes": notes, "units": units, "decimal": marks}
+    with (
+        on_disk(Path(source).expanduser()) as saved,
+        unpacked(saved, sheet, notes) as (path, sheet),
+    ):
+        with path.open("rb") as file:
+            head = file.read(200)
+        if sheet is not None and head[:4] not in _WORKBOOK_MARKS:
+            raise InputError(f"{path.name} is not a workbook. Leave out --sheet.")
+        if head[:4] in NETCDF_MARKS:
+            frame = netcdf_table(path, variable, where)
+        else:
+            if head[:4] in _WORKBOOK_MARKS:
+                cells = workbook_cells(path, sheet, notes)
+            elif head[:4] == b"PAR1":
+                cells = parquet_cells(path, notes)
+            elif is_winfap(head):
+                cells = winfap_cells(path, encoding, keep_flagged, notes)
+            else:
+                cells = text_cells(path, decimal, encoding, notes)
+            frame = _table_of_cells(cells, path.name, decimal, notes)
+    if keep_flagged:
+        declare(frame, keep_flagged=True)
     return rows_where(frame, where) if where else frame
 
 
@@ -96,8 +117,9 @@ def as_table(data: object) -> pd.DataFrame:
 
     Parameters
     ----------
-    data : pandas.DataFrame, pandas.Series, mapping or path
+    data : pandas.DataFrame, pandas.Series, xarray.Dataset, xarray.DataArray, mapping or path
         A table, a mapping from names to columns, or a file for `read_table`. It is not changed.
+        An xarray object gives a row for each time at each site.
 
     Returns
     -------
@@ -111,6 +133,8 @@ def as_table(data: object) -> pd.DataFrame:
     """
     if isinstance(data, str | os.PathLike):
         return read_table(Path(data))
+    if is_xarray(data):
+        return xarray_table(cast("xr.Dataset", data))
     if isinstance(data, pd.Series):
         return data.to_frame("1" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
@@ -132,20 +156,18 @@ def as_table(data: object) -> pd.DataFrame:
         raise InputError(f"Columns must be flat sequences of one length: {sizes}.") from None
 
 
-def _read_cells(
-    path: Path, sheet: str | int | None, decimal: str | None, encoding: str | None, notes: list[str]
-) -> Cells:
-    with path.open("rb") as file:
-        mark = file.read(4)
-    if mark in _WORKBOOK_MARKS:
-        return workbook_cells(path, sheet, notes)
-    if sheet is not None:
-        raise InputError(f"{path.name} is not a workbook. Leave out --sheet.")
-    return parquet_cells(path) if mark == b"PAR1" else text_cells(path, decimal, encoding, notes)
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+def _table_of_cells(
+    cells: Cells, source: str, decimal: str | None, notes: list[str]
+) -> pd.DataFrame:
+    _note_layout(cells.layout, notes)
+    frame, units = _name_columns(data_rows(cells, source, notes), cells.layout, source)
+    frame.index.name = "line"
+    frame.attrs = {"source": source, "notes": notes, "units": units}
+    if cells.declared:
+        declare(frame, **cells.declared)
+    apply_conventions(frame, cells.preamble)
+    frame.attrs["decimal"] = _convert_numbers(frame, decimal, cells.delimiter, frame.attrs["notes"])
+    return frame
 
 
 def _note_layout(layout: Layout, notes: list[str]) -> None:
@@ -159,70 +181,6 @@ def _note_layout(layout: Layout, notes: list[str]) -> None:
         notes.append("Read the row below the header as units.")
     if rules := layout.start - layout.header - 1 - bool(layout.units):
         notes.append(f"Skipped {counted(rules, 'line')} between the header and the data.")
-
-
-def _data_rows(cells: Cells, source: str, notes: list[str]) -> pd.DataFrame:
-    """Drop and count the rows that hold no data; refuse ragged ones."""
-    frame, width = cells.frame.copy(deep=False), len(cells.layout.names)
-    for index in frame:
-        if frame[index].dtype == "str":
-            text = frame[index].str.strip(" \t\r\n\u00a0\x1a")
-            frame[index] = text.mask(text == "")
-    filled = frame.notna().to_numpy()
-    empty = ~filled.any(axis=1)
-    empty[list(cells.gaps)] = False
-    ragged = np.zeros(len(frame), dtype=bool)
-    if cells.fields is not None:
-        named = max((i + 1 for i, name in enumerate(cells.layout.names) if name), default=width)
-        ragged = (cells.fields < named) | filled[:, width:].any(axis=1)
-    remarks = _remarks(frame, filled, ragged, cells.delimiter)
-    ragged &= ~empty & ~remarks
-    if cells.fields is not None and ragged.any():
-        first = int(ragged.argmax())
-        remedy = "Fill the missing cells, or quote any cell that holds the delimiter."
-        if cells.delimiter == SPACES:
-            remedy = "Write NA in empty cells, and quote any cell that holds a space."
-        raise InputError(
-            f"Line {frame.index[first]} of {source} has {counted(int(cells.fields[first]), 'cell')}"
-            f", but the table has {counted(width, 'column')}. {remedy}"
-        )
-    if empty.any():
-        notes.append(f"Skipped {counted(int(empty.sum()), 'empty row')}.")
-    if remarks.any():
-        notes.append(
-            f"Skipped {counted(int(remarks.sum()), 'comment or summary row')}, "
-            f"the first on line {frame.index[int(remarks.argmax())]}."
-        )
-    keep = ~(empty | remarks)
-    if not keep.any():
-        raise empty_file(source)
-    return frame.iloc[:, :width] if keep.all() else frame.iloc[keep, :width]
-
-
-def _remarks(
-    frame: pd.DataFrame, filled: np.ndarray, ragged: np.ndarray, delimiter: str | None
-) -> np.ndarray:
-    """Mark comment lines, and the totals and footnotes that close a table."""
-    remarks = np.zeros(len(frame), dtype=bool)
-    if frame.empty or frame[0].dtype.kind in "fMm":
-        return remarks
-    first = frame[0].astype("str")
-    alone = ~filled[:, 1:].any(axis=1)
-    # "#3" may name a specimen and "#N/A" is a cell; "# remark" is neither.
-    hashed = first.str.match(r"#(?!\d|[A-Z/0]+[!?]?$)").to_numpy(dtype=bool)
-    remarks |= alone & (first == "```").to_numpy(dtype=bool)  # the end of a pasted block
-    remarks |= hashed & (alone | ragged | (delimiter == SPACES))
-    for position in range(len(frame) - 1, 0, -1):
-        if remarks[position] or not filled[position].any():
-            continue
-        text = str(first.iloc[position]) if filled[position, 0] else ""
-        # A lone word may be the label of a specimen whose result is missing.
-        footnote = alone[position] and re.match(r"\D\S*\s+\S+\s|\D.*:", text)
-        # A label that recurs, such as a batch called SD, is data.
-        if not (_SUMMARY.fullmatch(text) or footnote) or (first == text).sum() > 1:
-            break
-        remarks[position] = True
-    return remarks
 
 
 def _name_columns(
@@ -249,7 +207,7 @@ def _convert_numbers(
     texts = {
         name: _spelling.number_texts(column)
         for name, column in frame.items()
-        if column.dtype.kind not in "fMm" and _mostly_numbers(column)
+        if column.dtype.kind not in "fiuMm" and not holds_codes(name) and _mostly_numbers(column)
     }
     marks: dict[Hashable, str]
     if decimal:

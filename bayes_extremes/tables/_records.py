@@ -1,55 +1,86 @@
-"""The values and times of a monitoring record, with its codes for no reading."""
+"""The table of a monitoring record, and which of its columns are the value, time and site."""
 
+import difflib
 import os
 import re
-from collections.abc import Hashable, Iterable, Mapping
+import shlex
+from collections.abc import Hashable, Mapping
 from functools import partial
-from typing import cast
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
-from bayes_extremes.tables._columns import Column, column_or_array, find_column, numbers
+from bayes_extremes.tables._calendars import decode_objects
+from bayes_extremes.tables._columns import (
+    Column,
+    column_name,
+    column_or_array,
+    is_label,
+)
+from bayes_extremes.tables._declared import declared
 from bayes_extremes.tables._durations import YEAR
-from bayes_extremes.tables._reading import as_table, counted
+from bayes_extremes.tables._netcdf import is_xarray, xarray_table
+from bayes_extremes.tables._numeric_times import calendar_columns, calendar_part
+from bayes_extremes.tables._reading import as_table, read_table
 from bayes_extremes.tables._rows import POSITION
+from bayes_extremes.tables._spelling import cell_text
 from bayes_extremes.tables._times import Times, times
+from bayes_extremes.tables._wide import is_spread, stacked
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 # A file, a table, named columns, or the values themselves.
 type TableLike = str | os.PathLike[str] | pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
-type MissingCodes = str | float | Iterable[str | float] | None  # text may list several, by commas
-
-_TRACES = ("T", "t", "Tr", "TR", "tr", "Trace", "TRACE", "trace")
-_CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
 
 
-def _is_code(value: float) -> bool:
-    return abs(value) >= 1e20 or bool(_CODE.fullmatch(f"{abs(value):.10g}"))
+def _frame(table: TableLike, value: Column | None) -> pd.DataFrame:
+    """The table of a record. Of a netCDF file or a Dataset, it is the part that holds ``value``."""
+    variable = value if isinstance(value, str) else None
+    if isinstance(table, str | os.PathLike):
+        return read_table(Path(table), variable=variable)
+    if is_xarray(table):
+        return xarray_table(cast("xr.Dataset", table), variable)
+    if not isinstance(table, Mapping | pd.DataFrame | pd.Series):
+        if np.ndim(table) == 2 and np.shape(table)[1] == 1:
+            table = np.ravel(table)
+        if np.ndim(table) != 1:
+            raise InputError("The values must be one flat array. Give that, or a table.")
+        table = pd.Series(cast("list[float]", table)).rename_axis(POSITION)
+    return as_table(table)
 
 
-def refuse_codes(values: np.ndarray, name: str, remedy: str = "Give --missing={}") -> None:
-    """Refuse a value such as -9999 far from the rest: it would pass for a load, or for exposure."""
-    rest = values[~np.isnan(values)]
-    codes: list[float] = []
-    for pick in (np.max, np.min):
-        while rest.size and len(codes) < 8 and _is_code(code := float(pick(rest))):
-            codes.append(code)
-            rest = rest[rest != code]
-    if not codes or rest.size < 3:
-        return
-    low, high = rest.min(), rest.max()
-    for code in codes:
-        gap, count = max(code - high, low - code), int((values == code).sum())
-        needed = 3.0 if abs(code) < 99.5 else 1.0 if count < 3 else 0.25
-        if gap > needed * (high - low) or (code <= -99 and low >= 0):
-            raise InputError(
-                f"{name} has {code:.10g} in {count:,} row{'s' * (count > 1)}, far from the other "
-                f"values ({low:g} to {high:g}), like a code for no reading. "
-                f"{remedy.format(f'{code:.10g}')}; if it is a real value, change its last digit."
-            )
+def _means_all_months(frame: pd.DataFrame, value: Column | None) -> bool:
+    """Whether the table has a column for each month or day, and ``value`` asks for none of them."""
+    if not (value is None or isinstance(value, str)) or not is_spread(frame):
+        return False
+    if value is None:
+        return True
+    slip = difflib.get_close_matches(value.title(), [str(name).title() for name in frame.columns])
+    return column_name(frame, value) is None and not slip
+
+
+def _long_table(
+    table: TableLike, value: Column | None, time: Column | None
+) -> tuple[pd.DataFrame, Column | None, Column | None]:
+    """A table with a row for each time, and its value and time, as given or as declared."""
+    frame = _frame(table, value)
+    if frame.empty:
+        raise InputError("The record has no rows. Give one that holds values.")
+    if frame.index.name not in frame and calendar_part(frame.index.name) == "year":
+        indexed = frame.reset_index()
+        frame = indexed if _means_all_months(indexed, value) else frame
+    if _means_all_months(frame, value):
+        frame, time = stacked(frame, value if isinstance(value, str) else "value"), None
+    facts = declared(frame)
+    if time is None and "time" in facts:
+        time = ",".join(facts["time"])
+    return frame, facts.get("value") if value is None else value, time
 
 
 def record_table(
@@ -57,77 +88,74 @@ def record_table(
 ) -> tuple[pd.DataFrame, Column, Column | None]:
     """The table, and what stands for the value and the time in it."""
     if table is None:
-        if value is None or isinstance(value, str):
+        if value is None or is_label(value):
             raise InputError("There is no record. Give a table, or the values as an array.")
         table, value = value, None
-    if not isinstance(table, str | os.PathLike | Mapping | pd.DataFrame | pd.Series):
-        if np.ndim(table) != 1:
-            raise InputError("The values must be one flat array. Give that, or a table.")
-        table = pd.Series(cast("list[float]", table)).rename_axis(POSITION)
-    frame = as_table(table)
-    if frame.empty:
-        raise InputError("The record has no rows. Give one that holds values.")
+    frame, value, time = _long_table(table, value, time)
+    if (site := declared(frame).get("site")) and (count := frame[site].nunique()) > 1:
+        one = shlex.quote(f"{site}={cell_text(frame[site].iloc[0])}")
+        raise InputError(
+            f"The table holds {count:,} sites. Give --where {one} to analyse one; --site {site} "
+            f"to pool their loads; or `batch` with --group {site} to analyse each."
+        )
     if value is None:
-        if frame.shape[1] > 1:
-            listed = ", ".join(map(str, frame.columns))
+        when = evident_time(frame) if time is None else time
+        times_named = {column_name(frame, spec) for spec in time_columns(frame, when)}
+        others = [name for name in frame.columns if str(name) not in times_named]
+        if len(others) != 1:
+            listed = ", ".join(map(str, others))
             raise InputError(f"Name the column of loads with --value. Choose from: {listed}.")
-        value = frame.iloc[:, 0].rename(str(frame.columns[0]))
-    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
-    named = isinstance(time, str) and time == frame.index.name and time not in frame.columns
-    if named or (time is None and (dated or str(frame.index.name).lower() == "year")):
-        time = frame.index
+        value = others[0] if is_label(others[0]) else frame[others[0]].rename(str(others[0]))
+    index = frame.index
+    dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)
+    named = isinstance(time, str) and time == index.name and time not in frame.columns
+    if named or (time is None and (dated or str(index.name).lower() == "year")):
+        time = index
+    elif time is None and hasattr(index[0], "calendar"):
+        notes = list(frame.attrs.get("notes", ()))
+        time = pd.DatetimeIndex(decode_objects(index.to_numpy(), notes))
+        frame.attrs["notes"] = notes
     return frame, value, time
 
 
-def missing_codes(missing: MissingCodes) -> tuple[list[str], list[float]]:
-    """The declared codes for no reading: those that are words, and those that are numbers."""
-    if isinstance(missing, str):
-        missing = missing.split(",")
-    codes = list(missing) if isinstance(missing, Iterable) else [] if missing is None else [missing]
-    words = [c.strip() for c in codes if not re.fullmatch(r"\s*[+-]?[\d.]+(e[+-]?\d+)?\s*", str(c))
-             and isinstance(c, str)]  # fmt: skip
-    return words, [float(code) for code in codes if str(code).strip() not in words]
+def site_table(
+    table: object, site: str | None, value: str | None, time: object
+) -> tuple[pd.DataFrame, str | None, str | None, list[Hashable]]:
+    """A network's table with its site, value and times, as given or as its file declares."""
+    frame, when = _frame(cast(TableLike, table), value), cast("Column | None", time)
+    site = declared(frame).get("site") if site is None else site
+    if site is not None or not is_spread(frame):
+        frame, named, when = _long_table(frame, value, when)
+        value = value if site is None else cast("str | None", named)
+    names = list(when) if isinstance(when, list | tuple) else time_columns(frame, when)
+    return frame, site, value, names
 
 
-def readings(
-    frame: pd.DataFrame,
-    spec: Column,
-    role: str,
-    missing: MissingCodes,
-    notes: list[str],
-    *,
-    blank: float = np.nan,
-    traces: bool = False,
-) -> NDArray[np.float64]:
-    """A column with NaN for the declared codes, and ``blank`` for cells without a value.
+def time_columns(frame: pd.DataFrame, time: Column | None) -> list[Hashable]:
+    """The names in ``time``; none if it is an array."""
+    if isinstance(time, str) and time not in frame.columns:
+        return [name.strip() for name in time.split(",")]
+    if isinstance(time, list | tuple) and len(frame) != len(time) <= 6:
+        return list(time)
+    return [cast(Hashable, time)] if is_label(time) else []
 
-    With ``traces``, the T that stands for a trace of rain or snow is read as 0.
+
+def evident_time(frame: pd.DataFrame) -> Column | None:
+    """The times of a table that was given no time scale, if its index or its names leave no doubt.
+
+    They are an index of years or of dates as text, or columns for the year, the month and so on.
     """
-    words, numeric = missing_codes(missing)
-
-    def read(table: pd.DataFrame, name: Hashable) -> NDArray[np.float64]:
-        name = find_column(table, name)
-        coded = table[name].isin(words).to_numpy(copy=True)
-        if coded.any():
-            table = table.copy(deep=False)
-            table[name] = table[name].mask(coded)
-        if traces and table[name].dtype.kind == "O":
-            trace = table[name].isin(_TRACES)
-            if trace.any():
-                table = table.copy(deep=False)
-                table[name] = table[name].astype(object).mask(trace, "0")
-                notes.append(f"Read {counted(int(trace.sum()), 'trace')}, written as text, as 0.")
-        values = numbers(table, name, allow_missing=True)
-        for code in numeric:  # The code may have passed through single precision.
-            coded |= np.abs(values - code) <= 1e-7 * abs(code)
-        if coded.any():
-            values[coded] = np.nan
-            notes.append(f"Read {counted(int(coded.sum()), 'code')} for the {role} as missing.")
-        refuse_codes(values, f"Column {name!r}")
-        values[np.isnan(values) & ~coded] = blank
-        return values
-
-    return column_or_array(frame, spec, read, role)
+    index = frame.index
+    if index.name != "line" and index.nlevels == 1:
+        ends = [cell_text(index[position]) for position in (0, -1)]
+        unnamed = index.name is None or calendar_part(index.name) == "year"
+        if unnamed and all(re.fullmatch(r"1\d{3}|2[0-4]\d\d", text) for text in ends):
+            return index.rename("year")
+        if all(re.match(r"\d{4}-\d\d", text) for text in ends):
+            return index
+    parts = calendar_columns(frame)
+    whole = len(parts) > 1 and frame[parts].notna().all(axis=None)
+    return ",".join(map(str, parts)) if whole else None
 
 
 def row_times(
@@ -140,8 +168,8 @@ def row_times(
 ) -> Times:
     """The time of each row, from columns or from an array."""
     read = partial(times, day_first=day_first, time_unit=time_unit, time_zone=time_zone)
-    if isinstance(spec, str) or (isinstance(spec, list | tuple) and len(frame) != len(spec) <= 6):
-        clock = read(frame, spec)  # the names of one column or several
+    if time_columns(frame, spec):
+        clock = read(frame, cast(Hashable, spec))
     else:
         name = getattr(spec, "name", None)
         role = name if isinstance(name, str) else "time"

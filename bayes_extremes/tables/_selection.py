@@ -17,6 +17,8 @@ def _holds(table: pd.DataFrame, name: Hashable, wanted: str) -> NDArray[np.bool_
     """Which cells equal ``wanted``: as numbers or dates in such a column, else as labels."""
     column = table[name]
     with suppress(ValueError, TypeError):
+        if column.dtype.kind in "iu" and wanted.isdecimal():  # A float would merge long ones.
+            return (column == int(wanted)).to_numpy(bool, na_value=False)
         if column.dtype.kind in "fiu":
             mark = table.attrs.get("decimal", {}).get(name, ".")
             return (column == float(wanted.replace(mark, "."))).to_numpy(bool, na_value=False)

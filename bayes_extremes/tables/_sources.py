@@ -2,9 +2,10 @@
 
 import csv
 import re
+import statistics
 from array import array
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice, repeat
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pandas as pd
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
 from bayes_extremes.tables._dates import iso_stamps
+from bayes_extremes.tables._declared import Declared
 from bayes_extremes.tables._encoding import find_encoding
 from bayes_extremes.tables._files import check_shape, reading_progress
 from bayes_extremes.tables._layout import (
@@ -42,6 +44,8 @@ class Cells:
     delimiter: str | None = None
     fields: np.ndarray | None = None  # How many cells each line of a text file really had.
     gaps: tuple[int, ...] = ()  # Rows that look empty in the frame but say NA in the file.
+    preamble: tuple[str, ...] = ()  # The lines above the data.
+    declared: Declared = field(default_factory=Declared)
 
 
 def empty_file(source: str) -> InputError:
@@ -94,7 +98,8 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
             f"{path.name} cannot be cut into rows and cells. Look for a quotation mark that is "
             "never closed, or save the table again as CSV."
         ) from None
-    return Cells(frame, layout, delimiter, fields, _gaps(frame, path, encoding) if plain else ())
+    gaps = _gaps(frame, path, encoding) if plain else ()
+    return Cells(frame, layout, delimiter, fields, gaps, tuple(lines[:skip]))
 
 
 def _gaps(frame: pd.DataFrame, path: Path, encoding: str) -> tuple[int, ...]:
@@ -112,9 +117,17 @@ def _text_layout(rows: list[Row], lines: list[str], delimiter: str, source: str)
     layout = find_layout(rows)
     above = layout.start - 1 if layout.header is None else layout.header
     widths = [len(row) for row in rows[layout.start :] if row]
-    if delimiter == SPACES and widths and len(layout.names) > max(widths):
+    if delimiter == SPACES and widths and layout.header is not None:
+        usual = max(statistics.multimode(widths))
+        commented = lines[above].lstrip().startswith("#") and (
+            len(set(layout.names)) < len(layout.names) or len(layout.names) != usual
+        )
         # More words than columns: a title, or names with spaces in them.
-        layout = replace(layout, names=[""] * max(widths), header=None)
+        if (commented or len(layout.names) > max(widths)) and not layout.optional:
+            layout = replace(layout, names=[""] * usual, header=None, units=None)
+        elif layout.units and len(layout.units) < len(layout.names):
+            row = rows.index(layout.units, above + 1)
+            layout = replace(layout, units=_units_below(lines[above], lines[row], layout))
     width = len(layout.names)
     if above < 0 or (layout.header is not None and delimiter != SPACES):
         return layout
@@ -128,6 +141,19 @@ def _text_layout(rows: list[Row], lines: list[str], delimiter: str, source: str)
             f"below have {width}. Name every column, and quote any cell that holds {delimiter!r}."
         )
     return layout
+
+
+def _units_below(header: str, line: str, layout: Layout) -> Row | None:
+    """Give each unit of aligned text to the name above it. None if the two rows do not line up."""
+    names, words = (list(re.finditer(r"[^\s#]+", text.expandtabs())) for text in (header, line))
+    units = [""] * len(names)
+    for word in words:
+        overlaps = [min(x.end(), word.end()) - max(x.start(), word.start()) for x in names]
+        if max(overlaps) > 0:
+            units[overlaps.index(max(overlaps))] = word[0]
+    return (
+        units if len(names) == len(layout.names) and sum(map(bool, units)) == len(words) else None
+    )
 
 
 def _count_fields(

@@ -11,11 +11,12 @@ from bayes_extremes.errors import InputError
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "null", "none", "missing"}
-    | {"-", "--", "–", "—", ".", "?", "\\n"}
+    | {"-", "--", "---", "----", "–", "—", ".", "?", "\\n"}
 )
 _SPACERS = " '’\u00a0\u202f\u2009"
 _MINUS = str.maketrans("−–", "--")
 _THREE_DECIMALS = re.compile(r"[+\-−–]?[1-9]\d{0,2}[.,]\d{3}")
+_MARKED = r"^([+-]?[\d.,]*\d)\s?[*#$|]+$"
 _LABEL_LIKE = re.compile(r"0\d+|\d{16,}")
 
 
@@ -51,6 +52,23 @@ def cell_text(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 row" or "1,200 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def without_marks(column: pd.Series) -> tuple[pd.Series, int]:
+    """A column without the marks that follow some numbers, as in 61.4*, and how many had one."""
+    if column.dtype.kind != "O":
+        return column, 0
+    texts = (cell for cell in column.unique().tolist() if isinstance(cell, str))
+    bare = {text: match[1] for text in texts if (match := re.match(_MARKED, text))}
+    marked = column.isin(bare)
+    if not bare:
+        return column, 0
+    return column.astype(object).mask(marked, column.map(bare)).astype("str"), int(marked.sum())
 
 
 def number_texts(column: pd.Series) -> list[str]:

@@ -1,7 +1,7 @@
 """Take the time of each row from one column or several, on one uniform axis."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -10,9 +10,10 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._calendars import DAY, SECOND, calendar_face, dates_face, real_face
 from bayes_extremes.tables._columns import find_column, numbers, refuse_rows
-from bayes_extremes.tables._dates import DAY, SECOND, Readings, read_texts
-from bayes_extremes.tables._numeric_times import calendar_face, read_numbers, words_of
+from bayes_extremes.tables._dates import Readings, read_texts
+from bayes_extremes.tables._numeric_times import calendar_values, read_numbers, words_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,12 +76,25 @@ def times(
         raise InputError("The table has no rows. Give one that holds the record.")
     for name in columns:
         problem = "the time is missing. Fill it in or remove the row."
+        if name != columns[0]:
+            problem = "the time is missing. Fill it in, or leave this column out of --time."
         refuse_rows(table, name, table[name].isna().to_numpy(), problem)
     notes: list[str] = []
     zone = _zone(time_zone)
-    read = _one_column(table, columns[0], day_first, time_unit, notes)
-    if len(columns) > 1:
-        read = _with_parts(table, columns, read, notes)
+    read: Readings | np.ndarray
+    if len(columns) > 1 and (year := _years(table, columns, notes)) is not None:
+        read = _with_clock(table, *_from_year(table, year, columns[1:]), notes)
+    else:
+        read = _one_column(table, columns[0], day_first, time_unit, notes)
+        if len(columns) > 1:
+            if not isinstance(read, Readings) or not read.dated:
+                raise InputError(
+                    f"Column {columns[0]!r} holds no dates or years. Name the date first, as in "
+                    "--time date,hour or --time year,month,day."
+                )
+            read = _with_clock(table, read, columns[1:], notes)
+    if isinstance(read, Readings) and read.model_calendar:
+        read = Readings(real_face(read.face, 360, notes), read.offset)
     if isinstance(read, Readings) and not read.dated:
         problem = "{} follows a much later time. Name the date too, as in --time date,time."
         refuse_rows(table, columns[0], np.append(False, np.diff(read.face) < -DAY // 2), problem)
@@ -118,6 +132,8 @@ def _face(stamps: pd.Series | pd.DatetimeIndex) -> np.ndarray:
 
 
 def _is_numeric(column: pd.Series) -> bool:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        return False
     return column.dtype.kind in "fiu" or _spelling.is_number(str(column.iloc[0]).strip())
 
 
@@ -139,56 +155,63 @@ def _one_column(
     return Readings(face, None if column.dt.tz is None else face - _face(column.dt.tz_convert(UTC)))
 
 
-def _part(table: pd.DataFrame, name: Hashable, role: str, low: int, high: int) -> np.ndarray:
-    values = numbers(table, name)
-    wrong = (values < low) | (values > high) | ((values % 1 != 0) & (role in ("month", "day")))
-    order = "Give --time its columns from the largest unit to the smallest, or correct the row."
-    refuse_rows(table, name, wrong, f"{{}} cannot be the {role}. {order}")
-    return values
+def _years(table: pd.DataFrame, columns: list[Hashable], notes: list[str]) -> np.ndarray | None:
+    """The first of several columns of times, if it holds years."""
+    name = columns[0]
+    if not _is_numeric(table[name]) or ((year := numbers(table, name)) % 1).any():
+        return None
+    words = words_of(name)
+    if year.min() >= 0 and year.max() < 9999 and (year < 100).any() and words & {"yy", "yr"}:
+        notes.append("Read two-digit years as 1969 to 2068.")
+        return np.where(year < 100, year + np.where(year > 68, 1900, 2000), year)
+    least = 1 if words & {"year", "yyyy"} and year.min() < 69 and year.max() > 99 else 500
+    return year if least <= year.min() and year.max() < 9999 else None
 
 
-def _with_parts(
-    table: pd.DataFrame, columns: list[Hashable], first: Readings | np.ndarray, notes: list[str]
+def _from_year(
+    table: pd.DataFrame, year: np.ndarray, rest: list[Hashable]
+) -> tuple[Readings, list[Hashable]]:
+    """The dates, from the years and the next one or two columns, and the columns that are left."""
+    if words_of(rest[0]) & {"doy", "day", "julian", "jday"}:
+        day = calendar_values(table, rest[0], "day of the year").astype(np.int64)
+        return Readings(calendar_face(year) + (day - 1) * DAY), rest[1:]
+    month = calendar_values(table, rest[0], "month")
+    if not rest[1:]:
+        return Readings(calendar_face(year, month)), []
+    face, wrong, model = dates_face(year, month, calendar_values(table, rest[1], "day"))
+    refuse_rows(table, rest[1], wrong, "that month has no day {}. Correct it.")
+    return Readings(face, model_calendar=model), rest[2:]
+
+
+def _with_clock(
+    table: pd.DataFrame, dates: Readings, rest: list[Hashable], notes: list[str]
 ) -> Readings:
-    """Add the month, day and time of day from the columns after the first."""
-    if not isinstance(first, Readings) or not first.dated:
-        raise InputError(
-            f"Column {columns[0]!r} holds no dates or years. Name the date first, as in "
-            "--time date,hour or --time year,month,day."
-        )
-    face, offset, rest = first.face, first.offset, columns[1:]
-    if _is_numeric(table[columns[0]]) and (year := numbers(table, columns[0])).max() < 9999:
-        if words_of(rest[0]) & {"doy", "day", "julian", "jday"}:
-            face = face + (_part(table, rest.pop(0), "day", 1, 366).astype(np.int64) - 1) * DAY
-        else:
-            month = _part(table, rest.pop(0), "month", 1, 12)
-            face = calendar_face(year, month)
-            if rest:
-                face += (_part(table, rest[0], "day", 1, 31).astype(np.int64) - 1) * DAY
-                late = face >= calendar_face(year, month + 1)
-                refuse_rows(table, rest.pop(0), late, "that month has no day {}. Correct it.")
+    """Add the time of day from the columns after those of the date."""
+    face, offset = dates.face, dates.offset
     if len(rest) > 3 or (rest and (face % DAY).any()):
         raise InputError(f"The time is complete without {rest[-1]!r}. Leave it out of --time.")
     for name, role, size in zip(rest, ("hour", "minute", "second"), (3600, 60, 1), strict=False):
         if table[name].dtype.kind == "m":
             face = face + table[name].to_numpy().astype("m8[us]").view(np.int64)
         elif _is_numeric(table[name]):
-            part = _hours(table, name, notes) if size == 3600 else _part(table, name, role, 0, 60)
+            part = (
+                _hours(table, name, notes) if size == 3600 else calendar_values(table, name, role)
+            )
             face = face + np.round(part * size * SECOND).astype(np.int64)
         else:
             clock = read_texts(table, name, None, notes)
             if clock.dated:
                 raise InputError(f"Column {name!r} is not a time of day. Leave it out of --time.")
             face, offset = face + clock.face, clock.offset
-    return Readings(face, offset)
+    return replace(dates, face=face, offset=offset)
 
 
 def _hours(table: pd.DataFrame, name: Hashable, notes: list[str]) -> np.ndarray:
-    hours = _part(table, name, "hour", 0, 2400)
-    if hours.max() >= 100 and (hours % 100 < 60).all():
+    hours = numbers(table, name)
+    if 100 <= hours.max() <= 2400 and hours.min() >= 0 and (hours % 100 < 60).all():
         notes.append(f"Read column {name!r} as hours and minutes, 1430 being 14:30.")
         return hours // 100 + hours % 100 / 60
-    hours = _part(table, name, "hour", 0, 24)
+    hours = calendar_values(table, name, "hour")
     if hours.max() == 24 and hours.min() == 1:
         notes.append("Read hours 1 to 24 as the hours that begin at 00:00 to 23:00.")
         return hours - 1

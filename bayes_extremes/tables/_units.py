@@ -12,11 +12,23 @@ _SYMBOLS = """
     ms s sec seconds min minutes h hr hours days yr years Hz kHz rpm rad deg degC degF °C °F
     mph kph kmh knots microstrain µε cycles kilocycles megacycles percent pct % mV kW
     N/mm2 N/mm² N/m2 kN/m2 kN/m² kN/m N/mm kg/m3 km/h m/s m/s2 m/s² ft/s m3/s rad/s um/m µm/m mm/m
+    cfs cumecs ft3/s m³/s
 """
 _UNITS = {symbol.casefold(): symbol for symbol in _SYMBOLS.split()}
 # As lower-case suffixes these are mostly something else: strength_min, sample_n, load_t.
 _NOT_SUFFIXES = {"min", "n", "mn", "t", "g", "H", "S", "M", "T", "G", "Min", "MIN"}
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+# These stand in a row of units, but are too like words to be taken from the end of a name.
+_IN_ROWS = {"mo", "dy", "degt", "nmi", "kts", "kt", "degrees", "metres", "meters", "mb", "day"}
+_SPELLED = {
+    "cubic feet per second": "ft3/s",
+    "cubic meters per second": "m3/s",
+    "cubic metres per second": "m3/s",
+    "meters per second": "m/s",
+    "metres per second": "m/s",
+    "degrees celsius": "degC",
+    "graden celsius": "degC",
+}
 _NO_UNIT = {"", "-", "–", "—", "1"}
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10?e|(?<=[x×*(\[ ])e)[({]?[-−+]?0?(\d)(?!\d)")
 _WRITTEN_OUT = re.compile(
@@ -31,14 +43,36 @@ _MULTIPLES = {
 def is_unit(text: str) -> bool:
     """Whether a cell could stand in a units row: a known unit, or anything in brackets."""
     match = _BRACKETED.fullmatch(text)
-    return text.casefold() in _UNITS or bool(match and not match[1])
+    symbol = text.lstrip("#").casefold()
+    return symbol in _UNITS or symbol in _IN_ROWS or bool(match and not match[1])
 
 
 def bare_unit(text: str) -> str | None:
     """A unit without its brackets; None for a dash."""
     match = _BRACKETED.fullmatch(text)
-    text = (match[2] or match[3] or "").strip() if match and not match[1] else text
+    text = (match[2] or match[3] or "").strip() if match and not match[1] else text.lstrip("#")
     return None if text in _NO_UNIT else _usual_case(text)
+
+
+def cf_unit(text: str) -> str | None:
+    """A unit as netCDF files write it, in its usual form: "m s-1" is m/s. None for none."""
+    text = text.strip()
+    if text in _NO_UNIT or " since " in text.lower():
+        return None
+    plain = re.sub(r"\*\*|\^", "", text)
+    if ratio := re.fullmatch(r"(\w+)[ .](\w+)-([12])", plain):
+        return f"{ratio[1]}/{ratio[2]}{ratio[3].strip('1')}"
+    return plain
+
+
+def unit_in_sentence(text: str) -> str | None:
+    """The unit in a column's description, with any factor: "Gust (in 0.1 m/s)" gives 0.1 m/s."""
+    for factor, words in re.findall(r"(?=\bin (0\.0*1 |)([^;:()]+))", text):
+        spelled = (unit for name, unit in _SPELLED.items() if words.casefold().startswith(name))
+        symbol = words.split()[0].rstrip(".,") if words.split() else ""
+        if unit := next(spelled, symbol.casefold() in _UNITS and _usual_case(symbol)):
+            return factor + unit
+    return None
 
 
 def _usual_case(unit: str) -> str:
@@ -105,6 +139,8 @@ def _split(name: str) -> tuple[str, str | None]:
         return name, None
     for gap in re.finditer(r"(?<=\S)(?:\s+in\s+|[\s_,/]+)", name):  # Longest suffix first.
         suffix = re.sub(r"_per_|_", "/", name[gap.end() :])
+        if suffix.casefold() in _SPELLED:
+            return name[: gap.start()], _SPELLED[suffix.casefold()]
         if suffix.casefold() in _UNITS and suffix not in _NOT_SUFFIXES:
             quantity = name[: gap.start()]
             symbol = suffix == "N" and quantity.casefold() in {"cycles", "life"}

@@ -204,8 +204,13 @@ def test_peaks_of_water_years():
     days = np.random.default_rng(5).integers(0, 180, 30)
     dates = pd.date_range("1980-10-01", periods=30, freq="YS-OCT") + pd.to_timedelta(days, "D")
     table = {"date": dates, "year": dates.year, "peak": peaks({}).to_numpy()}
-    (warning,) = read_record(table, value="peak", time="year").warnings
-    assert warning.code == "repeated-times" and "--time date" in warning.message
+    with pytest.raises(InputError, match="8 values would be lost.*--time date"):
+        read_record(table, value="peak", time="year")
+    assert read_record(table, value="peak", time="year", blocks="calendar").values.size == 22
+    undated = read_record({"year": table["year"], "peak": table["peak"]}, time="year")
+    assert undated.values.tolist() == table["peak"].tolist() and codes(undated) == [
+        "repeated-times"
+    ]
     record = read_record(table, value="peak", time="date")
     assert (record.kind, record.values.size, codes(record)) == ("maxima", 30, [])
 

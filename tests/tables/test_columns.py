@@ -75,6 +75,37 @@ def test_flags():
 
 
 @pytest.mark.parametrize(
+    "cells",
+    [
+        ("right-censored", "exact"),
+        ("Censored", "Event observed"),
+        ("alive", "dead"),
+        ("S", "F"),
+        ("Suspension", "Failure"),
+        ("no event", "event"),
+        ("did not fail", "not censored"),
+    ],
+)
+def test_labels_of_survival_analysis(cells):
+    assert flags(column(*cells, name="status"), "status").tolist() == [True, False]
+
+
+@pytest.mark.parametrize("name", ["status", "event_observed", "death", "delta"])
+def test_an_event_indicator_needs_the_survivors_label(name):
+    table = column(1, 0, 1, name=name)
+    with pytest.raises(InputError, match=f"'{name}=0'"):
+        flags(table, name)
+    assert flags(table, f"{name}=0").tolist() == [False, True, False]
+
+
+def test_censoring_that_is_not_modelled_is_refused():
+    with pytest.raises(InputError, match="row 2.*not modelled"):
+        flags(column("failed", "left-censored"), "x")
+    with pytest.raises(InputError, match="holds 0, 1, 2"):
+        flags(column(0, 1, 2), "x=0")
+
+
+@pytest.mark.parametrize(
     ("name", "expected"),
     [
         ("rupture_psi", ("rupture", "psi")),

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
-from bayes_extremes.tables import flags, labels, numbers, read_table, split_unit
+from bayes_extremes.tables import flags, labels, numbers, read_table, split_unit, times
 from bayes_extremes.tables._sources import BULK_ROWS
 
 
@@ -152,7 +153,7 @@ def write_workbook(path, sheets):
     def cell(value):
         if isinstance(value, str):
             return f'<c t="inlineStr"><is><t>{value}</t></is></c>'
-        return f"<c><v>{value}</v></c>"
+        return value.decode() if isinstance(value, bytes) else f"<c><v>{value}</v></c>"
 
     schema = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
     listed = links = ""
@@ -166,6 +167,9 @@ def write_workbook(path, sheets):
                 f'<Relationship Id="r{i}" Type="{schema}/worksheet" Target="worksheets/{i}.xml"/>'
             )
         root = f'<Relationship Id="r" Type="{schema}/officeDocument" Target="xl/workbook.xml"/>'
+        hours = '<numFmts><numFmt numFmtId="164" formatCode="[h]:mm"/></numFmts>'
+        styles = '<cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs>'
+        book.writestr("xl/styles.xml", f"<styleSheet>{hours}{styles}</styleSheet>")
         book.writestr("_rels/.rels", f"<Relationships>{root}</Relationships>")
         book.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{links}</Relationships>")
         book.writestr(
@@ -183,6 +187,94 @@ def test_workbook(tmp_path):
         table = read_table(path, sheet=sheet)
         assert table["f"].to_dict() == {4: 1.234, 5: 2.5}
         assert labels(table, "mix").tolist() == ["1", "B"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (b'<c t="e"><f>1/0</f><v>#DIV/0!</v></c>', "'#DIV/0!' is not a number"),
+        (b'<c r="B3" t="e"><v>#REF!</v></c>', "'#REF!' is not a number"),
+        (b"<c><f>B2*2</f><v></v></c>", "formula '=B2.2' has no result"),
+    ],
+)
+def test_a_workbooks_errors_are_not_missing_values(tmp_path, cell, message):
+    rows = [["t", "f"], [1, 5], [2, cell], [3, b'<c t="e"><v>#N/A</v></c>'], [4, 6]]
+    write_workbook(tmp_path / "a.xlsx", {"Empty": [], "Tests": rows})
+    with pytest.raises(InputError, match=f"line 3 .*{message}"):
+        numbers(read_table(tmp_path / "a.xlsx"), "f", allow_missing=True)
+    del rows[2]
+    write_workbook(tmp_path / "a.xlsx", {"Tests": rows})
+    np.testing.assert_array_equal(read_table(tmp_path / "a.xlsx")["f"], [5, np.nan, 6])
+
+
+def test_a_workbooks_hours_run_past_a_day(tmp_path):
+    rows = [[f'<c s="1"><v>{days}</v></c>'.encode(), 1] for days in (0, 0.5, 1, 2.28125)]
+    write_workbook(tmp_path / "a.xlsx", {"Log": [["elapsed", "f"], *rows]})
+    hours = times(read_table(tmp_path / "a.xlsx"), "elapsed").seconds / 3600
+    assert hours.tolist() == [0, 12, 24, 54.75]
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "\nThe run ended normally on the first of March.\n",
+        "Site closed\n",
+        "Elapsed time: 12.5 seconds of CPU\n",
+        "------ ------\nEND\n",
+    ],
+)
+def test_closing_sentences_are_skipped_and_counted(read, ending):
+    table = read(
+        "Made by a solver.\n\n Time Elev\n (s) (m)\n 0.0 0.1\n 1.0 1.2\n 2.0 -0.4\n" + ending
+    )
+    assert table["Elev"].tolist() == [0.1, 1.2, -0.4]
+    assert "comment or summary row" in table.attrs["notes"][-1]
+
+
+@pytest.mark.parametrize("row", ["S4 broken", "4 300 runout", "x 3 4", "NA NA NA"])
+def test_a_bad_last_row_is_not_taken_for_a_sentence(read, row):
+    with pytest.raises(InputError, match="[Ll]ine 5"):
+        numbers(read(f"id f\n1 100\n2 200\n3 250\n{row}\n"), "f")
+
+
+def test_a_comment_with_a_word_for_each_column_is_no_header(read):
+    table = read("# logger 7, 10 Hz\n# t | gauges |\n0.0 1 2 3\n0.1 4 5 6\n0.2 7 8 9\n")
+    assert list(table.columns) == ["1", "2", "3", "4"] and table["4"].tolist() == [3, 6, 9]
+    assert list(read("# t a b\n0.0 1 2\n0.1 4 5\n").columns) == ["t", "a", "b"]
+
+
+def test_dates_with_spaces_beside_padded_cells(read):
+    table = read("26 Jan 1981,   25.200,    1.400\n28 Oct 1981,   18.200,     .970\n")
+    assert table["3"].tolist() == [1.4, 0.97] and times(table, "1").seconds[1] == 275 * 86400
+
+
+def test_joined_files_repeat_their_header(read):
+    table = read("date,q\n,m3/s\n2020-01-01,1\n2020-01-02,2\ndate,q\n,m3/s\n2020-01-03,3\n")
+    assert table["q"].to_dict() == {3: 1, 4: 2, 7: 3}
+    with pytest.raises(InputError, match="Line 4 .* another table"):
+        read("date,site,q\n2020-01-01,A,1\n2020-01-02,A,2\ndate,site,h\n2020-01-03,A,3\n")
+
+
+@pytest.mark.parametrize("suffix", ["gz", "bz2", "xz", "zip"])
+def test_compressed_text(tmp_path, suffix):
+    path = tmp_path / f"a.csv.{suffix}"
+    pd.DataFrame({"f": np.arange(500) / 4}).to_csv(path, index=False)
+    assert read_table(path)["f"].tolist() == (np.arange(500) / 4).tolist()
+    path.write_bytes(path.read_bytes()[:-40])
+    with pytest.raises(InputError, match="damaged"):
+        read_table(path)
+
+
+def test_an_archive_of_several_files_and_one_that_unpacks_too_far(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("about.txt", "A station.")
+        archive.writestr("product_1950.txt", "f\n" + "1\n" * 1000)
+    with pytest.raises(InputError, match="about.txt, product_1950.txt.*--sheet"):
+        read_table(tmp_path / "a.zip")
+    assert len(read_table(tmp_path / "a.zip", sheet="product")) == 1000
+    monkeypatch.setattr(_limits, "FILE_BYTES", 1000)
+    with pytest.raises(InputError, match="limit is 1,000"):
+        read_table(tmp_path / "a.zip", sheet="product")
 
 
 def test_reading_does_not_import_pymc():

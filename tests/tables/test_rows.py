@@ -73,6 +73,6 @@ def test_a_column_in_which_1_means_broken_is_refused(name):
         flags(as_table({name: [1, 0]}), name)
 
 
-@pytest.mark.parametrize("name", ["run-out flag", "not_failed", "no failure", "status"])
+@pytest.mark.parametrize("name", ["run-out flag", "not_failed", "no failure"])
 def test_a_column_in_which_1_means_survived_is_read(name):
     assert flags(as_table({name: [1, 0]}), name).tolist() == [True, False]

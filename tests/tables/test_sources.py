@@ -50,6 +50,18 @@ def test_parquet_keeps_types_gaps_and_a_time_index(tmp_path):
         tables.read_table(tmp_path / "cut")
 
 
+def test_parquet_with_bytes_long_labels_and_an_index_of_years(tmp_path):
+    gauges = [2**60 + 1, 2**60 + 2, 2**60 + 1]
+    columns = {"image": [b"\xff\xfe"] * 3, "gauge": gauges, "x": [1.5, 2, 3]}
+    pd.DataFrame(columns, index=range(1990, 1993)).to_parquet(tmp_path / "a.parquet")
+    table = tables.read_table(tmp_path / "a.parquet")
+    assert tables.labels(table, "gauge").tolist() == list(map(str, gauges))
+    assert table["year"].tolist() == [1990, 1991, 1992] and "image" in table.attrs["notes"][0]
+    assert tables.read_table(tmp_path / "a.parquet", where={"gauge": gauges[1]})["x"].tolist() == [
+        2
+    ]
+
+
 def test_a_long_file_shows_progress_on_standard_error(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(_files, "_LONG_ROWS", 3)
     (tmp_path / "a.csv").write_text("x\n1\n2\n3\n")

@@ -15,7 +15,7 @@ from bayes_extremes.loads._choices import Options
 from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads.record import read_record
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.tables.internal import column_name
+from bayes_extremes.tables.internal import column_name, flag_columns, site_table
 
 type Covariates = str | Sequence[str] | Mapping[str, Mapping[str, float]] | pd.DataFrame
 
@@ -71,9 +71,7 @@ class SiteTable:
     @classmethod
     def of(cls, table: object, site: str | None, value: str | None, time: object) -> "SiteTable":
         """Find the sites of a long table, which has ``site``, or else of a wide one."""
-        frame = tables.as_table(table)
-        given = time.split(",") if isinstance(time, str) and time not in frame else time
-        names = [given] if isinstance(given, str) else list(given or ())  # type: ignore[call-overload]
+        frame, site, value, names = site_table(table, site, value, time)
         if names == [frame.index.name] and names[0] not in frame:
             frame = frame.reset_index()
         times: list[Any] = [tables.find_column(frame, name) for name in names]
@@ -113,8 +111,10 @@ class SiteTable:
     def tasks(self, reading: Mapping[str, Any], options: Options) -> Iterator[SiteTask]:
         """What preparing each site takes."""
         for name, (rows, column) in self.parts.items():
-            own = self.frame[[*self.time, column]].iloc[rows]
-            roles = {"value": column, "time": ",".join(self.time) or None}
+            own = self.frame[
+                [*self.time, column, *flag_columns(self.frame, column) * self.long]
+            ].iloc[rows]
+            roles = {"value": column, "time": ",".join(map(str, self.time)) or None}
             if not isinstance(column, str):
                 own, roles["value"] = own.rename(columns={column: name}), name
             yield SiteTask(name, own, {**reading, **roles}, options)

@@ -15,7 +15,7 @@ from bayes_extremes.loads.record._blanks import (
     with_calm,
     without_filler_rows,
 )
-from bayes_extremes.loads.record._calendar import Months
+from bayes_extremes.loads.record._calendar import Months, inside
 from bayes_extremes.loads.record._exposure import (
     Rows,
     annual_maxima,
@@ -32,9 +32,16 @@ from bayes_extremes.loads.record._history import (
 )
 from bayes_extremes.loads.record._options import block_month, checked_number, refuse_unused
 from bayes_extremes.loads.record._outages import read_outages
+from bayes_extremes.loads.record._published import HistoricRows, with_flagged_history
 from bayes_extremes.loads.record._record import HOURS_PER_YEAR, Record, length_text
-from bayes_extremes.loads.record._repeats import repeat_warnings, site_warnings, without_copies
-from bayes_extremes.loads.record._spacing import Grid, timed_grid, untimed_grid
+from bayes_extremes.loads.record._repeats import (
+    refuse_shared_years,
+    repeat_warnings,
+    separated_years,
+    site_warnings,
+    without_copies,
+)
+from bayes_extremes.loads.record._spacing import Grid, timed_grid, untimed_grid, water_year_grid
 from bayes_extremes.loads.record._untimed import (
     ASSUMED_ANNUAL,
     ONE_A_YEAR,
@@ -43,6 +50,7 @@ from bayes_extremes.loads.record._untimed import (
 )
 from bayes_extremes.loads.record._values import with_rounding
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.tables.internal import Declared
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +70,23 @@ class Reading:
     resolution: float | None
     blank: str | None
     history: HistoricOptions
+    historic_rows: HistoricRows | None = None
+    year_start: int | None = None  # the month, if the file says that its rows are annual maxima
+
+    def as_declared(self, facts: Declared, notes: list[str]) -> "Reading":
+        """With what the file says of its kind and its gaps, unless the options say otherwise."""
+        if self.step or self.duration or self.per_year not in (None, 1):
+            facts = {"outages": facts.get("outages", [])}
+        reading = replace(self, outages=[*self.outages, *facts.get("outages", ())])
+        if self.kind in (None, "maxima") and self.trigger is None:
+            reading = replace(reading, year_start=facts.get("year_start"))
+        if self.kind is None and facts.get("series") and not self.suggests_events:
+            reading = replace(reading, kind="series")
+        if self.kind in (None, "events") and "days" in facts and not self.minima:
+            notes.append("Took the period of the record, its gaps and its threshold from the file.")
+            trigger = facts.get("trigger") if self.trigger is None else self.trigger
+            reading = replace(reading, kind="events", trigger=trigger, duration=24 * facts["days"])
+        return reading
 
     @property
     def calm(self) -> bool:
@@ -88,7 +113,9 @@ def build_record(
     """
     if reading.season and rows.start is None:
         raise InputError("A season needs dates. Give them with --time, or give --per-year instead.")
-    warnings = site_warnings(others)
+    warnings, historic, flagged = site_warnings(others), reading.historic_rows, None
+    if historic and clock is None:
+        raise InputError("Some rows are flagged as historic, which needs their dates. Give --time.")
     if clock is None:
         refuse_unused("a record without --time", {"record-start": reading.history.record_start})
         early, begins = split_history(rows, reading.history)[0], 0.0
@@ -96,6 +123,9 @@ def build_record(
     else:
         rows = _in_time_order(rows, notes)
         outages = read_outages(reading.outages, clock, rows.hours[-1], notes)
+        if historic:
+            flagged, rows = historic.split(rows)
+            flagged = flagged.take(~inside(flagged.hours, outages))
         doubt = early_values_warning(rows, outages, reading.history)
         early, rows = split_history(rows, reading.history)
         kind = reading.kind
@@ -104,7 +134,12 @@ def build_record(
             rows, kind = filled, kind if filled is rows else kind or "series"
         begins = float(rows.hours[0])
         rows = rows.from_first()
-        grid = _grid(rows, replace(reading, kind=kind), doubt, notes)
+        if reading.year_start and rows.start is not None:
+            grid = water_year_grid(rows.hours, rows.start, reading.year_start, notes)
+            if grid is None:
+                refuse_shared_years(others)
+        else:
+            grid = _grid(rows, replace(reading, kind=kind), doubt, notes)
         warnings += [doubt] if doubt else []
         if grid is None:
             refuse_unused("events", {"step": reading.step, "per-year": reading.per_year})
@@ -114,14 +149,23 @@ def build_record(
             )
             record = _described(record, "events", reading, notes)
         else:
-            annual, step_given = grid.step >= 0.997 * HOURS_PER_YEAR, bool(reading.step)
-            warnings += repeat_warnings(rows, others, annual=annual, step_given=step_given)
+            annual = grid.step >= 0.997 * HOURS_PER_YEAR
+            step_given = bool(reading.step or (annual and reading.blocks))
+            shared: list[CodedWarning] = []
+            if annual and not step_given:
+                grid, shared = separated_years(rows, grid, others)
+            warnings += shared or repeat_warnings(
+                rows, others, annual=annual, step_given=step_given
+            )
             record = _regular_record(rows, grid, outages - begins, reading, notes)
             begins += grid.origin
     if reading.blank is None:
         warnings += blank_warnings(rows, record)
     record = replace(record, warnings=record.warnings + tuple(warnings))
     record = _in_blocks(record, reading, notes)
+    if historic and flagged and flagged.values.size:
+        since = historic.highest_since
+        return with_flagged_history(record, flagged, since, early, begins, reading.history, notes)
     return record if early is None else with_history(record, early, begins, reading.history, notes)
 
 

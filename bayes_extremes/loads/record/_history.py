@@ -52,12 +52,13 @@ class HistoricOptions:
         start: TimeLike | None,
         record_start: TimeLike | None,
         sign: float,
+        flagged: bool = False,
     ) -> Self:
-        """Check the user's options against each other."""
+        """Check the user's options against each other. ``flagged`` rows can supply the level."""
         given = values.split(",") if isinstance(values, str) else values
         listed = [] if given is None else given if isinstance(given, Iterable) else [given]
         loads = tuple(sign * checked_number(value, "--historic") for value in listed)
-        if level is None and (loads or start is not None):
+        if level is None and (loads or (start is not None and not flagged)):
             raise InputError(
                 "Historical information needs the level that only the known values exceeded. Give "
                 "it with --historic-level."
@@ -79,6 +80,9 @@ class EarlyRows:
     hours: Array
     end: float
     start: pd.Timestamp | None  # The clock time of hour 0.
+    # Historic values within the record's gaps or after its end, and the length of those gaps.
+    later: tuple[float, ...] = ()
+    later_hours: float = 0.0
 
 
 def _yearly_maxima(values: Array, hours: Array) -> Array:
@@ -170,6 +174,8 @@ def split_history(rows: Rows, options: HistoricOptions) -> tuple[EarlyRows | Non
 def _historic_hours(early: EarlyRows, end: float, options: HistoricOptions, events: int) -> float:
     """The length of the historical period, which lasts until hour ``end``."""
     if options.start is None:
+        if early.later and not events:
+            return 0.0
         if not events:
             raise InputError(
                 "No rows were found before the continuous record, so the historical period has no "
@@ -235,7 +241,7 @@ def with_history(
         )
     firsts = np.flatnonzero(np.diff(early.hours, prepend=-np.inf) > _SAME_EVENT[record.kind])
     peaks = np.maximum.reduceat(early.values, firsts).tolist() if firsts.size else []
-    values = (*peaks, *options.values)
+    values = (*peaks, *early.later, *options.values)
     if values and min(values) < level:
         raise InputError(
             f"The historic value {sign * min(values):g} is short of the historic level, "
@@ -245,7 +251,8 @@ def with_history(
         notes.append(
             f"Counted {sign * max(repeated):g} twice: it is both in the table and in --historic."
         )
-    years = _historic_hours(early, min(early.end, begins), options, len(peaks)) / HOURS_PER_YEAR
+    hours = _historic_hours(early, min(early.end, begins), options, len(peaks))
+    years = (hours + early.later_hours) / HOURS_PER_YEAR
     if years <= 0 or len(values) > years + 0.01:
         raise InputError(
             f"There are {counted(len(values), 'historic value')} in only {years:.3g} years. "
@@ -255,9 +262,9 @@ def with_history(
         notes.append(f"Merged {counted(merged, 'early row')} with a more severe one close by.")
     notes.append(
         f"Took {counted(len(values), 'value')} as all that went beyond {sign * level:g} in the "
-        f"{years:.0f} years before the continuous record."
+        f"{years:.0f} years {'outside' if early.later else 'before'} the continuous record."
     )
-    if options.start is None:
+    if options.start is None and peaks:
         notes.append(
             "Began those years one mean gap before the first such value; --historic-start "
             "overrides this."

@@ -18,20 +18,25 @@ from bayes_extremes.loads.record._direction import read_directions, with_every_d
 from bayes_extremes.loads.record._exposure import Rows, counted
 from bayes_extremes.loads.record._history import HistoricOptions
 from bayes_extremes.loads.record._options import checked_number, duration_hours, refuse_unused
+from bayes_extremes.loads.record._published import HistoricRows, flag_warnings
 from bayes_extremes.loads.record._record import HOURS_PER_YEAR, Record
 from bayes_extremes.loads.record._values import zero_traces
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import (
     Column,
     Duration,
+    Flagged,
     MissingCodes,
     TableLike,
     column_name,
     column_or_array,
     column_unit,
+    declared,
+    evident_time,
     readings,
     record_table,
     row_times,
+    time_columns,
 )
 
 _KINDS = ("series", "events", "maxima", "counts")
@@ -73,8 +78,8 @@ def read_record(
     Parameters
     ----------
     table
-        A path, DataFrame, mapping of arrays, Series or array. An index of dates is the time, unless
-        ``time`` is given.
+        A path, DataFrame, mapping of arrays, Series, xarray object or array. An index of dates or
+        years is the time, unless ``time`` is given.
     value
         The loads, in any unit: a column's name or an array. It is not needed if the table has one
         column.
@@ -111,7 +116,7 @@ def read_record(
     covariate
         What a trend depends on, in place of time: a column's name or an array.
     missing
-        Codes for no reading, such as -9999.
+        Codes for no reading, such as -9999 or ``"M"``.
     resolution
         The step to which values are rounded, in the load's unit, or 0 for none; detected unless
         given.
@@ -163,7 +168,21 @@ def read_record(
         raise unknown_name("meaning of a blank", blank, _BLANKS)
     frame, value, time = record_table(table, value, time)
     notes = list(frame.attrs.get("notes", ()))
+    if time is None and not (step or per_year or duration or count is not None):
+        time = evident_time(frame)
+        notes += [f"Took the times from {time if isinstance(time, str) else 'the index'}."] * (
+            time is not None
+        )
     sign = -1.0 if minima else 1.0
+    flags: list[tuple[Flagged, Array]] = []
+    counts = count is not None or kind == "counts"
+    if not counts:
+        for_blank = sign * CALM if blank == "calm" else np.nan
+        values = readings(
+            frame, value, "value", missing, notes, blank=for_blank, traces=True, flagged_out=flags
+        )
+    historic_rows = HistoricRows.of(frame, flags)
+    flagged = historic_rows is not None
     reading = Reading(
         kind=kind,
         step=duration_hours(step, "step"),
@@ -177,8 +196,11 @@ def read_record(
         min_coverage=min_coverage,
         resolution=resolution,
         blank=blank,
-        history=HistoricOptions.of(historic_level, historic, historic_start, record_start, sign),
-    )
+        history=HistoricOptions.of(
+            historic_level, historic, historic_start, record_start, sign, flagged
+        ),
+        historic_rows=historic_rows,
+    ).as_declared(declared(frame), notes)
     label = column_name(frame, value)
     description: dict[str, Any] = {
         "minima": bool(minima),
@@ -186,7 +208,7 @@ def read_record(
         "unit": column_unit(frame, value),
         "source": frame.attrs.get("source"),
     }
-    if count is not None or kind == "counts":
+    if counts:
         unused = {"time": time, "step": step, "per-year": per_year, "blocks": blocks}
         refuse_unused("counts", unused | {"covariate": covariate, "direction": direction})
         refuse_unused("counts", {"outage": reading.outages or None, "resolution": resolution})
@@ -201,8 +223,6 @@ def read_record(
         return replace(record, **description, hours_per_year=year, notes=tuple(notes))
     refuse_unused("a record without --count", {"cumulative": cumulative or None})
 
-    for_blank = sign * CALM if blank == "calm" else np.nan
-    values = readings(frame, value, "value", missing, notes, blank=for_blank, traces=True)
     zero_traces(values, notes)
     values *= sign
     covariates = None if covariate is None else _covariate(frame, covariate, values, missing, notes)
@@ -233,17 +253,16 @@ def read_record(
     numbers = np.asarray(frame.index[record.rows]) if from_file else record.rows + 1
     record = replace(record, **description, rows=numbers, rows_are_lines=from_file)
     record = with_every_direction(record, notes)
-    return replace(record, notes=tuple(notes))
+    warnings = (*record.warnings, *flag_warnings(flags, record))
+    return replace(record, notes=tuple(notes), warnings=warnings)
 
 
 def _other_columns(frame: pd.DataFrame, *roles: Column | None) -> pd.DataFrame:
     """The columns of the table that were given no role."""
-    specs: list[object] = list(roles)
-    for role in roles:  # The times may be in several columns.
-        if isinstance(role, str | list | tuple) and len(role) < 200:
-            specs += role.split(",") if isinstance(role, str) else role
+    # The times may be in several columns.
+    specs = [*roles, *(name for role in roles for name in time_columns(frame, role))]
     named = {column_name(frame, spec) for spec in specs}
-    return frame.loc[:, ~(frame.columns.isin(named) | frame.columns.duplicated())]
+    return frame.loc[:, ~(frame.columns.map(str).isin(named) | frame.columns.duplicated())]
 
 
 def _covariate(

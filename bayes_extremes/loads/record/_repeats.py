@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Hashable
+from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record._exposure import Rows, counted
+from bayes_extremes.loads.record._spacing import Grid, next_free
 from bayes_extremes.tables.internal import cell_labels
 
 _SITE = re.compile(r"(?<![a-z])(stations?|stn|site|gauge|gage|buoy)(id|no|name)?(?![a-z])", re.I)
@@ -44,12 +47,12 @@ def _site_remedy(others: pd.DataFrame, name: Hashable | None) -> str:
     return f"--where {choice} to fit one site, or --site {column} to fit them all"
 
 
-def _site_column(others: pd.DataFrame) -> Hashable | None:
+def _site_column(others: pd.DataFrame, least_rows: int = 5) -> Hashable | None:
     """A column that is named for sites and holds several labels, each in many rows."""
     for name in filter(lambda name: _SITE.search(str(name)), others.columns):
         if re.search(r"height|level|ht\b|press|depth|stage|flag|code|cd\b", str(name), re.I):
             continue  # A gauge height or a station's pressure is a reading.
-        if 1 < others[name].nunique() <= len(others) / 5:
+        if 1 < others[name].nunique() <= len(others) / least_rows:
             return name
     return None
 
@@ -75,6 +78,14 @@ def _date_column(others: pd.DataFrame) -> Hashable | None:
     return None
 
 
+def refuse_shared_years(others: pd.DataFrame) -> NoReturn:
+    """Refuse a publisher's annual maxima, many of which share a year."""
+    raise InputError(
+        "The file should hold one maximum a year, but many share a year. If it holds several "
+        f"sites, give {_site_remedy(others, _site_column(others, least_rows=1))}."
+    )
+
+
 def site_warnings(others: pd.DataFrame) -> list[CodedWarning]:
     """Warn if the table's ``others`` columns, which were given no role, name several sites."""
     if (name := _site_column(others)) is None:
@@ -84,6 +95,29 @@ def site_warnings(others: pd.DataFrame) -> list[CodedWarning]:
         f"record. Unless they are one place, give {_site_remedy(others, name)}."
     )
     return [CodedWarning("several-sites", message)]
+
+
+def separated_years(
+    rows: Rows, grid: Grid, others: pd.DataFrame
+) -> tuple[Grid, list[CodedWarning]]:
+    """Keep every value where calendar years label the maxima of water years or of winters.
+
+    Such a table has two values in some years, and about as many years with none.
+    """
+    repeats = np.flatnonzero(np.diff(grid.places) == 0)
+    places = next_free(grid.places)
+    absent = grid.places[-1] + 1 - (grid.places.size - repeats.size)
+    if not repeats.size or absent < max(1, repeats.size - 1) or (places - grid.places).max() > 1:
+        return grid, []
+    copies = rows.values[repeats] == rows.values[repeats + 1]
+    if copies.all() or _date_column(others) is not None or _site_column(others) is not None:
+        return grid, []
+    message = (
+        f"Two values share a year {counted(repeats.size, 'time')}, and other years have none, as "
+        "when each is the extreme of a water year or a winter. All were kept, each as one year's. "
+        "If they are not that, give --blocks calendar to keep the most severe of each year."
+    )
+    return replace(grid, places=places), [CodedWarning("repeated-times", message)]
 
 
 def repeat_warnings(
@@ -111,12 +145,20 @@ def repeat_warnings(
             f"which column {site!r} tells apart. Give {_site_remedy(others, site)}."
         )
     lost = counted(len(clashes) - times, "value")
+    if annual and step_given:
+        return []
     if annual:
-        dates = _date_column(others) or "with their dates"
+        if (dates := _date_column(others)) is not None:
+            raise InputError(
+                f"{lost.capitalize()} would be lost for sharing a year with a more severe one. If "
+                f"each is the extreme of a water year or a winter, give --time {dates}, which "
+                "keeps them all. Give --blocks calendar to keep only the most severe of each year."
+            )
         message = (
             f"Left out {lost} for sharing a year with a more severe one. If each is the extreme of "
-            f"a water year or a winter, none should be lost: give --time {dates}, or --per-year 1 "
-            "in place of --time. If the table holds several sites, give --where or --site."
+            "a water year or a winter, none should be lost: give --time with their dates, or "
+            "--per-year 1 in place of --time. If the table holds several sites, give --where or "
+            "--site."
         )
         return [CodedWarning("repeated-times", message)]
     if step_given or share < 0.01 or times < 3:

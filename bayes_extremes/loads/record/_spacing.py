@@ -152,6 +152,31 @@ def annual_grid(hours: Array, start: pd.Timestamp | None) -> Grid | None:
     return None
 
 
+def water_year_grid(hours: Array, start: pd.Timestamp, month: int, notes: list[str]) -> Grid | None:
+    """Years from a month, for values that their publisher gives as the maximum of one each.
+
+    None if many share a year, as those of several sites do.
+    """
+    edges = month_edges(start, hours[-1])[month - 1 :: 12]
+    years = np.searchsorted(edges, hours + 1e-6, side="right") - 1
+    # Where the year turns at 09:00, a peak on its first day may be the last of the year before.
+    years[:-1] -= (np.diff(years) == 0) & (hours - edges[years] < 24)[:-1]
+    shared = np.count_nonzero(np.diff(years) == 0)
+    if shared > max(1, 0.1 * hours.size) or not np.diff(hours).all():
+        return None
+    if shared:
+        notes.append(
+            f"{shared} of the maxima share a year with another; each has the next free one."
+        )
+    return Grid(next_free(years - years[0]), HOURS_PER_YEAR, round(float(edges[years[0]]), 4))
+
+
+def next_free(years: Indices) -> Indices:
+    """Give each of the sorted years a place of its own, moving it on if its own is taken."""
+    count = np.arange(years.size)
+    return np.maximum.accumulate(years - count) + count
+
+
 def untimed_grid(frame: pd.DataFrame, step: float | None, per_year: float | None) -> Grid:
     """The steps of rows that have no times."""
     places = np.arange(len(frame))
@@ -186,10 +211,9 @@ def timed_grid(
         usual, share = usual_step(hours)
         if share < 0.9 or usual < HOURS_PER_YEAR:
             # Each is declared a year's maximum, so none is merged with its neighbour.
-            count = np.arange(hours.size)
             years = np.floor(hours / HOURS_PER_YEAR + 0.5).astype(np.int64)
             notes.append("No start of the year separates the maxima; each has the next free year.")
-            return Grid(np.maximum.accumulate(years - count) + count, HOURS_PER_YEAR)
+            return Grid(next_free(years), HOURS_PER_YEAR)
     if per_year == 1 and not step:
         raise InputError(
             "The times are less than a year apart, but --per-year is 1. Give --blocks calendar "
