@@ -12,7 +12,8 @@ from bayes_extremes.tables._sources import Cells, empty_file
 from bayes_extremes.tables._spelling import cell_text, counted, is_missing
 
 _SUMMARY = re.compile(
-    r"((grand )?totals?|sum|mean|average|median|st(an)?d(ard)?\.? ?(dev(iation)?)?|sd|cov)[.:]?",
+    r"((grand )?totals?|sum|mean|average|median|max(imum)?|min(imum)?|"
+    r"st(an)?d(ard)?\.? ?(dev(iation)?)?|sd|cov)[.:]?",
     re.I,
 )
 _SERIES_NUMBER = re.compile(r"^\d+_(?=\d{5})")  # The USGS gives each site's series its own.
@@ -87,6 +88,8 @@ def _remarks(
         closing = _is_closing_line(_texts(frame, position), ragged[position], begins_with_values)
         # A label that recurs, such as a batch called SD, is data.
         summary = (_SUMMARY.fullmatch(text) or footnote) and (first == text).sum() == 1
+        if not text and begins_with_values:  # such as the years of the maxima in the row above
+            summary = _SUMMARY.fullmatch(str(first.iloc[position - 1]))
         if not summary and not (closing and text and frame.shape[1] > 1):
             break
         remarks[position] = True

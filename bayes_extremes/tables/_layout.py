@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from bayes_extremes.errors import InputError
@@ -23,6 +23,7 @@ _DATE = re.compile(
     r"\d\d?[-/ ](jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]\d\d",
     re.I,
 )
+_DATE_THEN_NUMBER = re.compile(rf"(?:{_DATE.pattern}).*\s[+-]?[\d.,]+(\s|$)", re.I)
 _FORMAT = re.compile(r"\d+[sdn]")  # a column's width and type, in the USGS's RDB files
 _RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
 
@@ -94,6 +95,9 @@ def find_delimiter(lines: list[str], decimal: str | None, source: str) -> str:
         return ONE_COLUMN
     # "1 234.5" or a date and time under a single name is one column.
     spaced = find_layout(rows[SPACES]).header is not None
+    spaced |= all(
+        _DATE_THEN_NUMBER.match(row[0]) for row in list(_with_values(rows[ONE_COLUMN]))[-3:]
+    )
     return ONE_COLUMN if ONE_COLUMN in likely and not spaced else SPACES
 
 
@@ -115,11 +119,17 @@ def _known_header(rows: list[Row]) -> Layout | None:
     """The layout of a format that marks its own header."""
     if rows[0][:1] == ["TOA5"] and len(rows) > 3:  # station, names, units, then how each was made
         return Layout(rows[1], 1, rows[2], 4)
+    if rows[0][:2] == ["file", "timestamp"]:  # The NRFA's daily series have facts, but no header.
+        facts = list(takewhile(lambda row: row and not is_value(row[0]), rows))
+        unit = next((row[-1] for row in facts if row[:2] == ["dataType", "units"]), "")
+        return Layout(["date", "value", "flag"], len(facts) - 1, ["", unit], len(facts), optional=2)
     for index, (row, below) in enumerate(pairwise(rows)):
         if len(row) == len(below) > 2 and all(map(_FORMAT.fullmatch, below)):
             return Layout(row, index, None, index + 2, optional=len(row) - 1)
         if row[:2] == ["yyyy", "mm"]:  # The Met Office's rows may end in remarks.
             return _below_header(rows, index, list(range(len(row))))
+        if row[:3] == ["Cycle", "Date", "Time"] and below[:1] == ["Number"]:  # BODC's tide gauges
+            return Layout(row, index, None, index + 2)
         if is_buoy_header(row):  # The tide was added to some files in the middle of a year.
             units = below if below[:1] == ["#yr"] else None
             names, start = [row[0].lstrip("#"), *row[1:]], index + 1 + bool(units)

@@ -33,7 +33,7 @@ _USGS_UNITS = {"peak_va": "ft3/s", "gage_ht": "ft", "00060": "ft3/s", "00065": "
 _USGS_SERIES = re.compile(r"(?:\w+?_)?(\d{5})(_\d{5})?")
 _USGS_NO_VALUE = "Ice Eqp Ssn Dis Bkw Rat Mnt Fld Pr Tst Zfl Dry *** --"
 _STATED_CODE = re.compile(
-    r"(?:missing|no[ _-]?data|fill[ _]?value|fehl(?:wert|kennung))[^\d\n]{0,50}?"
+    r"(?:missing|no[ _-]?data|fill[ _]?value|fehl(?:wert|kennung))[^\d\n]{0,120}?"
     r"(-9{2,}(?:\.\d+)?|9{4,}(?:\.\d+)?)(?!\d)",
     re.I,
 )
@@ -152,6 +152,20 @@ def _dwd(table: pd.DataFrame, names: list[str]) -> Declared | None:
     return {"layout": "DWD station data", "time": ["MESS_DATUM"]}
 
 
+def _tide_gauge(table: pd.DataFrame, names: list[str]) -> Declared | None:
+    """The British Oceanographic Data Centre's sea levels, with a letter after doubtful values."""
+    if names[:3] != ["Cycle", "Date", "Time"] or not str(table["Cycle"].iloc[0]).endswith(")"):
+        return None
+    for name in names[3:]:
+        if table[name].dtype.kind == "O":
+            cells = table[name].astype("str")
+            letters = cells.str[-1]
+            table[name] = cells.str.rstrip("MNT").mask(letters == "N")
+            table[f"{name}_flag"] = letters.map({"M": "bad", "T": "estimated", "N": "missing"})
+    _add_units(table, ((name, "m") for name in names[3:]))
+    return {"layout": "BODC tide gauge", "time": names[1:3]}
+
+
 def _river_archive(table: pd.DataFrame, names: list[str]) -> Declared | None:
     """The UK National River Flow Archive's files, whose sections have been read already."""
     if not declared(table).get("layout", "").startswith("NRFA"):
@@ -167,6 +181,7 @@ _LAYOUTS: list[Callable[[pd.DataFrame, list[str]], Declared | None]] = [
     _usgs_series,
     _met_office,
     _dwd,
+    _tide_gauge,
     _river_archive,
 ]
 

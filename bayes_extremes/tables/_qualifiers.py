@@ -66,6 +66,7 @@ _USGS_SERIES: Scheme = {
 # GHCN flags the measurement, its quality and its source. The second is blank if all is well.
 _GHCN: Scheme = {"^[^,]*,[A-Z],": ("having failed a quality check", Treatment.LEAVE_OUT)}
 _ECAD: Scheme = {"^1$": ("suspect", Treatment.DOUBT), "^9$": ("missing", Treatment.LEAVE_OUT)}
+_ACCUMULATED: Scheme = {r"^([2-9]|\d\d+)$": ("the total of several days", Treatment.DOUBT)}
 _REJECTED: Scheme = {"(?i)^(1|y|yes|t|true|rejected)$": ("rejected", Treatment.LEAVE_OUT)}
 _BAD = "(?i)(?<![a-z])(?<!not.)(bad|fail(ed)?|rejected|invalid|erroneous)(?![a-z])"
 _WORDS: Scheme = {
@@ -82,6 +83,7 @@ def _schemes(table: pd.DataFrame, value: Hashable) -> list[tuple[Hashable, Schem
         f"{value}_cd": _USGS_STAGE if value == "gage_ht" else _USGS_SERIES,
         f"{value}_ATTRIBUTES": _GHCN,
         f"Q_{value}": _ECAD,
+        "Period over which rainfall was measured (days)": _ACCUMULATED,
     }
     if value in ("peak_va", "gage_ht"):
         exact["peak_cd"] = _USGS_PEAK if value == "peak_va" else _UNSYSTEMATIC

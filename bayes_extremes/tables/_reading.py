@@ -177,6 +177,8 @@ def _note_layout(layout: Layout, notes: list[str]) -> None:
     if layout.header is None:
         notes.append("Found no header; the columns are named by number, from 1.")
         return
+    if layout.start == layout.header + 1:
+        return
     if layout.units:
         notes.append("Read the row below the header as units.")
     if rules := layout.start - layout.header - 1 - bool(layout.units):

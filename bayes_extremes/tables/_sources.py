@@ -2,10 +2,9 @@
 
 import csv
 import re
-import statistics
 from array import array
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice, repeat
 from pathlib import Path
 
@@ -14,6 +13,7 @@ import pandas as pd
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._aligned import aligned_layout, with_blanks_in_place, with_whole_dates
 from bayes_extremes.tables._dates import iso_stamps
 from bayes_extremes.tables._declared import Declared
 from bayes_extremes.tables._encoding import find_encoding
@@ -73,17 +73,18 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
         reader = split_rows(lines, delimiter)
         records = [([cell.strip() for cell in row], reader.line_num) for row in reader]
         rows = [row for row, _ in records]
-        layout = _text_layout(rows, lines, delimiter, path.name)
+        layout, date = _text_layout(rows, lines, delimiter, path.name)
         skip = records[layout.start - 1][1] if layout.start else 0
         line_numbers, fields = _count_fields(path, encoding, delimiter, skip)
         if not fields.any():
             raise empty_file(path.name)
         plain: list[int] = []
         mark = "."
-        if len(fields) > BULK_ROWS:
+        bulk = len(fields) > BULK_ROWS and not date
+        if bulk:
             plain, mark = _plain_columns(rows[layout.start :], decimal, delimiter)
         width = max(int(fields.max()), len(layout.names))
-        stamps = _stamp_columns(rows[layout.start :]) if len(fields) > BULK_ROWS else []
+        stamps = _stamp_columns(rows[layout.start :]) if bulk else []
         check_shape(len(fields), width, path.name)
         how = (path, encoding, delimiter, skip, width)
         try:
@@ -98,6 +99,11 @@ def text_cells(path: Path, decimal: str | None, encoding: str | None, notes: lis
             f"{path.name} cannot be cut into rows and cells. Look for a quotation mark that is "
             "never closed, or save the table again as CSV."
         ) from None
+    if date:
+        frame, fields = with_whole_dates(frame, fields, date)
+    elif delimiter == SPACES and not layout.optional:
+        width = len(layout.names)
+        frame, fields = with_blanks_in_place(frame, fields, width, path, encoding, notes)
     gaps = _gaps(frame, path, encoding) if plain else ()
     return Cells(frame, layout, delimiter, fields, gaps, tuple(lines[:skip]))
 
@@ -111,49 +117,23 @@ def _gaps(frame: pd.DataFrame, path: Path, encoding: str) -> tuple[int, ...]:
         return tuple(wanted[n] for n, line in lines if n in wanted and line.strip(' \t\n,;|"'))
 
 
-def _text_layout(rows: list[Row], lines: list[str], delimiter: str, source: str) -> Layout:
+def _text_layout(
+    rows: list[Row], lines: list[str], delimiter: str, source: str
+) -> tuple[Layout, range]:
+    """The layout, and the cells into which spaces have cut one date, if any."""
     if delimiter == SPACES:
         rows = [row if row and _spelling.is_number(row[0]) else join_units(row) for row in rows]
+        return aligned_layout(find_layout(rows), rows, lines)
     layout = find_layout(rows)
-    above = layout.start - 1 if layout.header is None else layout.header
-    widths = [len(row) for row in rows[layout.start :] if row]
-    if delimiter == SPACES and widths and layout.header is not None:
-        usual = max(statistics.multimode(widths))
-        commented = lines[above].lstrip().startswith("#") and (
-            len(set(layout.names)) < len(layout.names) or len(layout.names) != usual
-        )
-        # More words than columns: a title, or names with spaces in them.
-        if (commented or len(layout.names) > max(widths)) and not layout.optional:
-            layout = replace(layout, names=[""] * usual, header=None, units=None)
-        elif layout.units and len(layout.units) < len(layout.names):
-            row = rows.index(layout.units, above + 1)
-            layout = replace(layout, units=_units_below(lines[above], lines[row], layout))
-    width = len(layout.names)
-    if above < 0 or (layout.header is not None and delimiter != SPACES):
-        return layout
-    if delimiter == SPACES:  # Names with spaces in them, set apart by wider gaps.
-        names = re.split(r"\s{2,}", lines[above].strip())
-        if layout.header is None and len(names) == width > 1:
-            return replace(layout, names=names, header=above)
-    elif sum(map(bool, rows[above])) > 1 and not rows[above][0].startswith("#"):
+    above, width = layout.start - 1, len(layout.names)
+    if layout.header is not None or above < 0:
+        return layout, range(0)
+    if sum(map(bool, rows[above])) > 1 and not rows[above][0].startswith("#"):
         raise InputError(
             f"The header of {source} (line {above + 1}) has {len(rows[above])} cells, but the rows "
             f"below have {width}. Name every column, and quote any cell that holds {delimiter!r}."
         )
-    return layout
-
-
-def _units_below(header: str, line: str, layout: Layout) -> Row | None:
-    """Give each unit of aligned text to the name above it. None if the two rows do not line up."""
-    names, words = (list(re.finditer(r"[^\s#]+", text.expandtabs())) for text in (header, line))
-    units = [""] * len(names)
-    for word in words:
-        overlaps = [min(x.end(), word.end()) - max(x.start(), word.start()) for x in names]
-        if max(overlaps) > 0:
-            units[overlaps.index(max(overlaps))] = word[0]
-    return (
-        units if len(names) == len(layout.names) and sum(map(bool, units)) == len(words) else None
-    )
+    return layout, range(0)
 
 
 def _count_fields(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,13 @@ from bayes_extremes.tables._spelling import (
 )
 from bayes_extremes.tables._times import times
 from bayes_extremes.tables._units import split_unit
-from bayes_extremes.tables._values import TRACES, MissingCodes, likely_codes, missing_codes
+from bayes_extremes.tables._values import (
+    BELOW_LIMIT,
+    TRACES,
+    MissingCodes,
+    likely_codes,
+    missing_codes,
+)
 
 _SAMPLE = 200
 _MOST_LISTED = 5
@@ -96,7 +103,8 @@ def _numbers(table: pd.DataFrame, name: Hashable, missing: MissingCodes) -> Colu
         places, texts = cell_labels(column)
         accepted = {word.casefold() for word in (*words, *TRACES)}
         for place in np.unique(places[wrong]).tolist():
-            if texts[place].casefold() not in accepted and len(suspects) < _MOST_LISTED:
+            usual = texts[place].casefold() in accepted or re.match(BELOW_LIMIT, texts[place])
+            if not usual and len(suspects) < _MOST_LISTED:
                 rows = places == place
                 suspects.append(Suspect(texts[place], "text", int(rows.sum()), int(rows.argmax())))
     values[np.isin(values, codes)] = np.nan
@@ -129,6 +137,12 @@ def survey(table: pd.DataFrame, missing: MissingCodes = ()) -> list[ColumnSurvey
     return columns
 
 
+def _unnamed_within(column: ColumnSurvey, ends: tuple[int, int]) -> bool:
+    """Whether a column has no name and no gap, and runs between whole numbers within these."""
+    plain = str(column.name).isdecimal() and column.holds == "numbers" and not column.missing
+    return plain and all(x.isdecimal() and ends[0] <= int(x) <= ends[1] for x in column.examples)
+
+
 def likely_time(table: pd.DataFrame, columns: list[ColumnSurvey]) -> list[Hashable]:
     """The columns that most likely hold the time; none if there seems to be no time."""
     if stated := declared(table).get("time"):
@@ -154,6 +168,10 @@ def likely_time(table: pd.DataFrame, columns: list[ColumnSurvey]) -> list[Hashab
             return [name]
     if clocks:
         return clocks[:1]
+    # Without a header, the year, month, day and hour are known by their ranges.
+    ranges = zip(columns[:-1], [(1600, 2200), (1, 12), (1, 31), (0, 24)], strict=False)
+    if leading := [x.name for x, _ in takewhile(lambda pair: _unnamed_within(*pair), ranges)]:
+        return leading
     # Without a header, a first column that rises by even steps is the time.
     first = table.iloc[:, 0]
     if len(columns) > 1 and columns[0].name == "1" and first.dtype.kind == "f" and len(table) > 3:

@@ -23,6 +23,7 @@ from bayes_extremes.tables._spelling import counted, is_missing, without_marks
 type MissingCodes = str | float | Iterable[str | float] | None  # text may list several, by commas
 
 TRACES = ("T", "t", "Tr", "TR", "tr", "Trace", "TRACE", "trace")
+BELOW_LIMIT = r"<\s?(\d+\.?\d*)$"
 _CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
 
 
@@ -116,6 +117,16 @@ def _as_numbers(
     return numbers(table, name, allow_missing=True), coded
 
 
+def _limits_of(column: pd.Series, words: list[str]) -> NDArray[np.float64] | None:
+    """The limit in each cell such as <31, and NaN in the others; None if there is no such cell."""
+    if column.dtype.kind != "O":
+        return None
+    codes, texts = cell_labels(column)
+    matches = [None if text in words else re.match(BELOW_LIMIT, text) for text in texts]
+    limits = [float(match[1]) if match else np.nan for match in matches]
+    return np.array([*limits, np.nan])[codes] if any(matches) else None
+
+
 def readings(
     frame: pd.DataFrame,
     spec: Column,
@@ -125,17 +136,22 @@ def readings(
     *,
     blank: float = np.nan,
     traces: bool = False,
+    below_limit: float | None = None,
     flagged_out: list[tuple[Flagged, NDArray[np.float64]]] | None = None,
 ) -> NDArray[np.float64]:
     """A column with NaN for the declared codes, and ``blank`` for cells without a value.
 
     With ``traces``, the T that stands for a trace of rain or snow is read as 0. The values that a
     publisher's flag rejects are NaN too. ``flagged_out`` gains each flag, with the values under it.
+    A cell such as <31 is refused, unless ``below_limit`` gives the value that stands for it.
     """
     words, numeric = missing_codes(missing)
 
     def read(table: pd.DataFrame, name: Hashable) -> NDArray[np.float64]:
         name = find_column(table, name)
+        written, limits = table, _limits_of(table[name], words) if below_limit is not None else None
+        if limits is not None:
+            table = _with_cells(table, name, table[name].mask(limits >= 0))
         values, coded = _as_numbers(table, name, words, traces, notes)
         for code in numeric:  # The code may have passed through single precision.
             coded |= np.abs(values - code) <= 1e-7 * abs(code)
@@ -154,6 +170,13 @@ def readings(
                 notes.extend([f"Kept {what}."][:count])
         refuse_codes(values, f"Column {name!r}")
         values[np.isnan(values) & ~coded] = blank
+        if limits is not None:
+            problem = "{} is not a number, and its limit is too high for it to count as calm."
+            known = values[np.isfinite(values)]
+            high = limits > (np.median(known) if known.size else -np.inf)
+            refuse_rows(written, name, high, problem + " Correct it or remove the row.")
+            values[(limits >= 0) & ~coded] = below_limit
+            notes.append(f"Read cells below a limit, such as <{np.nanmax(limits):g}, as calm.")
         return values
 
     return column_or_array(frame, spec, read, role)

@@ -38,11 +38,23 @@ def _spread(table: pd.DataFrame) -> tuple[str, dict[Hashable, int], dict[str, Ha
     if "month" in keys:
         days = _numbered(table, "d|day|value", 31)
         return ("day", days, keys) if days and "day" not in keys else None
-    named = {name: month_number(split_unit(name)[0]) or 0 for name in table.columns}
-    months: dict[Hashable, int] = {name: month for name, month in named.items() if month}
-    if len(months) < 3 or len(set(months.values())) < len(months):
-        months = _numbered(table, "m|month", 12)
+    months = _named_months(list(table.columns)) or _numbered(table, "m|month", 12)
     return ("month", months, keys) if months else None
+
+
+def _named_months(names: list[Hashable]) -> dict[Hashable, int]:
+    """The columns named for three or more months in a row, and the number of each."""
+    named = {name: month_number(split_unit(name)[0]) or 0 for name in names}
+    months = {name: month for name, month in named.items() if month}
+    # In other languages, enough of the twelve names are as in English to place the rest.
+    januaries = {names.index(name) - month + 1 for name, month in months.items()}
+    if len(months) > 4 and len(januaries) == 1 and 0 < (first := min(januaries)) <= len(names) - 12:
+        twelve = names[first : first + 12]
+        foreign = max(months.values()) - min(months.values()) >= len(months)
+        if foreign and all(str(name).rstrip(".").isalpha() for name in twelve):
+            return {name: month for month, name in enumerate(twelve, start=1)}
+    in_a_row = (np.diff(list(months.values())) % 12 == 1).all()
+    return months if 3 <= len(months) <= 12 and in_a_row else {}
 
 
 def is_spread(table: pd.DataFrame) -> bool:

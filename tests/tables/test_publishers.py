@@ -289,6 +289,54 @@ def test_a_column_for_each_day_of_the_month():
         read_record(table)
 
 
+def test_months_in_another_language_and_the_totals_below_them(saved):
+    rows = [f"{1990 + i};" + ";".join(f"{12 * i + k},5" for k in range(12)) for i in range(3)]
+    header = "Jahr;Jan;Feb;Mär;Apr;Mai;Jun;Jul;Aug;Sep;Okt;Nov;Dez"
+    path = saved(header, *rows, "Max" + ";99" * 12, ";1992" * 12)
+    assert_array_equal(read_record(path).values, np.arange(36) + 0.5)
+
+
+def test_blank_cells_of_aligned_text_are_known_by_their_place(saved):
+    whole = [f"{year}   10.5    9.5  120.0" for year in (1990, 1991, 1992)]
+    table = tables.read_table(
+        saved("year    jan    feb    ann", *whole, "1993   11.5          99.0")
+    )
+    assert_array_equal(table.iloc[-1], [1993, 11.5, np.nan, 99])
+    with pytest.raises(InputError, match="Line 5 .* 3 cells"):
+        tables.read_table(saved("year    jan    feb    ann", *whole, "1993 11.5 99.0"))
+
+
+@pytest.mark.parametrize("style", ["%d %b %Y", "%Y-%m-%d %H:%M:%S"])
+def test_a_date_with_spaces_in_text_that_spaces_divide(saved, style):
+    days = pd.date_range("2020-01-30", periods=4).strftime(style)
+    record = read_record(
+        saved("when flow", *(f"{d}  {i}.5" for i, d in enumerate(days))), time="when"
+    )
+    assert (record.values.tolist(), record.step_hours) == ([0.5, 1.5, 2.5, 3.5], 24)
+
+
+def test_british_daily_flows_and_sea_levels(saved):
+    facts = ["file,timestamp,2020-01-01T10:00:00", "station,id,99999", "dataType,units,m3/s"]
+    path = saved(*facts, "2001-01-01,5.5", "2001-01-02,,M", "2001-01-03,7", "2001-01-04,6")
+    record = read_record(path, value="value", time="date")
+    assert (record.values.tolist(), record.unit) == ([5.5, 7, 6], "m3/s")
+    levels = ["2.5000", "-99.0000N", "9.1000M", "2.7000T", "2.6000"]
+    path = saved(
+        "Site:              Somewhere",
+        "  Cycle    Date      Time    ASLVBG02",
+        " Number yyyy mm dd hh mi ssf          f",
+        *(f"{i + 1:6}) 2001/01/01 0{i}:00:00 {level}" for i, level in enumerate(levels)),
+    )
+    assert read_record(path, value="ASLVBG02").values.tolist() == [2.5, 2.7, 2.6]
+
+
+def test_gusts_below_the_reporting_limit_were_observed():
+    gusts = ["<31", "35", None, "<31", "52", "41", "33"]
+    assert read_record({"gust": gusts}, step="1d").exposure_years == pytest.approx(6 / 365.25)
+    with pytest.raises(InputError, match="'<50'.*too high"):
+        read_record({"gust": [*gusts, "<50"]}, step="1d")
+
+
 def test_words_for_no_reading():
     table = {"q": ["1.5", "M", "2.5*", "ice", "-9999", "3"]}
     with pytest.raises(InputError, match="row 2.*--missing=M"):

@@ -175,12 +175,21 @@ def read_record(
         )
     sign = -1.0 if minima else 1.0
     flags: list[tuple[Flagged, Array]] = []
-    counts = count is not None or kind == "counts"
+    counts, has_calm = count is not None or kind == "counts", False
     if not counts:
         for_blank = sign * CALM if blank == "calm" else np.nan
         values = readings(
-            frame, value, "value", missing, notes, blank=for_blank, traces=True, flagged_out=flags
+            frame,
+            value,
+            "value",
+            missing,
+            notes,
+            blank=for_blank,
+            traces=True,
+            below_limit=None if minima else CALM,
+            flagged_out=flags,
         )
+        has_calm = bool((values == CALM).any())
     historic_rows = HistoricRows.of(frame, flags)
     flagged = historic_rows is not None
     reading = Reading(
@@ -195,7 +204,7 @@ def read_record(
         blocks=blocks,
         min_coverage=min_coverage,
         resolution=resolution,
-        blank=blank,
+        blank="calm" if has_calm else blank,
         history=HistoricOptions.of(
             historic_level, historic, historic_start, record_start, sign, flagged
         ),
