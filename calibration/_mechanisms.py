@@ -25,7 +25,8 @@ class Mechanism:
     """``truth`` gives the strengths, lives or largest loads of many real members.
 
     The design quantity is their quantile at ``share``. ``ask`` gives a fit's estimate of it, and
-    its predictive quantile at ``tail``. ``data`` gives what ``model`` takes.
+    its predictive quantile at ``tail``. ``data`` gives what ``model`` takes. ``one_form`` gives
+    draws of the design quantity under the simplest form alone, to compare the average with.
     """
 
     about: str
@@ -35,6 +36,7 @@ class Mechanism:
     truth: Callable[[Random], np.ndarray]
     share: float = 0.05
     tail: float = 0.05
+    one_form: Callable[[Any], np.ndarray] | None = None
 
 
 def specimens(
@@ -248,26 +250,43 @@ def gaussian(
     return Mechanism(about, data, partial(bx.ProcessModel, step=0.5), ask, truth, 0.5, 0.95)
 
 
-def fatigue(about: str, each: int, scatter: Any) -> Mechanism:
-    """Four stresses, stopped at 3 million cycles. The quantity is the log of life at the third."""
+def _basquin(stress: Any) -> Any:
+    return 1.5e6 * (stress / 100) ** -3
+
+
+def fatigue(
+    about: str,
+    each: int,
+    scatter: Callable[[Any], Any],
+    curve: Callable[[Any], Any] = _basquin,
+    stop: float = 3e6,
+    at: float = 100.0,
+) -> Mechanism:
+    """Tests at four stresses, stopped at ``stop`` cycles. The quantity is log life ``at`` one.
+
+    At a stress, ``scatter`` gives the distribution of log life about the log of ``curve``.
+    """
     stress = np.repeat([200.0, 140.0, 100.0, 85.0], each)
 
     def data(rng: Random) -> dict[str, np.ndarray]:
-        lives = 1.5e6 * (stress / 100) ** -3 * np.exp(scatter.rvs(stress.size, random_state=rng))
-        return {"range": stress, "cycles": np.minimum(lives, 3e6), "runout": lives > 3e6}
+        lives = curve(stress) * np.exp(scatter(stress).rvs(stress.size, random_state=rng))
+        return {"range": stress, "cycles": np.minimum(lives, stop), "runout": lives > stop}
 
     def ask(fit: Any) -> tuple[bx.Estimate, float]:
-        life = fit.life(range=100, probability=0.05)
+        life = fit.life(range=at, probability=0.05)
         logs = np.log([life.median, life.lower, life.upper])
-        return bx.Estimate(np.nan, np.nan, *logs), np.log(fit.design_life(range=100))
+        return bx.Estimate(np.nan, np.nan, *logs), np.log(fit.design_life(range=at))
 
-    return Mechanism(
-        about,
-        data,
-        lambda found: bx.SNModel(**found),
-        ask,
-        lambda _: np.log(1.5e6) + scatter.ppf(SHARES),
-    )
+    def truth(_: Random) -> np.ndarray:
+        return np.log(curve(at)) + scatter(at).ppf(SHARES)
+
+    def one_form(fit: Any) -> np.ndarray:
+        """From the fit's own draws, which are those of ``curve="basquin"``."""
+        x = np.log(at / fit.model.data.reference_stress)
+        median = np.log(fit.draws("reference_cycles")) - fit.draws("slope") * x
+        return median + stats.norm.ppf(0.05) * fit.draws("log_life_sd")
+
+    return Mechanism(about, data, lambda tests: bx.SNModel(**tests), ask, truth, one_form=one_form)
 
 
 CONCRETE, FIBRE = {"mu": 874, "sigma": 108, "gamma": 1}, {"mu": 4.5, "sigma": 0.6, "gamma": 1.5}
@@ -327,7 +346,23 @@ MECHANISMS = {
     "narrow": gaussian(
         "10 minutes at 3 % damping", partial(Spectrum.oscillator, 0.03, omega_max=4), 10
     ),
-    "sn": fatigue("32 tests with run-outs", 8, stats.norm(0, 0.45)),
-    "sn-few": fatigue("8 tests with run-outs", 2, stats.norm(0, 0.45)),
-    "sn-weibull": fatigue("32 tests, Weibull lives", 8, stats.gumbel_l(0.13, 0.35)),
+    "sn": fatigue("32 tests with run-outs", 8, lambda _: stats.norm(0, 0.45)),
+    "sn-few": fatigue("8 tests with run-outs", 2, lambda _: stats.norm(0, 0.45)),
+    "sn-weibull": fatigue("32 tests, Weibull lives", 8, lambda _: stats.gumbel_l(0.13, 0.35)),
+    # Neither Stromeyer's curve nor this growth of scatter is among the forms that are averaged.
+    "sn-curved": fatigue(
+        "32 tests, Stromeyer's curve, at the lowest stress",
+        8,
+        lambda _: stats.norm(0, 0.45),
+        lambda stress: 2e6 * ((stress - 60) / 40) ** -1.9,
+        stop=1e7,
+        at=85.0,
+    ),
+    "sn-widening": fatigue(
+        "32 tests, scatter that trebles, at the lowest stress",
+        8,
+        lambda stress: stats.norm(0, np.interp(stress, [85, 200], [0.8, 0.25])),
+        stop=1e7,
+        at=85.0,
+    ),
 }

@@ -92,7 +92,7 @@ def sn(rng: np.random.Generator) -> Case:
     stress = np.repeat([50.0, 100.0, 200.0], 4)
     lives = true["reference_cycles"] * (stress / 100) ** -true["slope"]
     cycles = rng.lognormal(np.log(lives), true["log_life_sd"])
-    return bx.SNModel(range=stress, cycles=cycles, priors=priors), true
+    return bx.SNModel(range=stress, cycles=cycles, curve="basquin", priors=priors), true
 
 
 CASES: dict[str, Callable[[np.random.Generator], Case]] = {

@@ -64,6 +64,8 @@ def _ours(name: str, number: int) -> dict[str, Any]:
         (fit.return_level("100y"), None) if name in STUDIES else MECHANISMS[name].ask(fit)
     )
     ends = {end: getattr(estimate, end) for end in ("median", "lower", "upper")}
+    if name in MECHANISMS and (one_form := MECHANISMS[name].one_form):
+        found["one_form"] = np.quantile(one_form(fit), [0.025, 0.975]).tolist()
     return found | ends | {"predictive": predictive}
 
 

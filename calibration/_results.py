@@ -54,6 +54,16 @@ def _errors(name: str, rows: Rows, store: Path) -> list[str]:
     return [LAWS[name].about, f"{np.abs(errors).mean():.1f}", f"{errors.mean():+.1f}"]
 
 
+def _against_one_form(name: str, rows: Rows, store: Path) -> list[str]:
+    """The simplest form's coverage of the same data sets, and the ratio of the median widths."""
+    case, runs = MECHANISMS[name], pd.DataFrame([row for row in rows if "refused" not in row])
+    target = np.quantile(_truth(name, store), case.share)
+    lower, upper = np.transpose(runs["one_form"].tolist())
+    ratio = np.median(runs["upper"] - runs["lower"]) / np.median(upper - lower)
+    covered, unsafe = np.mean((lower <= target) & (target <= upper)), np.mean(lower > target)
+    return [case.about, f"{100 * covered:.1f}", f"{100 * unsafe:.1f}", f"{ratio:.2f}"]
+
+
 def _counts(rows: Rows) -> list[int]:
     unconverged = sum(row.get("converged") is False for row in rows)
     return [len(rows), sum("refused" in row for row in rows), unconverged]
@@ -142,6 +152,12 @@ def write_results(found: dict[str, Rows], store: Path) -> None:
             ["Data", "Mean absolute error, %", "Bias, %"],
             [(case.about,) for case in LAWS.values()],
             [_errors(name, found[name], store) for name in LAWS if name in found],
+        ),
+        section(
+            "The same fatigue tests under the lognormal line alone",
+            ["Data", "Coverage, %", "Unsafe misses, %", "The average's width over the line's"],
+            [(case.about,) for case in MECHANISMS.values() if case.one_form],
+            [_against_one_form(k, found[k], store) for k in ours if MECHANISMS[k].one_form],
         ),
         section(
             "The same simulated data in pyextremes",

@@ -11,6 +11,17 @@ from bayes_extremes.processes import Spectrum
 
 TESTS = Path(__file__).resolve().parents[2] / "shared" / "data" / "sn_laminate_panel.csv"
 METHODS = ("tovo-benasciutti", "dirlik", "narrow-band")
+PUBLISHED = {270: 6136, 280: 2963, 300: 884, 340: 144, 380: 38}
+
+
+def fitted(curve: str | None) -> fatigue.SNFit:
+    columns = {"amplitude": "stress_MPa", "cycles": "life_kilocycles", "runout": "runout"}
+    return bx.SNModel(TESTS, **columns, curve=curve).fit(seed=1)
+
+
+def kilocycles(fit: fatigue.SNFit, stress: float) -> str:
+    life = fit.life(amplitude=stress, probability=0.05)
+    return f"{life.median / 1e3:.0f} ({life.lower / 1e3:.0f} to {life.upper / 1e3:.0f})"
 
 
 def against_rainflow() -> Iterator[list[object]]:
@@ -34,23 +45,31 @@ def main() -> None:
         print("Skipped: ../shared/data/sn_laminate_panel.csv is absent.")
         return
     with results_page("fatigue_life", "Fatigue life of a laminate panel") as page:
-        fit = bx.SNModel(
-            TESTS, amplitude="stress_MPa", cycles="life_kilocycles", runout="runout"
-        ).fit(seed=1)
+        fit = fitted(None)
         page.text(
             "Shimokawa and Hamaguchi (1987) tested 125 panels, of which 10 ran out. Their stress "
             "is taken here as an amplitude."
         )
-        found = fit.parameters
-        life = fit.life(amplitude=300)
+        line = fitted("basquin")
+        found, life = line.parameters, line.life(amplitude=300)
         millions = f"{life.median / 1e6:.2f} ({life.lower / 1e6:.2f} to {life.upper / 1e6:.2f})"
         rows = [
             ["Slope", 16.05, with_interval(found["slope"], 2)],
             ["Sd of log life", 0.5225, with_interval(found["log_life_sd"], 3)],
             ["Million cycles at 300 MPa", 2.461, millions],
         ]
-        page.table(["", "Maximum likelihood", "Posterior"], rows)
-        page.figure(report.plot_sn_curve(fit).figure, "curve", "The tests and the fitted curve")
+        page.table(["The lognormal line", "Maximum likelihood", "Posterior"], rows)
+        page.text(
+            f"The line misfits, and is warned of: {codes(line.warnings)}. These are the 5 % lives "
+            "in kilocycles, beside those of Pascual and Meeker's (1999) random fatigue limit."
+        )
+        fits = {"Average": fit, "Random limit": fitted("random-limit"), "Line": line}
+        rows = [
+            [stress, published, *(kilocycles(each, stress) for each in fits.values())]
+            for stress, published in PUBLISHED.items()
+        ]
+        page.table(["Stress, MPa", "Published", *fits], rows)
+        page.figure(report.plot_sn_curve(fit).figure, "curve", "The tests and the averaged curve")
         page.heading("Under a random load")
         page.text(
             "The load is simulated: a narrow-band vibration at 1 Hz with an sd of 70 MPa. So steep "

@@ -28,8 +28,8 @@ class _Data(DataFile):
 
 
 class _Options(Section):
-    curve: Literal["basquin", "two-slope", "limit"] = "basquin"
-    "One line, a flatter line below a knee, or a fatigue limit."
+    curve: Literal["basquin", "two-slope", "limit", "random-limit"] | None = None
+    "Fit only this lognormal form. Unless it is given, forms are averaged."
     ultimate: float | None = None
     "The ultimate strength, for Goodman's correction."
 

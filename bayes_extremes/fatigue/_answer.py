@@ -1,5 +1,6 @@
 """The results of an S-N analysis."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
     Fit,
+    FittedForm,
     Table,
     labelled,
     number,
@@ -82,19 +84,38 @@ class SNAnswer(Answer):
         posterior = SNPosterior.of(self.fit)
         return [self._point(posterior.strengths, cycles) for cycles in self._asked.cycles]
 
+    @cached_property
+    def _by_form(self) -> list[tuple[FittedForm[SNData], list[Estimate], list[Estimate]]]:
+        """Each form's own design curve, at the stresses and at the lives that were asked for."""
+        asked, results = self._asked, []
+        for form in self.fit.forms if len(self.fit.forms) > 1 else ():
+            alone = SNPosterior.alone(form)
+            lives = [Estimate.from_draws(alone.lives(x, asked.probability)) for x in asked.stresses]
+            strengths = [
+                Estimate.from_draws(alone.strengths(x, asked.probability)) for x in asked.cycles
+            ]
+            results.append((form, lives, strengths))
+        return results
+
     def _results(self) -> dict[str, object]:
         measure = self.fit.model.data.measure
-        return {
+        results: dict[str, object] = {
             "probability": self._asked.probability,
             "lives": [
                 point.summary(measure) | {"design_cycles": design} for point, design in self._lives
             ],
             "strengths": [point.summary("cycles") for point in self._strengths],
         }
+        if self._by_form:
+            results["forms"] = [
+                {"name": form.name, "weight": form.weight, "lives": lives, "strengths": strengths}
+                for form, lives, strengths in self._by_form
+            ]
+        return results
 
     def _own_warnings(self) -> list[CodedWarning]:
         data = self.fit.model.data
-        low, high = data.stress.min(), data.stress.max()
+        low, high = data.tested_range
         untested = [point.median.median for point, _ in self._lives if not low <= point.at <= high]
         lives = [*untested, *self._asked.cycles]
         return [warning for cycles in lives for warning in data.reach_warnings(cycles)][:1]
@@ -105,7 +126,7 @@ class SNAnswer(Answer):
         Returns
         -------
         list of Table
-            The lives and the fatigue strengths, where any were asked for.
+            The lives and the fatigue strengths, where any were asked for, and each form's own.
         """
         data, share = self.fit.model.data, f"{100 * self._asked.probability:g} %"
         columns = ["Median", f"{share} broken", "95 % interval"]
@@ -113,11 +134,29 @@ class SNAnswer(Answer):
             "Life (cycles)",
             [labelled(data.measure.capitalize(), data.unit), *columns, f"Predictive {share}"],
             [[f"{point.at:.5g}", *point.cells(), number(design)] for point, design in self._lives],
-            "The predictive life includes the uncertainty of the parameters: design with it.",
+            "The predictive life includes the uncertainty of the parameters: design with it."
+            + f" Beyond the tests: {data.continuation}."
+            * (min(self._asked.stresses, default=math.inf) < data.tested_range[0]),
         )
         strengths = Table(
             labelled(f"Fatigue strength, as a stress {data.measure}", data.unit),
             ["Cycles", *columns],
             [[f"{point.at:.4g}", *point.cells()] for point in self._strengths],
         )
-        return [table for table in (lives, strengths) if table.rows]
+        return [table for table in (lives, strengths, self._form_table(share)) if table.rows]
+
+    def _form_table(self, share: str) -> Table:
+        """The lowest and highest stress and the longest life: forms differ most at the ends."""
+        stresses, cycles = self._asked.stresses, self._asked.cycles
+        ends = sorted({stresses.index(pick(stresses)) for pick in (min, max)}) if stresses else []
+        longest = [cycles.index(max(cycles))] if cycles else []
+        columns = [f"Life at {stresses[i]:.5g}" for i in ends]
+        columns += [f"Strength at {cycles[i]:.4g}" for i in longest]
+        rows = [
+            [form.name, f"{form.weight:.2f}"]
+            + [number(lives[i].median) for i in ends]
+            + [number(strengths[i].median) for i in longest]
+            for form, lives, strengths in sorted(self._by_form, key=lambda row: -row[0].weight)
+        ]
+        note = "The results above average these forms by their weights."
+        return Table(f"Each form alone, {share} broken", ["Form", "Weight", *columns], rows, note)

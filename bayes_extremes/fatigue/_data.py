@@ -10,6 +10,14 @@ from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.ops.internal import Array
 
 COLUMN_NAMES = ("stress", "cycles", "runout")
+NAMED_CURVES = ("basquin", "two-slope", "limit", "random-limit")
+_CURVE_NAMES = {
+    "basquin": "straight",
+    "widening": "straight with growing scatter",
+    "curved-widening": "curved with growing scatter",
+    "levelling": "levelling off with scatter in strength",
+}
+_NEAR = 0.8  # a run-out below this share of the lowest stress that broke a specimen shows nothing
 _FAR = 10.0  # a life so many times outside the tested ones is an extrapolation
 
 
@@ -18,6 +26,9 @@ class SNData:
     """One row per test, the options of `SNModel`, and where the tests were read from.
 
     ``stress`` is an amplitude or a range, as ``measure`` says, after any correction for the mean.
+    ``curve`` and ``weibull`` name one form, which is the lognormal line if the fit is ``averaged``.
+    ``straight`` keeps curved forms out of the average.
+    ``unused_flags`` names a column that seems to mark run-outs but was not given as that.
     """
 
     stress: Array
@@ -29,11 +40,21 @@ class SNData:
     unit: str | None
     source: str | None
     notes: list[str]
+    averaged: bool = False
+    straight: bool = False
+    weibull: bool = False
+    unused_flags: str | None = None
 
     def options(self) -> dict[str, object]:
         """Every field but the columns, as a stored fit and ``summary.json`` hold them."""
         names = [field.name for field in fields(self) if field.name not in COLUMN_NAMES]
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names if name != "weibull"}
+
+    @property
+    def form_name(self) -> str:
+        """The form's curve and the distribution of life, in words."""
+        scatter = "Weibull" if self.weibull else "lognormal"
+        return f"{_CURVE_NAMES.get(self.curve, self.curve)}, {scatter}"
 
     @property
     def to_range(self) -> float:
@@ -45,6 +66,47 @@ class SNData:
         """The typical stress of a broken specimen."""
         return float(np.exp(np.log(self.stress[~self.runout]).mean()))
 
+    @cached_property
+    def informative(self) -> NDArray[np.bool_]:
+        """The tests that default priors may follow.
+
+        A run-out far below the stresses that broke specimens, or one stopped before any broke, is
+        fitted like the others but says nothing of where the curve lies.
+        """
+        stress, cycles = self.stress[~self.runout], self.cycles[~self.runout]
+        return (self.stress >= _NEAR * stress.min()) & (self.cycles >= cycles.min())
+
+    @cached_property
+    def tested_range(self) -> tuple[float, float]:
+        """The lowest informative stress, and the highest that broke a specimen."""
+        return float(self.stress[self.informative].min()), float(self.stress[~self.runout].max())
+
+    @cached_property
+    def log_life_span(self) -> float:
+        """The range of the informative tests' log lives, and at least 1."""
+        return max(float(np.ptp(np.log(self.cycles[self.informative]))), 1.0)
+
+    @property
+    def runout_stress(self) -> float:
+        """The typical stress of an informative run-out, or else one below every failure."""
+        stress = self.stress[self.runout & self.informative]
+        return float(np.exp(np.log(stress).mean())) if stress.size else _NEAR * self.tested_range[0]
+
+    @property
+    def continuation(self) -> str:
+        """How the curve goes on below the tested stresses, in words."""
+        lowest = f"{self.tested_range[0]:.4g}"
+        steepest = f"below {lowest} the curve goes straight on, with its steepest slope"
+        if self.averaged:
+            return f"{steepest} and no fatigue limit"
+        limited = "the limit holds at a constant amplitude; for damage,"
+        return {
+            "basquin": "the line goes straight on, with no fatigue limit",
+            "two-slope": "the second slope goes on, with no fatigue limit",
+            "limit": f"{limited} the line goes straight on",
+            "random-limit": f"{limited} {steepest}",
+        }[self.curve]
+
     def reach_warnings(self, cycles: float) -> list[CodedWarning]:
         """Warn if this life is far outside the tested ones."""
         tested = self.cycles
@@ -52,6 +114,6 @@ class SNData:
             return []
         message = (
             f"A life of {cycles:.3g} cycles is far outside the tests, {tested.min():.3g} to "
-            f"{tested.max():.3g}. The interval assumes that the curve's form holds there."
+            f"{tested.max():.3g}. No test shows how the curve goes on there."
         )
         return [CodedWarning("extrapolation", message)]

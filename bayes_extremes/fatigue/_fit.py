@@ -1,54 +1,36 @@
 """`SNFit`: lives, strengths and design curves from a fitted S-N model."""
 
-import math
-from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy import optimize, special
+from numpy.typing import ArrayLike
 
 from bayes_extremes import _limits
 from bayes_extremes.fatigue._answer import SNAnswer, SNQuestions
-from bayes_extremes.fatigue._curve import SNCurve, as_range
+from bayes_extremes.fatigue._checks import fit_warnings, runout_warnings
+from bayes_extremes.fatigue._curve import CurveBasis, SNCurve, as_range
 from bayes_extremes.fatigue._data import SNData
+from bayes_extremes.fatigue._fitted_curve import fitted_curve
 from bayes_extremes.fatigue._posterior import SNPosterior
 from bayes_extremes.fatigue._terms import BLEND
 from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
     Fit,
-    anderson_darling,
     announce,
     checked_probability,
     listed,
     spread_evenly,
 )
-from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import positive
-
-_FEW = 10
-_MISFIT = 2.0  # the Anderson-Darling distance above which a fit is poor
-
-
-def _weibull_advantage(scores: Array, runout: NDArray[np.bool_]) -> float:
-    """How much higher the log-likelihood of these log-life residuals is under Weibull's law."""
-
-    def best(density: Callable[[Array], Array], survival: Callable[[Array], Array]) -> float:
-        def loss(point: Array) -> float:
-            z = np.minimum((scores - point[0]) / np.exp(point[1]), 50)
-            return -np.where(runout, survival(z), density(z) - point[1]).sum()
-
-        return -optimize.minimize(loss, [0.0, 0.0]).fun
-
-    normal = best(lambda z: -(z * z + math.log(math.tau)) / 2, lambda z: special.log_ndtr(-z))
-    return best(lambda z: z - np.exp(z), lambda z: -np.exp(z)) - normal
 
 
 class SNFit(Fit[SNData]):
     """The posterior of an `SNModel`. Stress is always named: ``amplitude=`` or ``range=``.
 
     `life` and `strength` are properties of the specimens, with an interval from the parameters.
-    `design_life` is predictive: it merges the scatter with that uncertainty.
+    `design_life` is predictive: it merges the scatter with that uncertainty. All three, and
+    `curve`, average over the `forms`.
 
     Attributes
     ----------
@@ -61,20 +43,27 @@ class SNFit(Fit[SNData]):
     """
 
     @property
+    def form_name(self) -> str:
+        """The form that `parameters`, `draws` and ``idata`` describe."""
+        return self.model.data.form_name
+
+    @cached_property
     def curve(self) -> SNCurve:
         """The curve of each draw, for `fatigue_life`.
 
         It leaves a fitted fatigue limit out: large cycles lower the limit, so under a varying load
-        the smaller ones do damage too.
+        the smaller ones do damage too. For the same reason, a curve that is averaged or has a
+        random limit is never flatter than three times its steepest slope, and goes on with that
+        steepest slope below the tested stresses.
         """
-        draws, to_range = self.posterior_draws, self.model.data.to_range
-        line = (
-            draws["slope"],
-            draws["reference_cycles"],
-            to_range * self.model.data.reference_stress,
-        )
-        knee = to_range * draws["knee"] if "knee" in draws else None
-        return SNCurve(*line, draws["log_life_sd"], knee, draws.get("second_slope"), 0.0, BLEND)
+        data, draws = self.model.data, self.posterior_draws
+        basis = CurveBasis.of_tests(data.unit, data.ultimate, self.warnings)
+        if len(self.forms) > 1 or data.curve == "random-limit":
+            return fitted_curve(SNPosterior.of(self).forms, basis)
+        line = (draws["slope"], draws["reference_cycles"], data.to_range * data.reference_stress)
+        knee = data.to_range * draws["knee"] if "knee" in draws else None
+        bend = (knee, draws.get("second_slope"))
+        return SNCurve(*line, draws["log_life_sd"], *bend, _blend=BLEND, _basis=basis)
 
     def _in_tested_measure(self, amplitude: float | None, range: float | None) -> float:
         return positive(float(as_range(amplitude, range)), "The stress") / self.model.data.to_range
@@ -229,30 +218,8 @@ class SNFit(Fit[SNData]):
         )
 
     def _checks(self) -> list[CodedWarning]:
-        data, posterior, warnings = self.model.data, SNPosterior.of(self), []
-        some = spread_evenly(self.posterior_draws["slope"].size, 40)[:, None]
-        ranks = posterior.share_broken(data.stress, np.log(data.cycles), some)
-        # A run-out lies anywhere beyond its cycles: spread them by the golden ratio.
-        ranks += data.runout * (1 - ranks) * ((np.cumsum(data.runout) * (5**0.5 - 1) / 2) % 1)
-        parts = np.array_split(np.argsort(data.stress, kind="stable"), 4)
-        if anderson_darling(ranks) > _MISFIT or any(
-            anderson_darling(ranks[:, p]) > 3 * _MISFIT for p in parts
-        ):
-            message = (
-                f"The {data.curve} curve with one lognormal scatter does not describe "
-                "these lives well. Look at the figures, and try another --curve."
-            )
-            warnings.append(CodedWarning("poor-fit", message))
-        if (
-            "limit" not in self.posterior_draws
-            and _weibull_advantage(posterior.residuals(), data.runout) > 1
-        ):
-            message = (
-                "The short lives lie further out than the long ones, as under Weibull's law. If "
-                "that is real, the design life is too long. Look at the scatter's figure."
-            )
-            warnings.append(CodedWarning("early-failures", message))
-        if (broken := int((~data.runout).sum())) < _FEW:
-            message = f"Only {broken} specimens broke, so short lives rest on the lognormal law."
-            warnings.append(CodedWarning("few-specimens", message))
+        data, averaged = self.model.data, len(self.forms) > 1
+        warnings = runout_warnings(data) + fit_warnings(
+            data, SNPosterior.of(self), averaged=averaged
+        )
         return warnings + super()._checks()

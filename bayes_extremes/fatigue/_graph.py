@@ -1,18 +1,25 @@
 """The S-N model's PyMC graph."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from bayes_extremes.fatigue._terms import life_terms
+from bayes_extremes.fatigue._terms import life_terms, random_limit_intercept, random_limit_log_terms
 from bayes_extremes.inference.internal import Parameter
 from bayes_extremes.inference.internal_graphs import Chain
-from bayes_extremes.ops.internal import NO_TABLE, fatigue_log_likelihood
+from bayes_extremes.ops.internal import (
+    NO_TABLE,
+    fatigue_log_likelihood,
+    random_limit_log_likelihood,
+)
 from bayes_extremes.ops.internal_graphs import KernelOp, Tensor
 
 _log_likelihood = KernelOp(fatigue_log_likelihood).elementwise
+_random_limit = partial(KernelOp(random_limit_log_likelihood).elementwise, NO_TABLE)
+_RANDOM_LIMIT = ("log_life_sd", "slope", "reference_cycles", "log_limit_sd", "limit")
 
 
 def _logp(cycles: Tensor, mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor) -> Tensor:
@@ -24,14 +31,39 @@ def _draw(mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor, size: Tensor) -
     return pt.minimum(pt.switch(can_break, pm.LogNormal.dist(mean, sd, size=size), np.inf), stop)
 
 
+def _random_limit_logp(
+    cycles: Tensor, stress: Tensor, stop: Tensor, highest: Tensor, *parameters: Tensor
+) -> Tensor:
+    values, outcome = dict(zip(_RANDOM_LIMIT, parameters, strict=True)), cycles >= stop
+    return random_limit_log_terms(
+        pt, _random_limit, values, highest, stress, pt.log(cycles), outcome
+    )
+
+
+def _random_limit_draw(stress: Tensor, stop: Tensor, highest: Tensor, *rest: Tensor) -> Tensor:
+    values, size = dict(zip(_RANDOM_LIMIT, rest[:-1], strict=True)), rest[-1]
+    limit = pm.LogNormal.dist(pt.log(values["limit"]), values["log_limit_sd"], size=size)
+    log_excess = pt.log(pt.maximum(stress - limit, 0.0))
+    mean = random_limit_intercept(pt, values, highest) - values["slope"] * log_excess
+    return pt.minimum(pt.exp(mean + values["log_life_sd"] * pm.Normal.dist(size=size)), stop)
+
+
 def add_variables(parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
-    """Lognormal lives, each censored where its test was, or would have been, stopped."""
+    """Lives, each censored where its test was, or would have been, stopped."""
     chain = Chain(graph["steps"])
     values = {
         name: chain.add(parameter) for name, parameter in parameters.items() if parameter.prior
     }
     if "slope_increase" in values:
         pm.Deterministic("second_slope", values["slope"] + values["slope_increase"])
-    terms = life_terms(pt, values, graph["stress"], graph["reference_stress"])
     observed = {"observed": graph["observed_cycles"], "dims": "row"}
+    if "intercept" in parameters:
+        pm.Deterministic("intercept", random_limit_intercept(pt, values, graph["highest_stress"]))
+        inputs = [graph[name] for name in ("stress", "stopped_at", "highest_stress")]
+        inputs += [values[name] for name in _RANDOM_LIMIT]
+        pm.CustomDist(
+            "cycles", *inputs, dist=_random_limit_draw, logp=_random_limit_logp, **observed
+        )
+        return
+    terms = life_terms(pt, values, graph["stress"], graph["reference_stress"])
     pm.CustomDist("cycles", *terms, graph["stopped_at"], dist=_draw, logp=_logp, **observed)

@@ -1,39 +1,44 @@
 """`SNModel`: fatigue tests, the form of the curve, and priors."""
 
-import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError, unknown_name
+from bayes_extremes.fatigue import _forms
+from bayes_extremes.fatigue._checks import check_enough
 from bayes_extremes.fatigue._curve import as_range
-from bayes_extremes.fatigue._data import COLUMN_NAMES, SNData
+from bayes_extremes.fatigue._data import COLUMN_NAMES, NAMED_CURVES, SNData
 from bayes_extremes.fatigue._fit import SNFit
+from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.fatigue._mean_stress import goodman
-from bayes_extremes.fatigue._terms import life_terms
 from bayes_extremes.inference.internal import (
-    POSITIVE,
+    ArrayDensity,
+    Average,
     Model,
     Parameter,
-    Prior,
     PriorLike,
     chain_steps,
     labelled,
     normal_approximation,
     with_gradient,
 )
-from bayes_extremes.ops.internal import NO_TABLE, Array, evaluate, fatigue_log_likelihood
+from bayes_extremes.ops.internal import Array
 from bayes_extremes.tables.internal import (
     Column,
     TableLike,
     column_name,
     column_or_array,
     column_unit,
+    count_multiplier,
+    outcome_named,
     positive_column,
     refuse_codes,
     rows_for,
@@ -42,45 +47,33 @@ from bayes_extremes.tables.internal import (
 if TYPE_CHECKING:
     import pymc as pm
 
-_CURVES = ("basquin", "two-slope", "limit")
-_FEWEST_BROKEN = 4
+_DRAWS = 4000  # of the average: as many as a named curve has
 
 
-def _cycles_per_unit(column: str | None) -> float:
-    """1,000 for a column of kilocycles, and so on."""
-    name = re.sub(r"[\s_-]", "", column or "").lower()
-    sizes = {
-        1e3: r"kilocyc|(^|life|[(\[])kcyc|thousand",
-        1e6: r"megacyc|(^|life|[(\[])mcyc|million",
-    }
-    return next((size for size, words in sizes.items() if re.search(words, name)), 1.0)
-
-
-def _check_enough(stress: Array, runout: NDArray[np.bool_], curve: str) -> None:
-    """Raise `InputError` unless the tests can fix a curve of this form."""
-    broken = stress[~runout]
-    if not broken.size:
+def _cycles(frame: pd.DataFrame, column: Column) -> tuple[Array, list[str]]:
+    """The lives in cycles, and a note if the column counts them in thousands or the like."""
+    name = column_name(frame, column) or ""
+    if re.match(r"(log(10)?|ln|lg)(?![a-z])", name.strip(), re.IGNORECASE):
         raise InputError(
-            "Every test is a run-out, so no life was measured. Test at a higher stress, or check "
-            "that 1 in the run-out column means that the specimen survived."
+            f"The column {name!r} seems to hold logarithms. Give the cycles themselves."
         )
-    if np.ptp(np.log(broken)) < 0.01:
-        raise InputError(
-            "Specimens broke at one stress level only, which gives no slope. Test at a second "
-            "level."
-        )
-    if broken.size < _FEWEST_BROKEN:
-        raise InputError(
-            f"Only {broken.size} specimens broke, and a fit needs {_FEWEST_BROKEN}. Add tests."
-        )
-    if curve == "two-slope" and np.unique(stress).size < 3:
-        raise InputError("Two slopes need three or more stress levels. Use --curve basquin.")
-    if curve == "limit" and not runout.any():
-        raise InputError("A fatigue limit shows only in run-outs. Give --runout, or use basquin.")
+    size = count_multiplier(name, frame)
+    notes = [f"Read the lives in units of {size:,.0f} cycles."] * (size > 1)
+    return size * positive_column(frame, column, "number of cycles"), notes
+
+
+def _unused_flags(frame: pd.DataFrame) -> str | None:
+    """A column that seems to say which specimens broke; if possible, one that marks run-outs."""
+    names = []
+    for name, cells in frame.items():
+        kinds = cells.astype(str).unique()
+        if kinds.size == 2 and (outcome_named(name) is not None or any(map(outcome_named, kinds))):
+            names.append(str(name))
+    return max(names, key=lambda name: bool(outcome_named(name)), default=None)
 
 
 class SNModel(Model[SNData, SNFit]):
-    """Fatigue life against stress: Basquin's line with lognormal scatter.
+    """Fatigue life against stress, averaged over straight and curved forms and two distributions.
 
     Parameters
     ----------
@@ -89,24 +82,27 @@ class SNModel(Model[SNData, SNFit]):
     amplitude, range : str or array_like
         The stress, in any unit. Give one of the two; the parameters are in that measure.
     cycles : str or array_like
-        Cycles at which each test ended. A column named for kilocycles or megacycles is converted.
+        Cycles at which each test ended. A header such as ``kilocycles`` or ``N [10^6]`` is heeded.
     runout : str or array_like, optional
         True where the specimen had not broken.
     mean : str or array_like, optional
         Each test's mean stress, for Goodman's correction.
     ultimate : float, optional
         The ultimate strength for that correction, in the unit of the stress.
-    curve : str, default "basquin"
-        ``"basquin"``; ``"two-slope"``, flatter below a knee; or ``"limit"``, in which each
-        specimen has a lognormal fatigue limit.
+    curve : str, optional
+        Fit only this form, with lognormal scatter: the line ``"basquin"``; ``"two-slope"``, flatter
+        below a knee; ``"limit"``, a line that ends at each specimen's own fatigue limit; or
+        ``"random-limit"``, Pascual and Meeker's curve, which bends towards such a limit.
     priors : mapping, optional
-        Replacements by name; ``{"slope": 3}`` fixes the slope.
+        Replacements by name; ``{"slope": 3}`` fixes the slope. With any prior on the slope, only
+        the straight forms are averaged.
 
     Raises
     ------
     InputError
-        If a column is missing or holds an impossible value, fewer than four specimens broke, or
-        the tests have too few stress levels or run-outs for the form of the curve.
+        If a column is missing or holds an impossible value, fewer than four specimens broke, the
+        run-outs are marked the wrong way round, or the tests have too few stress levels or run-outs
+        for the form of the curve.
 
     Examples
     --------
@@ -136,12 +132,12 @@ class SNModel(Model[SNData, SNFit]):
         runout: Column | None = None,
         mean: Column | None = None,
         ultimate: float | None = None,
-        curve: str = "basquin",
+        curve: str | None = None,
         priors: Mapping[str, PriorLike] | None = None,
     ) -> None:
         as_range(*(None if given is None else 1.0 for given in (amplitude, range)))
-        if curve not in _CURVES:
-            raise unknown_name("curve", curve, _CURVES)
+        if curve is not None and curve not in NAMED_CURVES:
+            raise unknown_name("curve", curve, NAMED_CURVES)
         if (mean is None) != (ultimate is None):
             raise InputError(
                 "Goodman's correction needs both mean and ultimate. Give both or none."
@@ -155,88 +151,67 @@ class SNModel(Model[SNData, SNFit]):
         assert column is not None  # as_range has checked that one of the two is given
         stress = positive_column(frame, column, measure)
         refuse_codes(stress, f"The {measure}", "Remove those rows")
-        size, notes = _cycles_per_unit(column_name(frame, cycles)), frame.attrs.get("notes", [])
-        lives = size * positive_column(frame, cycles, "number of cycles")
+        lives, notes = _cycles(frame, cycles)
         survived = np.zeros(len(frame), dtype=bool)
         if runout is not None:
             survived = column_or_array(frame, runout, tables.flags, "runout")
         if mean is not None and ultimate is not None:
             means = column_or_array(frame, mean, tables.numbers, "mean")
             stress = np.asarray(goodman(stress, means, ultimate))
-        _check_enough(stress, survived, curve)
         self.data = SNData(
             stress,
             lives,
             survived,
-            curve=curve,
+            curve=curve or "basquin",
             measure=measure,
             ultimate=ultimate,
             unit=column_unit(frame, column),
             source=frame.attrs.get("source"),
-            notes=[*notes, *[f"Read the lives in units of {size:,.0f} cycles."] * (size > 1)],
+            notes=[*frame.attrs.get("notes", []), *notes],
+            averaged=curve is None,
+            straight="slope" in (priors or {}),
+            unused_flags=_unused_flags(frame) if runout is None else None,
         )
+        check_enough(self.data)
         self._set_priors(priors)
 
     def _default_parameters(self) -> list[Parameter]:
-        unit, log_stress, log_cycles = (
-            self.data.unit,
-            np.log(self.data.stress),
-            np.log(self.data.cycles),
-        )
+        return _forms.default_parameters(self.data)
 
-        def positive(
-            name: str, meaning: str, median: float, sd: float, unit: str | None = None
-        ) -> Parameter:
-            prior = Prior("LogNormal", mu=math.log(median), sigma=sd)
-            return Parameter(name, meaning, prior, POSITIVE, unit)
+    def average(self, data: SNData | None = None) -> Average[SNData] | None:
+        """Give the forms that `fit` averages over.
 
-        parameters = [
-            positive("log_life_sd", "sd of the natural log of life", 0.5, 1.0),
-            positive("slope", "Basquin's exponent: life goes as stress^-slope", 7.0, 1.25),
-            positive(
-                "reference_cycles",
-                f"the line's median life at {self.data.reference_stress:.4g}",
-                math.exp(log_cycles[~self.data.runout].mean()),
-                4.0,
-            ),
-        ]
-        if self.data.curve == "two-slope":
-            middle, spread = (
-                math.exp(log_stress.min() + 0.4 * np.ptp(log_stress)),
-                float(np.ptp(log_stress)) / 4,
-            )
-            parameters.append(positive("slope_increase", "by how much the slope grows", 4.0, 1.0))
-            parameters.append(
-                positive("knee", "the stress below which it does", middle, spread, unit)
-            )
-            parameters.append(Parameter("second_slope", "the slope below the knee", None, POSITIVE))
-        if self.data.curve == "limit":
-            typical = math.exp(log_stress[self.data.runout].mean())
-            parameters.append(positive("log_limit_sd", "sd of the log fatigue limit", 0.05, 0.75))
-            parameters.append(positive("limit", "median fatigue limit", typical, 0.25, unit))
-        return parameters
+        Parameters
+        ----------
+        data
+            Other data, in place of the model's own.
 
-    def _log_posterior(self, logs: Array) -> float:
-        """The log posterior under the default priors, from which the sampler's scales are set."""
-        defaults = {each.name: each.prior for each in self._default_parameters() if each.prior}
-        centre, spread = np.array([[v for _, v in p.arguments] for p in defaults.values()]).T
-        terms = life_terms(
-            np,
-            dict(zip(defaults, np.exp(logs), strict=True)),
-            self.data.stress,
-            self.data.reference_stress,
-        )
-        rows = evaluate(
-            fatigue_log_likelihood, NO_TABLE, np.log(self.data.cycles), *terms, self.data.runout
-        )
-        return float(rows.sum() - np.sum(((logs - centre) / spread) ** 2) / 2)
+        Returns
+        -------
+        object or None
+            The forms and the rule for their weights, which are not public; None for a named curve.
+        """
+        data = data or self.data
+        if not data.averaged:
+            return None
+        forms, start = [], _forms.least_squares(data)
+        for each in _forms.averaged_forms(data):
+            form = self._form_of(each.form_name, each, self.priors)
+            priors = {name: value.prior for name, value in form.parameters.items() if value.prior}
+            density = ArrayDensity(priors, partial(_forms.log_likelihood, each), start)
+            forms.append(replace(form, density=density))
+        return Average(tuple(forms), _forms.form_weights, least_total=_DRAWS)
 
     def _inputs(self) -> xr.Dataset:
-        start = [
-            parameter.prior.arguments[0][1]
-            for parameter in self._default_parameters()
-            if parameter.prior
-        ]
+        defaults = {each.name: each.prior for each in self._default_parameters() if each.prior}
+        centre, spread = np.array([[v for _, v in p.arguments] for p in defaults.values()]).T
+
+        def log_posterior(logs: Array) -> float:
+            """Under the default priors. The sampler's scales are set from it."""
+            values = dict(zip(defaults, np.exp(logs), strict=True))
+            rows = FormLives.of(self.data, values).log_likelihoods()
+            return float(rows.sum() - np.sum(((logs - centre) / spread) ** 2) / 2)
+
         longest = self.data.cycles[self.data.runout].max(initial=0.0)
         # For predictive checks, a test that broke would have stopped where the run-outs did.
         stop = np.where(
@@ -245,9 +220,9 @@ class SNModel(Model[SNData, SNFit]):
             np.where(self.data.cycles < longest, longest, np.inf),
         )
         rows = {"observed_cycles": self.data.cycles, "stress": self.data.stress, "stopped_at": stop}
-        inputs = chain_steps(
-            "steps", *normal_approximation(with_gradient(self._log_posterior), start)
-        )
+        inputs = chain_steps("steps", *normal_approximation(with_gradient(log_posterior), centre))
+        if self.data.curve == "random-limit":
+            inputs["highest_stress"] = self.data.tested_range[1]
         inputs |= {name: ("row", values) for name, values in rows.items()}
         return xr.Dataset(
             inputs | {"reference_stress": self.data.reference_stress}, {"row": np.arange(stop.size)}
@@ -284,7 +259,10 @@ class SNModel(Model[SNData, SNFit]):
             labelled(f"stress {data.measure}", data.unit): f"{stress.min():g} to {stress.max():g}",
             "cycles": f"{self.data.cycles.min():g} to {self.data.cycles.max():g}",
             "mean stress": data.ultimate and f"Goodman, ultimate {data.ultimate:g}",
-            "curve": data.curve,
+            "curve": "averaged over forms; the priors and parameters are the lognormal line's"
+            if data.averaged
+            else data.curve,
+            "below the tests": data.continuation,
             "reading": " ".join(data.notes),
         }
         return {name: text for name, text in facts.items() if text}

@@ -1,63 +1,65 @@
-"""Lives and fatigue strengths under the posterior draws of an S-N model."""
+"""Lives and fatigue strengths under the posterior draws of an S-N model, of one form or several."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import special
 
-from bayes_extremes.fatigue._curve import DrawIndex
 from bayes_extremes.fatigue._data import SNData
-from bayes_extremes.fatigue._terms import life_terms, predictive_life
-from bayes_extremes.inference.internal import Fit
+from bayes_extremes.fatigue._form_lives import FormLives
+from bayes_extremes.fatigue._terms import predictive_life
+from bayes_extremes.inference.internal import Fit, FittedForm, spread_evenly
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes.internal import Values, solve_level
 
 
 @dataclass(frozen=True, eq=False)
 class SNPosterior:
-    """The data of a fit, and its draws by name. Stress is in the measure of the tests."""
+    """Equally weighted draws of one or more forms. Stress is in the measure of the tests."""
 
-    data: SNData
-    draws: Mapping[str, Array]
+    forms: tuple[FormLives, ...]
 
     @classmethod
     def of(cls, fit: Fit[SNData]) -> Self:
-        """The posterior of a fit."""
-        return cls(fit.model.data, fit.posterior_draws)
+        """The posterior of a fit, to which each form gives draws in proportion to its weight."""
+        shares = (FormLives.of(x.data, x.draws).take(slice(x.count)) for x in fit.forms if x.count)
+        return cls(tuple(shares))
 
-    def share_broken(
-        self, stress: Values, log_cycles: Values, chosen: DrawIndex = slice(None)
-    ) -> Array:
-        """The share of specimens that have broken by then, under each chosen draw."""
-        draws = {name: values[chosen] for name, values in self.draws.items()}
-        mean, sd, above = life_terms(np, draws, stress, self.data.reference_stress)
-        return special.ndtr(above) * special.ndtr((log_cycles - mean) / sd)
+    @classmethod
+    def alone(cls, form: FittedForm[SNData]) -> Self:
+        """The posterior of one form, whatever its weight."""
+        return cls((FormLives.of(form.data, form.draws),))
+
+    @property
+    def heaviest(self) -> FormLives:
+        """The form that has the most draws."""
+        return max(self.forms, key=lambda form: form.draws["slope"].size)
+
+    def thinned(self, count: int) -> Self:
+        """About so many of the draws."""
+        sizes = np.array([form.draws["slope"].size for form in self.forms])
+        kept = np.round(count * sizes / sizes.sum()).astype(int)
+        parts = zip(self.forms, sizes, kept, strict=True)
+        return type(self)(tuple(form.take(spread_evenly(n, k)) for form, n, k in parts if k))
 
     def lives(self, stress: float, probability: float) -> Array:
         """The cycles by which this share break, per draw; infinite if so many never do."""
-        mean, sd, above = life_terms(np, self.draws, stress, self.data.reference_stress)
-        with np.errstate(over="ignore", divide="ignore"):
-            score = special.ndtri(np.minimum(probability / special.ndtr(above), 1))
-            return np.exp(mean + sd * score)
+        with np.errstate(over="ignore"):
+            return np.exp(np.concatenate([x.log_lives(stress, probability) for x in self.forms]))
 
     def design_life(self, stress: float, probability: float) -> float:
         """The cycles by which a new specimen breaks with this predictive probability."""
-        return predictive_life(lambda y: self.share_broken(stress, y), probability, -50.0, 250.0)
 
-    def residuals(self) -> Array:
-        """Each test's log life less that of the posterior's median curve, in sds."""
-        typical = {name: np.median(values) for name, values in self.draws.items()}
-        mean, sd, _ = life_terms(np, typical, self.data.stress, self.data.reference_stress)
-        return (np.log(self.data.cycles) - mean) / sd
+        def broken(log_cycles: Array) -> Array:
+            return np.concatenate([form.share_broken(stress, log_cycles) for form in self.forms])
+
+        return predictive_life(broken, probability, -50.0, 250.0)
 
     def strengths(self, cycles: float, probability: float) -> Array:
         """The stress that breaks this share within so many cycles, per draw."""
+        return np.concatenate([form.strengths(cycles, probability) for form in self.forms])
 
-        def log_share(log_stress: Array) -> Array:
-            return np.log(self.share_broken(np.exp(log_stress), math.log(cycles)) + 1e-300)
-
-        middle = np.full(self.draws["slope"].size, math.log(self.data.reference_stress))
-        return np.exp(solve_level(log_share, 1 - probability, middle - 30, middle + 30))
+    def residuals(self) -> Array:
+        """Each test's normal score under the median parameters of the heaviest form."""
+        form = self.heaviest
+        typical = {name: np.median(values) for name, values in form.draws.items()}
+        return FormLives.of(form.data, typical).normal_scores()

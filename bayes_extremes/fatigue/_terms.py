@@ -31,6 +31,36 @@ def life_terms(
     return mean, values["log_life_sd"], above
 
 
+def reference_excess(xp: ModuleType, limit: "Tensor", highest: "Tensor") -> "Tensor":
+    """By how much the highest stress exceeds a limit. It stays positive if the limit is near."""
+    return BLEND * highest * xp.logaddexp(0.0, (1 - limit / highest) / BLEND)
+
+
+def random_limit_intercept(
+    xp: ModuleType, values: Mapping[str, "Tensor"], highest: "Tensor"
+) -> "Tensor":
+    """Pascual and Meeker's beta_0, for a life in cycles."""
+    excess = reference_excess(xp, values["limit"], highest)
+    return xp.log(values["reference_cycles"]) + values["slope"] * xp.log(excess)
+
+
+def random_limit_log_terms(
+    xp: ModuleType,
+    kernel: Callable[..., "Tensor"],
+    values: Mapping[str, "Tensor"],
+    highest: "Tensor",
+    stress: "Tensor",
+    log_cycles: "Tensor",
+    runout: "Tensor",
+) -> "Tensor":
+    """The log density of a life in cycles under a random limit, or for a run-out log survival."""
+    slope = values["slope"]
+    log_excess = (random_limit_intercept(xp, values, highest) - log_cycles) / slope
+    limit = (xp.log(values["limit"] / stress), values["log_limit_sd"])
+    excess = (log_excess - xp.log(stress), values["log_life_sd"] / slope)
+    return kernel(*limit, *excess, runout) - xp.where(runout, 0.0, xp.log(slope) + log_cycles)
+
+
 def predictive_life(
     broken: Callable[[Array], Array], probability: float, low: float, high: float
 ) -> float:

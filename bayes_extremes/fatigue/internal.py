@@ -4,7 +4,8 @@ This is not public: any release may change it.
 """
 
 from bayes_extremes.fatigue._data import SNData
+from bayes_extremes.fatigue._fitted_curve import FLATTEST
 from bayes_extremes.fatigue._posterior import SNPosterior
 from bayes_extremes.fatigue._rainflow import count_signal
 
-__all__ = ["SNData", "SNPosterior", "count_signal"]
+__all__ = ["FLATTEST", "SNData", "SNPosterior", "count_signal"]

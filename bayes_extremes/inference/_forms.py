@@ -1,8 +1,8 @@
 """Averaging over forms: choices, such as a tail's threshold, that the data do not settle.
 
-Each form is a graph of its own. The average is held as one set of equally weighted draws, to which
-each form gives a number in proportion to its weight, so whatever works on posterior draws works on
-the average.
+Each form is a graph or a density of its own. The average is held as one set of equally weighted
+draws, to which each form gives a number in proportion to its weight, so whatever works on posterior
+draws works on the average.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
+from bayes_extremes.inference._array_density import ArrayDensity
 from bayes_extremes.inference._chains import Chains
 from bayes_extremes.inference._estimates import read_only
 from bayes_extremes.inference._importance import ImportanceSampler, Weighted
@@ -32,12 +33,16 @@ _GROUP = "form_{}"
 
 @dataclass(frozen=True, eq=False)
 class Form[D]:
-    """One form before it is fitted. ``recipe`` gives its graph when that is needed."""
+    """One form before it is fitted. ``recipe`` gives its graph when that is needed.
+
+    A form that has a ``density`` is sampled from that, and needs no graph.
+    """
 
     name: str
     data: D
     parameters: Mapping[str, Parameter]
     recipe: Callable[[], Recipe]
+    density: ArrayDensity | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,6 +100,8 @@ class Average[D]:
     def _sampler(
         self, form: Form[D], settings: Settings, rng: np.random.Generator
     ) -> ImportanceSampler | Chains:
+        if form.density is not None:
+            return ImportanceSampler(form.density, rng)
         recipe = form.recipe()
         route = FastSampler(recipe, lambda _: None)
         density = route.evaluator()

@@ -10,6 +10,7 @@ from bayes_extremes.inference._approximation import (
     normal_approximation,
     with_gradient,
 )
+from bayes_extremes.inference._array_density import ArrayDensity
 from bayes_extremes.inference._diagnostics import anderson_darling, prior_warnings
 from bayes_extremes.inference._display import Table, as_html, facts_table, labelled
 from bayes_extremes.inference._estimates import (
@@ -44,6 +45,7 @@ __all__ = [
     "UNIT_INTERVAL",
     "AnalysisWarning",
     "Answer",
+    "ArrayDensity",
     "Average",
     "CodedWarning",
     "Estimate",

@@ -32,6 +32,7 @@ from bayes_extremes.ops._extreme import (
 from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
 from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
 from bayes_extremes.ops._part import part_at_hazard, part_hazard_shares, part_log_hazard
+from bayes_extremes.ops._random_limit import random_limit_log_likelihood
 from bayes_extremes.ops._strength import (
     DENSITY,
     FAILURE,
@@ -82,6 +83,7 @@ __all__ = [
     "principal_stresses",
     "profile_table",
     "quadrature_points",
+    "random_limit_log_likelihood",
     "require_uniform",
     "sample_expected_counts",
     "scatter",

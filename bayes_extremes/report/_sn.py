@@ -6,10 +6,12 @@ from matplotlib.ticker import LogFormatter
 from scipy import special, stats
 
 from bayes_extremes.fatigue import SNAnswer
-from bayes_extremes.fatigue.internal import SNData, SNPosterior
+from bayes_extremes.fatigue.internal import FLATTEST, SNData, SNPosterior
 from bayes_extremes.inference.internal import Fit
 from bayes_extremes.report import _style as style
 from bayes_extremes.report._style import BLUE, ORANGE, Chart
+
+_MARGIN = 1.08  # of stress, beyond the tests
 
 
 def plot_sn_curve(fit: Fit[SNData], ax: Axes | None = None, *, probability: float = 0.05) -> Axes:
@@ -30,28 +32,35 @@ def plot_sn_curve(fit: Fit[SNData], ax: Axes | None = None, *, probability: floa
         The axes drawn on.
     """
     ax, data, posterior = style.panel(ax), fit.model.data, SNPosterior.of(fit)
-    cycles = np.geomspace(data.cycles.min() / 3, data.cycles.max() * 3, 25)
+    stresses = np.geomspace(data.stress.min() / _MARGIN, data.stress.max() * _MARGIN, 20)
+    stresses = np.union1d(stresses, np.geomspace(*data.tested_range, 20))
+    shortest, longest, some = data.cycles.min() / 4, data.cycles.max() * 4, posterior.thinned(1000)
     for share, colour, name in [
         (0.5, BLUE, "Median"),
         (probability, ORANGE, f"{100 * probability:g} % broken"),
     ]:
-        curves = np.transpose([posterior.strengths(count, share) for count in cycles])
-        style.band(ax, cycles, curves, colour, label=name)
+        lives = np.minimum([some.lives(stress, share) for stress in stresses], 1e6 * longest)
+        lower, median, upper = np.quantile(lives, [0.025, 0.5, 0.975], axis=1)
+        ax.fill_betweenx(stresses, lower, upper, color=colour, alpha=0.18, linewidth=0)
+        ax.plot(median, stresses, color=colour, label=name)
     out = data.runout
     style.dots(ax, data.cycles[~out], data.stress[~out], color="black", label="Broke")
     if out.any():
         look = {"marker": ">", "mfc": "none", "mew": 1, "markersize": 6, "color": "black"}
         style.dots(ax, data.cycles[out], data.stress[out], **look, label="Ran out")
     ax.set(xscale="log", yscale="log", xlabel="Cycles")
+    ax.set(xlim=(shortest, longest), ylim=(stresses[0], stresses[-1]))
     ax.set_ylabel(style.axis_label(f"Stress {data.measure}", data.unit))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
-    style.legend(ax)
+    style.legend(ax, loc="upper right")
     return ax
 
 
 def plot_life_scatter(fit: Fit[SNData], ax: Axes | None = None) -> Axes:
     """The lives' scatter about the curve, on normal probability paper.
+
+    For an average, it is the scatter about the form of most weight.
 
     Parameters
     ----------
@@ -73,7 +82,7 @@ def plot_life_scatter(fit: Fit[SNData], ax: Axes | None = None) -> Axes:
     shares = (seen.evaluate(broke) + seen.evaluate(broke - 1e-9)) / 2
     style.dots(ax, special.ndtri(shares), broke, color="black")
     ax.axline((0, 0), slope=1, color=BLUE, linewidth=1)
-    ax.set(xlabel="Normal score", ylabel="Log life less the curve's, in sds")
+    ax.set(xlabel="Normal score of the rank", ylabel="Normal score under the fit")
     return ax
 
 
@@ -81,7 +90,10 @@ def charts(answer: SNAnswer) -> list[Chart]:
     """The figures of the report."""
     fit, share = answer.fit, answer.details.probability
     curve = "Lines are posterior medians and bands are 95 % intervals."
-    scatter = "If lives are lognormal the points follow the line. The lower end matters most."
+    form = SNPosterior.of(fit).heaviest.data.form_name
+    scatter = (
+        f"If the form ({form}) is right, the points follow the line. The lower end matters most."
+    )
     return [
         Chart("S-N curve", curve, lambda ax: plot_sn_curve(fit, ax, probability=share)),
         Chart("Scatter of life", scatter, lambda ax: plot_life_scatter(fit, ax)),
@@ -90,15 +102,35 @@ def charts(answer: SNAnswer) -> list[Chart]:
 
 def method(answer: SNAnswer) -> list[str]:
     """How the numbers were found."""
+    data = answer.fit.model.data
+    line = "Log life is normal about Basquin's line, with one standard deviation at all stresses."
     form = {
-        "basquin": "",
-        "two-slope": " Below a knee the line is flatter.",
-        "limit": " Each specimen also has a lognormal fatigue limit, below which it never breaks.",
-    }
+        "basquin": line,
+        "two-slope": f"{line} Below a knee the line is flatter.",
+        "limit": f"{line} Each specimen has a lognormal fatigue limit, and below it never breaks.",
+        "random-limit": "Each specimen has a lognormal fatigue limit. Its log life is normal about "
+        "a line in the log of the stress less that limit (Pascual and Meeker, 1999).",
+    }[data.curve]
+    sampler = "The posterior is sampled with the No-U-Turn sampler."
+    if averaged := len(answer.fit.forms) > 1:
+        form = (
+            "The results average over forms, each weighted by its posterior probability. Life is "
+            "lognormal or Weibull, the curve is straight or flattens at low stress, and the "
+            "scatter is constant or grows there."
+        )
+        sampler = (
+            "The forms are fitted by importance sampling. The parameters and chains shown are "
+            "those of the lognormal line, from the No-U-Turn sampler."
+        )
+    beyond = f"Beyond the tests, {data.continuation}."
+    if averaged or data.curve == "random-limit":
+        beyond += (
+            f" In a sum of damage the exponent is at most {FLATTEST} times that at the highest "
+            "stress, since large cycles lower a fatigue limit."
+        )
     return [
-        "Log life is normal about Basquin's line, with one standard deviation at all stresses."
-        + form[answer.fit.model.data.curve]
-        + " A run-out counts as a life longer than its test.",
-        "The posterior is sampled with the No-U-Turn sampler. Intervals cover the uncertainty of "
-        "the parameters. They do not cover a detail, surface or environment unlike the specimens'.",
+        f"{form} A run-out counts as a life longer than its test.",
+        beyond,
+        f"{sampler} Intervals cover the uncertainty of the fit. They do not cover a detail, "
+        "surface or environment unlike the specimens'.",
     ]

@@ -1,4 +1,4 @@
-"""S-N curves against published values, closed forms and simulated tests."""
+"""Named S-N curves against published values, closed forms and simulated tests."""
 
 import json
 from pathlib import Path
@@ -6,18 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import integrate, stats
 
 import bayes_extremes as bx
 from bayes_extremes.fatigue import SNCurve, goodman
 from bayes_extremes.ops._extreme import NO_TABLE
 from bayes_extremes.ops._fatigue_test import fatigue_log_likelihood
+from bayes_extremes.ops._random_limit import random_limit_log_likelihood
 
 STRESS = np.repeat([60.0, 70, 80, 90, 110, 140, 180, 240], 20)
 
 
-def fitted(*table, **options):
-    fit = bx.SNModel(*table, **options).fit(seed=1, progress=False)
+def fitted(*table, curve="basquin", **options):
+    fit = bx.SNModel(*table, curve=curve, **options).fit(seed=1, progress=False)
     assert fit.diagnostics.converged
     return fit
 
@@ -44,6 +45,34 @@ def test_kernel_matches_scipy_with_its_gradient(runout, above):
     slopes = [(plain(*point + h) - plain(*point - h)) / 2e-6 for h in 1e-6 * np.eye(4)]
     assert value[0] == pytest.approx(plain(*point), rel=1e-10)
     assert_allclose(jacobian[:4, 0], slopes, rtol=1e-5, atol=1e-7)
+
+
+@pytest.mark.parametrize("runout", [0, 1])
+@pytest.mark.parametrize(
+    "point",
+    [
+        (-0.3, 0.03, -1.3, 0.06),
+        (-0.3, 0.03, -0.9, 0.06),
+        (-0.1, 0.1, -3.0, 0.01),
+        (-0.5, 0.005, -1.5, 0.2),
+        (0.05, 0.05, -4.0, 0.1),
+    ],
+)
+def test_the_random_limit_kernel_matches_quadrature_with_its_gradient(point, runout):
+    def plain(limit_mean, limit_sd, excess_mean, excess_sd):
+        def integrand(v):
+            left = np.log1p(-np.exp(limit_mean + limit_sd * v))
+            excess = stats.norm.sf if runout else stats.norm.pdf
+            return stats.norm.pdf(v) * excess(left, excess_mean, excess_sd)
+
+        top = -limit_mean / limit_sd
+        grid = np.linspace(-12, min(top - 1e-12, 12), 20_001)
+        return np.log(integrate.simpson(integrand(grid), x=grid) + runout * stats.norm.sf(top))
+
+    value, jacobian = random_limit_log_likelihood(np.append(point, runout)[:, None], NO_TABLE)
+    slopes = [(plain(*point + h) - plain(*point - h)) / 2e-6 for h in 1e-6 * np.eye(4)]
+    assert value[0] == pytest.approx(plain(*point), abs=1e-5)
+    assert_allclose(jacobian[:4, 0], slopes, rtol=1e-3, atol=1e-4)
 
 
 def test_a_code_curve_has_eurocodes_limits():
@@ -121,6 +150,22 @@ def test_the_laminate_panel_sits_on_maximum_likelihood(shared_data):
         assert estimate.median == pytest.approx(published, abs=0.25 * estimate.sd)
 
 
+@pytest.mark.shared
+def test_the_random_limit_is_pascual_and_meekers(shared_data):
+    columns = {"amplitude": "stress_MPa", "cycles": "life_kilocycles", "runout": "runout"}
+    model = bx.SNModel(shared_data / "sn_laminate_panel.csv", **columns, curve="random-limit")
+    fit = model.fit(seed=1, draws=500, chains=2, progress=False)
+    published = {"slope": 5.1, "intercept": 30.272 + np.log(1000), "log_life_sd": 0.289}
+    for name, value in (published | {"limit": np.exp(5.366), "log_limit_sd": 0.031}).items():
+        assert fit.parameters[name].median == pytest.approx(
+            value, abs=0.6 * fit.parameters[name].sd
+        )
+    for stress, kilocycles in {270: 6136, 280: 2963, 300: 884, 340: 144, 380: 38}.items():
+        life = fit.life(amplitude=stress, probability=0.05)
+        assert life.median == pytest.approx(1000 * kilocycles, rel=0.05)
+    assert fit.life(amplitude=150).median == np.inf > fit.curve.median_life(amplitude=150).max()
+
+
 def test_the_model_file_writes_a_fit_that_reopens(command, tmp_path):
     status, out, _ = command(
         "run", Path(__file__).parents[2] / "models/sn.toml", "--json", "--out", tmp_path
@@ -149,5 +194,5 @@ def test_bad_input_gets_one_message(command, tmp_path, rows, flags, message):
 def test_weibull_lives_are_warned_of(law, warned):
     stress = np.tile([100.0, 200.0], 60)
     cycles = 1e12 / stress**3 * np.exp(law.rvs(0, 0.4, 120, random_state=1))
-    fit = bx.SNModel(range=stress, cycles=cycles).fit(seed=1, progress=False)
+    fit = fitted(range=stress, cycles=cycles)
     assert ("early-failures" in [item.code for item in fit.warnings]) == warned

@@ -1,0 +1,214 @@
+"""Fatigue life under the draws of one form: its likelihood, its quantiles and its continuation."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import special
+from scipy.optimize import elementwise
+
+from bayes_extremes.fatigue import _scatter
+from bayes_extremes.fatigue._curve import DrawIndex
+from bayes_extremes.fatigue._data import NAMED_CURVES, SNData
+from bayes_extremes.fatigue._terms import life_terms, random_limit_log_terms, reference_excess
+from bayes_extremes.ops.internal import (
+    NO_TABLE,
+    Array,
+    evaluate,
+    fatigue_log_likelihood,
+    random_limit_log_likelihood,
+)
+from bayes_extremes.processes.internal import Values, bisect
+
+_BRACKETS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class FormLives:
+    """Lognormal lives about a line of one or two slopes, perhaps with a fatigue limit.
+
+    Stress is in the measure of the tests, and broadcasts with the draws. Subclasses are the other
+    forms.
+    """
+
+    data: SNData
+    draws: Mapping[str, Array]
+
+    @staticmethod
+    def of(data: SNData, draws: Mapping[str, Array]) -> "FormLives":
+        """The lives of the form that these data name."""
+        if data.curve == "random-limit":
+            return _RandomLimit(data, draws)
+        named = data.curve in NAMED_CURVES and not data.weibull
+        return (FormLives if named else _Continued)(data, draws)
+
+    def take(self, index: DrawIndex) -> Self:
+        """The same for some of the draws."""
+        return replace(self, draws={name: values[index] for name, values in self.draws.items()})
+
+    def _terms(self, stress: Values) -> tuple[Array, Array, Array]:
+        return life_terms(np, self.draws, stress, self.data.reference_stress)
+
+    @property
+    def steepest_slope(self) -> Array:
+        """The exponent of the median life at the highest stress that broke a specimen."""
+        return self.draws["slope"]
+
+    def log_likelihoods(self) -> Array:
+        """That of each test, along the last axis."""
+        data = self.data
+        rows = (np.log(data.cycles), *self._terms(data.stress), data.runout)
+        return evaluate(fatigue_log_likelihood, NO_TABLE, *rows)
+
+    def share_broken(self, stress: Values, log_cycles: Values) -> Array:
+        """The share of specimens that have broken by then."""
+        mean, sd, above = self._terms(stress)
+        return special.ndtr(above) * special.ndtr((log_cycles - mean) / sd)
+
+    def log_lives(self, stress: float, share: float) -> Array:
+        """The log of the cycles by which this share break; infinite if so many never do."""
+        mean, sd, above = self._terms(stress)
+        with np.errstate(over="ignore", divide="ignore"):
+            return mean + sd * special.ndtri(np.minimum(share / special.ndtr(above), 1))
+
+    def normal_scores(self) -> Array:
+        """Each test's life as a normal score; under ``limit``, among specimens that can break."""
+        mean, sd, _ = self._terms(self.data.stress)
+        return (np.log(self.data.cycles) - mean) / sd
+
+    def strengths(self, cycles: float, share: float) -> Array:
+        """The least stress that breaks this share within so many cycles.
+
+        Where scatter grows quickly, the life of a small share may shorten as the stress falls, so
+        more than one stress may have it.
+        """
+
+        def lasts(log_stress: Values) -> Array:
+            return self.share_broken(np.exp(log_stress), math.log(cycles)) < share
+
+        tested = np.linspace(*np.log(self.data.tested_range), _BRACKETS)
+        ends = np.concatenate([tested[:1] - 30, tested, tested[-1:] + 30])
+        below = np.cumprod([lasts(level) for level in tested], axis=0).sum(axis=0)
+        return np.exp(bisect(lasts, ends[below], ends[below + 1]))
+
+
+class _ScoredByShare(FormLives):
+    def normal_scores(self) -> Array:
+        shares = self.share_broken(self.data.stress, np.log(self.data.cycles))
+        return special.ndtri(np.clip(shares, 1e-15, 1 - 1e-15))
+
+
+class _Continued(_ScoredByShare):
+    """The forms that only the average has. With x the log of stress over the reference stress:
+
+    - ``flattening`` bends the median, whose exponent is ``slope * exp(-k x)``;
+    - ``scatter_growth`` makes the sd of log life ``log_life_sd * exp(-g x)``;
+    - ``levelling`` puts the scatter in fatigue strength, as Meeker and others (2022) do. The curve
+      is straight in ``-cycles ** -c`` in place of log cycles, so it levels off at a fatigue limit.
+
+    Outside the tested stresses every quantile goes straight on with the steepest slope.
+    """
+
+    def _rate(self, name: str) -> Array:
+        """k or g, from the change over the tested stresses."""
+        low, high = self.data.tested_range
+        return self.draws[name] / math.log(high / low)
+
+    @property
+    def _levelling(self) -> Array:
+        return self.draws["levelling"] / self.data.log_life_span
+
+    def _fall_and_sd(self, stress: Values) -> tuple[Array, Array]:
+        """The median's fall from the reference, and the sd, in log life or its transform."""
+        x, sd = np.log(stress / self.data.reference_stress), self.draws["log_life_sd"]
+        if "scatter_growth" in self.draws:
+            held = np.log(np.clip(stress, *self.data.tested_range) / self.data.reference_stress)
+            sd = sd * np.exp(-self._rate("scatter_growth") * held)
+        if "flattening" in self.draws:
+            x = -np.expm1(-self._rate("flattening") * x) / self._rate("flattening")
+        return self.draws["slope"] * x, sd
+
+    def _scores(self, stress: Values, log_cycles: Values) -> tuple[Array, Array]:
+        """The scores of these lives, and the log of their derivative in log life."""
+        fall, sd = self._fall_and_sd(stress)
+        life, log_slope = log_cycles - np.log(self.draws["reference_cycles"]), -np.log(sd)
+        if "levelling" in self.draws:
+            bent = np.minimum(-self._levelling * life, 300.0)
+            life, log_slope = -np.expm1(bent) / self._levelling, log_slope + bent
+        return (life + fall) / sd, log_slope
+
+    def _nearest_tested(self, stress: Values) -> tuple[Array, Array]:
+        """That stress, and by how much log life is longer than there."""
+        nearest = np.clip(stress, *self.data.tested_range)
+        return nearest, self.steepest_slope * np.log(nearest / stress)
+
+    @property
+    def steepest_slope(self) -> Array:
+        slope, x = (
+            self.draws["slope"],
+            np.log(self.data.tested_range[1] / self.data.reference_stress),
+        )
+        if "flattening" in self.draws:
+            return slope * np.exp(-self._rate("flattening") * x)
+        return slope / (1 + self._levelling * slope * x) if "levelling" in self.draws else slope
+
+    def log_likelihoods(self) -> Array:
+        data, log_cycles = self.data, np.log(self.data.cycles)
+        scores, log_slope = self._scores(data.stress, log_cycles)
+        logs = _scatter.log_density(scores, data.weibull) + log_slope - log_cycles
+        logs[..., data.runout] = _scatter.log_survival(scores[..., data.runout], data.weibull)
+        return logs
+
+    def share_broken(self, stress: Values, log_cycles: Values) -> Array:
+        nearest, longer = self._nearest_tested(stress)
+        return _scatter.share_below(
+            self._scores(nearest, log_cycles - longer)[0], self.data.weibull
+        )
+
+    def log_lives(self, stress: float, share: float) -> Array:
+        nearest, longer = self._nearest_tested(stress)
+        fall, sd = self._fall_and_sd(nearest)
+        life = sd * _scatter.score_at(share, self.data.weibull) - fall
+        if "levelling" in self.draws:
+            with np.errstate(divide="ignore"):
+                life = -np.log1p(-np.minimum(self._levelling * life, 1.0)) / self._levelling
+        return np.log(self.draws["reference_cycles"]) + life + longer
+
+
+class _RandomLimit(_ScoredByShare):
+    """Pascual and Meeker's curve: life is a power of the stress less the specimen's own limit."""
+
+    def _log_terms(self, stress: Values, log_cycles: Values, runout: object) -> Array:
+        def kernel(*rows: Array) -> Array:
+            return evaluate(random_limit_log_likelihood, NO_TABLE, *rows)
+
+        highest = self.data.tested_range[1]
+        return random_limit_log_terms(np, kernel, self.draws, highest, stress, log_cycles, runout)
+
+    @property
+    def steepest_slope(self) -> Array:
+        highest = self.data.tested_range[1]
+        return self.draws["slope"] * highest / reference_excess(np, self.draws["limit"], highest)
+
+    def log_likelihoods(self) -> Array:
+        return self._log_terms(self.data.stress, np.log(self.data.cycles), self.data.runout)
+
+    def share_broken(self, stress: Values, log_cycles: Values) -> Array:
+        return -np.expm1(self._log_terms(stress, log_cycles, True))
+
+    def log_lives(self, stress: float, share: float) -> Array:
+        def miss(log_cycles: Array, index: Array) -> Array:
+            broken = self.take(index.astype(int)).share_broken(stress, log_cycles)
+            return special.ndtri(np.clip(broken, 1e-300, 1 - 1e-16)) - special.ndtri(share)
+
+        slope, highest = self.draws["slope"], self.data.tested_range[1]
+        excess = reference_excess(np, self.draws["limit"], highest)
+        without_limit = np.log(self.draws["reference_cycles"]) - slope * np.log(stress / excess)
+        least = without_limit + self.draws["log_life_sd"] * (special.ndtri(share) - 1)
+        ends = (least, least + 10 * (slope + self.draws["log_life_sd"]))
+        root = elementwise.find_root(
+            miss, ends, args=(np.arange(slope.size),), tolerances={"xatol": 1e-6}
+        )
+        return np.where(root.success, root.x, np.inf)
