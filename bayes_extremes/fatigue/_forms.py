@@ -16,12 +16,12 @@ from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.inference.internal import POSITIVE, FittedForm, Parameter, Prior
 from bayes_extremes.ops.internal import Array
 
-# The weights before the tests are seen. Half goes to the line and three quarters to lognormal
-# lives, as codes assume: equal weights make intervals half as wide again where the codes are right.
+# The weights before the tests are seen. Most goes to one scatter and to lognormal lives, as codes
+# assume: equal weights make the intervals half as wide again where the codes are right.
 _PRIOR_WEIGHTS = {
-    "basquin": 0.5,
+    "basquin": 0.4,
     "widening": 0.1,
-    "curved": 0.3,
+    "curved": 0.4,
     "curved-widening": 0.05,
     "levelling": 0.05,
 }
