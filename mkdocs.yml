@@ -69,6 +69,7 @@ nav:
       - docs/fits.md
       - models/README.md
       - docs/input-files.md
+      - docs/downloaded-records.md
       - docs/formats.md
       - docs/batches.md
       - docs/distributions.md

@@ -1,5 +1,6 @@
 """Reading and checking a model file."""
 
+import codecs
 import importlib
 import re
 import tomllib
@@ -77,18 +78,48 @@ def checked_job(
     return validated(job_class(str(kind)), content, source, rows)
 
 
+def _parsed(text: str) -> dict[str, Any]:
+    """TOML, which may have been pasted from a page with its code fence and its no-break spaces."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(re.sub(r"(?m)^```\w*[ \t]*$", "", text).replace("\u00a0", " "))
+
+
+def _toml_remedy(text: str, error: Exception) -> str:
+    number = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(number[1]) - 1] if number else ""
+    if re.search("[“”„‘’]", line):
+        return 'Write plain quotation marks, as in "text".'
+    if "\\" in line:
+        return "Write a path with forward slashes, or between single quotation marks."
+    return "Correct that line."
+
+
 def model_file_content(path: Path) -> dict[str, Any]:
     """Read a TOML model file. It is data only: nothing in it is executed."""
     try:
         size, what = path.stat().st_size, f"{path} has " + "{} bytes"
         _limits.at_most(size, _limits.MODEL_FILE_BYTES, what, "Name a model file, not the data.")
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        saved = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save the model file as UTF-8.") from None
+    wide = saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = re.sub("\r\n?", "\n", saved.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
+    not_utf8 = InputError(f"{path} is not UTF-8 text. Save the model file as UTF-8.")
+    try:
+        content = _parsed(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Correct that line.") from None
+        if "\0" in text or "\ufffd" in text:
+            raise not_utf8 from None
+        raise InputError(
+            f"{path} is not valid TOML: {error}. {_toml_remedy(text, error)}"
+        ) from None
+    if "\ufffd" in str(content):  # In a comment, another code page does no harm.
+        raise not_utf8
+    if isinstance(kind := content.get("model"), str):
+        content["model"] = kind.strip().lower()
+    return content
 
 
 def with_conditions(content: dict[str, Any], where: list[str] | None) -> dict[str, Any]:

@@ -115,6 +115,11 @@ def is_buoy_header(names: Row) -> bool:
     return names[:1] in (["YY"], ["YYYY"], ["#YY"]) and names[1:4] == ["MM", "DD", "hh"]
 
 
+def _is_formats(row: Row) -> bool:
+    """Whether a row gives the columns' formats. A column that was added later has none."""
+    return sum(bool(_FORMAT.fullmatch(cell)) for cell in row) >= max(3, 0.7 * len(row))
+
+
 def _known_header(rows: list[Row]) -> Layout | None:
     """The layout of a format that marks its own header."""
     if rows[0][:1] == ["TOA5"] and len(rows) > 3:  # station, names, units, then how each was made
@@ -124,7 +129,8 @@ def _known_header(rows: list[Row]) -> Layout | None:
         unit = next((row[-1] for row in facts if row[:2] == ["dataType", "units"]), "")
         return Layout(["date", "value", "flag"], len(facts) - 1, ["", unit], len(facts), optional=2)
     for index, (row, below) in enumerate(pairwise(rows)):
-        if len(row) == len(below) > 2 and all(map(_FORMAT.fullmatch, below)):
+        once = _is_formats(below) and not any(map(_is_formats, rows[index : index + 3 : 2]))
+        if once and len(row) == len(below):
             return Layout(row, index, None, index + 2, optional=len(row) - 1)
         if row[:2] == ["yyyy", "mm"]:  # The Met Office's rows may end in remarks.
             return _below_header(rows, index, list(range(len(row))))

@@ -39,9 +39,14 @@ _STATED_CODE = re.compile(
 )
 
 
+def plain_name(name: Hashable) -> str:
+    """A name in lower case with underscores, as it was before a spreadsheet's user tidied it."""
+    return "_".join(str(name).casefold().split())
+
+
 def holds_codes(name: Hashable) -> bool:
     """Whether a column is one of qualifying codes, in which 2,5 is two codes and not a number."""
-    return str(name).endswith(("_cd", "_ATTRIBUTES"))
+    return plain_name(name).endswith(("_cd", "_attributes"))
 
 
 def _blank(table: pd.DataFrame, codes: dict[Hashable, Sequence[str | float]], whose: str) -> None:
@@ -189,6 +194,9 @@ _LAYOUTS: list[Callable[[pd.DataFrame, list[str]], Declared | None]] = [
 def apply_conventions(table: pd.DataFrame, preamble: Sequence[str]) -> None:
     """Apply, in place, what a known layout means and what the lines above the table state."""
     names = [str(name) for name in table.columns]
+    plain = [plain_name(name) for name in names]
+    if {"peak_dt", "peak_va"} <= set(plain) and len(set(plain)) == len(plain):
+        table.columns = pd.Index(names := plain)
     for layout in _LAYOUTS:
         if (facts := layout(table, names)) is not None:
             declare(table, **facts)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from bayes_extremes.tables._columns import cell_labels, folded
 from bayes_extremes.tables._declared import declared
+from bayes_extremes.tables._publishers import plain_name
 from bayes_extremes.tables._units import split_unit
 
 
@@ -79,21 +80,22 @@ _QUALITY = r"(flags?|qc|qc[ _]?flag|quality([ _]?(flag|code))?|qualifiers?)"
 def _schemes(table: pd.DataFrame, value: Hashable) -> list[tuple[Hashable, Scheme]]:
     """The columns that qualify a column of values, each with the meaning of its flags."""
     own = _WORDS | {_BAD: ("bad", Treatment.LEAVE_OUT)}
-    exact: dict[Hashable, Scheme] = {
-        f"{value}_cd": _USGS_STAGE if value == "gage_ht" else _USGS_SERIES,
-        f"{value}_ATTRIBUTES": _GHCN,
-        f"Q_{value}": _ECAD,
-        "Period over which rainfall was measured (days)": _ACCUMULATED,
+    key = plain_name(value)
+    exact = {
+        f"{key}_cd": _USGS_STAGE if key == "gage_ht" else _USGS_SERIES,
+        f"{key}_attributes": _GHCN,
+        f"q_{key}": _ECAD,
+        "period_over_which_rainfall_was_measured_(days)": _ACCUMULATED,
     }
-    if value in ("peak_va", "gage_ht"):
-        exact["peak_cd"] = _USGS_PEAK if value == "peak_va" else _UNSYSTEMATIC
+    if key in ("peak_va", "gage_ht"):
+        exact["peak_cd"] = _USGS_PEAK if key == "peak_va" else _UNSYSTEMATIC
     if named := declared(table).get("flags", {}).get(str(value)):
-        exact[named] = own
+        exact[plain_name(named)] = own
     stems = "|".join(re.escape(folded(stem)) for stem in (value, split_unit(value)[0]))
     schemes = []
     for name in table.columns[~table.columns.duplicated(keep=False)]:
-        if name in exact:
-            schemes.append((name, exact[name]))
+        if plain_name(name) in exact:
+            schemes.append((name, exact[plain_name(name)]))
         elif folded(name) == "rejected":
             schemes.append((name, _REJECTED))
         elif re.fullmatch(f"({stems})[ _]{_QUALITY}|{_QUALITY}[ _]({stems})", folded(name)):

@@ -18,6 +18,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.tables._calendars import decode_objects
 from bayes_extremes.tables._columns import (
     Column,
+    cell_labels,
     column_name,
     column_or_array,
     is_label,
@@ -28,7 +29,7 @@ from bayes_extremes.tables._netcdf import is_xarray, xarray_table
 from bayes_extremes.tables._numeric_times import calendar_columns, calendar_part
 from bayes_extremes.tables._reading import as_table, read_table
 from bayes_extremes.tables._rows import POSITION
-from bayes_extremes.tables._spelling import cell_text
+from bayes_extremes.tables._spelling import cell_text, is_missing
 from bayes_extremes.tables._times import Times, times
 from bayes_extremes.tables._wide import is_spread, stacked
 
@@ -128,7 +129,23 @@ def site_table(
         frame, named, when = _long_table(frame, value, when)
         value = value if site is None else cast("str | None", named)
     names = list(when) if isinstance(when, list | tuple) else time_columns(frame, when)
+    if site is None and value is None:  # Each column is a site, unless it is one of remarks.
+        times_named = frame.columns.map(str).isin([column_name(frame, name) for name in names])
+        remarks = [name for name in frame.columns[~times_named] if _is_words(frame[name])]
+        rows = frame.loc[:, times_named] if times_named.any() else frame.index
+        if remarks and not rows.duplicated().any():  # Where times repeat, the text names sites.
+            note = f"Left out the columns of text: {', '.join(map(str, remarks))}."
+            frame = frame.drop(columns=remarks)
+            frame.attrs["notes"] = [*frame.attrs.get("notes", ()), note]
     return frame, site, value, names
+
+
+def _is_words(column: pd.Series) -> bool:
+    """Whether a column holds text alone, without a digit."""
+    if column.ndim != 1 or column.dtype.kind != "O":
+        return False
+    texts = cell_labels(column)[1]
+    return bool(texts) and not any(re.search(r"\d", text) or is_missing(text) for text in texts)
 
 
 def time_columns(frame: pd.DataFrame, time: Column | None) -> list[Hashable]:

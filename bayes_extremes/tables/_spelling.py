@@ -15,6 +15,7 @@ MISSING = frozenset(
 )
 _SPACERS = " '’\u00a0\u202f\u2009"
 _MINUS = str.maketrans("−–", "--")
+_FULL_WIDTH = str.maketrans("．，－＋", ".,-+")
 _THREE_DECIMALS = re.compile(r"[+\-−–]?[1-9]\d{0,2}[.,]\d{3}")
 _MARKED = r"^([+-]?[\d.,]*\d)\s?[*#$|]+$"
 _LABEL_LIKE = re.compile(r"0\d+|\d{16,}")
@@ -131,6 +132,7 @@ def parse_column(column: pd.Series, mark: str) -> tuple[np.ndarray, np.ndarray]:
     wrong = np.zeros(len(values), dtype=bool)
     for index, cell in enumerate(distinct.tolist()):
         text, own = (cell.strip(), mark) if isinstance(cell, str) else (str(cell), ".")
+        text = text if text.isascii() else text.translate(_FULL_WIDTH)
         if _NUMBER[own].fullmatch(text):
             values[index] = float(text.translate(_TO_PLAIN[own]))
         else:

@@ -132,13 +132,17 @@ def workbook_cells(path: Path, sheet: str | int | None, notes: list[str]) -> Cel
             "Save the table as CSV or as .xlsx without a password."
         ) from None
     sheets = {n: rows for n, rows in sheets.items() if any(c != "" for r in rows for c in r)}
+    others = "are empty"
+    numeric = [n for n, rows in sheets.items() if any(type(c) is float for r in rows for c in r)]
+    if len(numeric) == 1 < len(sheets):
+        sheets, others = {numeric[0]: sheets[numeric[0]]}, "hold no numbers"
     if len(sheets) > 1:
         raise InputError(f"{path.name} has sheets {', '.join(sheets)}. Choose one with --sheet.")
     if not sheets:
         raise empty_file(path.name)
     ((name, rows),) = sheets.items()
     if sheet is None and len(names) > 1:
-        notes.append(f"Read sheet {name!r}; the others are empty.")
+        notes.append(f"Read sheet {name!r}; the others {others}.")
     check_shape(len(rows), len(rows[0]), path.name)
     cells = [[c if type(c) is float else _text(c) or None for c in row] for row in rows]
     for row, column, text in _unread_cells(path, name):

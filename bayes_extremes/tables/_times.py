@@ -134,7 +134,8 @@ def _face(stamps: pd.Series | pd.DatetimeIndex) -> np.ndarray:
 def _is_numeric(column: pd.Series) -> bool:
     if isinstance(column.dtype, pd.PeriodDtype):
         return False
-    return column.dtype.kind in "fiu" or _spelling.is_number(str(column.iloc[0]).strip())
+    cells = (str(cell).strip() for cell in column.iloc[[0, len(column) // 2, -1]])
+    return column.dtype.kind in "fiu" or sum(map(_spelling.is_number, cells)) >= 2
 
 
 def _one_column(

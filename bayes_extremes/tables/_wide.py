@@ -54,6 +54,10 @@ def _named_months(names: list[Hashable]) -> dict[Hashable, int]:
         if foreign and all(str(name).rstrip(".").isalpha() for name in twelve):
             return {name: month for month, name in enumerate(twelve, start=1)}
     in_a_row = (np.diff(list(months.values())) % 12 == 1).all()
+    if not in_a_row and sorted(months.values()) == list(
+        range(1, 13)
+    ):  # as a pivot table sorts them
+        return dict(sorted(months.items(), key=lambda item: item[1]))
     return months if 3 <= len(months) <= 12 and in_a_row else {}
 
 

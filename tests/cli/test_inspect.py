@@ -70,6 +70,21 @@ def test_what_is_still_needed_is_said(inspect, command, tmp_path):
     assert status == 2 and "no file" in error
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_model_file_as_it_is_pasted_and_saved(command, tmp_path, encoding):
+    (tmp_path / "a.csv").write_text("stress\n0\n5\n-2\n3\n")
+    model, text = (
+        tmp_path / "a.toml",
+        '```toml\r\nmodel =\u00a0"Rainflow"  # Brücke\r\n[data]\r\nfile = "{}"\r\n```',
+    )
+    model.write_bytes(text.format("a.csv").encode(encoding))
+    assert json.loads(command("run", model, "--json")[1])["largest_range"] == 7
+    model.write_bytes(text.format("C:\\data\\a.csv").encode("utf-8"))
+    assert "forward slashes" in command("run", model)[2]
+    model.write_bytes(text.format("Brücke.csv").encode("cp1252"))
+    assert "not UTF-8" in command("run", model)[2]
+
+
 def test_sites_feed_a_network_a_batch_or_one_run(inspect, command, tmp_path):
     stress = np.random.default_rng(1).normal(size=(300, 2)) * [1, 100]
     coordinates = {"time": pd.date_range("2020", periods=300), "gauge": ["a", "b"]}

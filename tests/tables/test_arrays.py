@@ -182,7 +182,8 @@ def test_one_column_frames_and_whole_numbers_for_names():
         read_record(GUSTS[:50, :1], step="1d"),
     ):
         assert (record.values.tolist(), record.step_hours) == (GUSTS[:50, 0].tolist(), 24)
-    assert NetworkModel(frame, time=0).data.names == ("1", "2")
+    network = NetworkModel(frame.assign(remark="checked"), time=0)
+    assert network.data.names == ("1", "2") and "text: remark" in network.facts()["reading"]
     for model in (StrengthModel(frame, strength=2), StrengthModel(strength=frame[[2]])):
         assert model.data_summary()["specimens"] == 50
 

@@ -64,6 +64,8 @@ def test_usgs_codes_are_heeded(saved):
     assert record.values.tolist() == np.delete(PEAKS, [0, 3]).tolist()
     assert "lower than the true peak (kept)" in record.warnings[0].message
     assert "Kept 2 values flagged as estimated." in record.notes
+    path.write_text(path.read_text().replace("peak_va\tpeak_cd", "Peak Va\tPEAK_CD"))
+    assert read_record(path).values.tolist() == record.values.tolist()
     assert read_record(tables.read_table(path, keep_flagged=True)).values.tolist() == PEAKS.tolist()
 
 
@@ -275,6 +277,8 @@ def test_a_row_for_each_year_and_a_column_for_each_month(saved):
     assert read_record(path, value="Feb", time="Year").values.tolist() == [1.5, 13.5, 25.5]
     with pytest.raises(InputError, match="Unknown column 'Febr'"):
         read_record(path, value="Febr", time="Year")
+    pivot = pd.read_csv(path, index_col="Year").sort_index(axis=1)
+    assert read_record(pivot).values.tolist() == values.ravel().tolist()
     winters = saved("Season,Nov,Dec,Jan,Feb", "1990-91,1,2,3,4", "1991-92,5,6,7,8")
     record = read_record(winters, season="nov-feb")
     assert (record.start, record.exposure_years) == (pd.Timestamp("1990-11-01"), pytest.approx(2))

@@ -181,6 +181,8 @@ def test_workbook(tmp_path):
     path = tmp_path / "beams.xlsx"
     rows = [["Beam tests"], [], ["mix", "f"], [1, 1.234], ["B", "2,5"]]
     write_workbook(path, {"About": [["text"]], "Tests": rows})
+    assert "the others hold no numbers" in read_table(path).attrs["notes"][0]
+    write_workbook(path, {"About": [["version", 2]], "Tests": rows})
     with pytest.raises(InputError, match="About, Tests.*--sheet"):
         read_table(path)
     for sheet in ("tests", 2):

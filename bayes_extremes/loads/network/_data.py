@@ -256,8 +256,17 @@ class NetworkData:
             f"shape, and {for_spread:.3g} for the spread",
             "covariates": ", ".join(self.covariates),
             "prior": self.hazard and f"from {self.hazard.source}",
+            "reading": " ".join(self._notes()),
         }
         return {name: text for name, text in facts.items() if text}
+
+    def _notes(self) -> list[str]:
+        """What was noted of every site's reading, and which sites lost values to a flag."""
+        notes = {name: data.record.notes for name, data in self.sites.items()}
+        shared = [note for note in self.record.notes if all(note in own for own in notes.values())]
+        flagged = [k for k, own in notes.items() if any("--keep-flagged" in note for note in own)]
+        lost = f"Left out the values that their publisher rejects, at {named(flagged or [''])}."
+        return shared + [lost] * bool(flagged)
 
     def stored(self) -> tuple[xr.Dataset, dict[str, object]]:
         """The records' arrays end to end, and the rest in a form that JSON holds."""

@@ -22,7 +22,22 @@ from bayes_extremes.strength.parts._stresses import as_principal, table_columns
 from bayes_extremes.tables.internal import TableLike
 
 FIELD_KEYS = ("field", "name", "components", "thickness", "copies")
-_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".parquet", ".json", ".gz")
+_TABLES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xls",
+    ".xlsx",
+    ".xlsm",
+    ".ods",
+    ".parquet",
+    ".json",
+    ".gz",
+    ".bz2",
+    ".xz",
+    ".zst",
+    ".zip",
+)
 _USUAL_NAMES = ("stress", "stresses", "s", "sigma", "cauchy_stress")
 
 
