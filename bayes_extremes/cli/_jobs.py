@@ -2,6 +2,7 @@
 
 import codecs
 import importlib
+import json
 import re
 import tomllib
 from collections.abc import Mapping
@@ -105,18 +106,21 @@ def model_file_content(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     wide = saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = re.sub("\r\n?", "\n", saved.decode("utf-16" if wide else "utf-8-sig", errors="replace"))
+    try:
+        text, guessed = saved.decode("utf-16" if wide else "utf-8-sig"), False
+    except UnicodeDecodeError:
+        text, guessed = saved.decode("latin-1"), True
+    text = re.sub("\r\n?", "\n", text)
     not_utf8 = InputError(f"{path} is not UTF-8 text. Save the model file as UTF-8.")
     try:
         content = _parsed(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        if "\0" in text or "\ufffd" in text:
+        if guessed or "\0" in text:
             raise not_utf8 from None
-        raise InputError(
-            f"{path} is not valid TOML: {error}. {_toml_remedy(text, error)}"
-        ) from None
-    if "\ufffd" in str(content):  # In a comment, another code page does no harm.
-        raise not_utf8
+        remedy = _toml_remedy(text, error)
+        raise InputError(f"{path} is not valid TOML: {error}. {remedy}") from None
+    if guessed and not json.dumps(content, default=str, ensure_ascii=False).isascii():
+        raise not_utf8  # Only in a comment does another code page do no harm.
     if isinstance(kind := content.get("model"), str):
         content["model"] = kind.strip().lower()
     return content
