@@ -43,6 +43,8 @@ plugins:
 # docs/_site.py appends the API reference.
 nav:
   - Home: README.md
+  - Tutorials:
+      - docs/tutorials/remaining-life.md
   - Strength: docs/strength.md
   - Real parts: docs/parts.md
   - Loads:
@@ -61,6 +63,7 @@ nav:
   - Fatigue:
       - docs/fatigue.md
       - docs/rainflow.md
+      - docs/life.md
       - docs/damage.md
   - Reliability:
       - docs/reliability.md

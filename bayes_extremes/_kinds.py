@@ -56,6 +56,7 @@ KINDS = {
         Kind("process", lambda: processes.ProcessModel),
         Kind("sn", lambda: fatigue.SNModel),
         Kind("rainflow"),
+        Kind("life"),
         Kind("reliability"),
     )
 }

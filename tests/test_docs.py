@@ -10,7 +10,7 @@ import pytest
 import bayes_extremes as bx
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These examples go through pm.sample, which would compile for minutes.
 NOT_RUN = {"distributions.md"}
 

@@ -50,11 +50,13 @@ class Task:
     writes: tuple[str, ...]
     file_name: str
     data: bytes | pd.DataFrame
+    shared: dict[str, bytes]  # the content of the files that options name
 
     @property
     def stamp(self) -> str:
         """A fingerprint of everything that the results depend on."""
         about: list[object] = [self.content, self.settings, self.writes, self.file_name, versions()]
+        about += [hashlib.sha256(content).hexdigest() for content in self.shared.values()]
         if isinstance(data := self.data, pd.DataFrame):
             about += [list(data.columns), data.attrs]
             data = pd.util.hash_pandas_object(data, index=False).to_numpy().tobytes()
@@ -71,6 +73,7 @@ class Plan:
     writes: tuple[str, ...]
     items: list[Item]
     out: Path
+    shared: dict[str, bytes]
 
     def folder(self, item: Item) -> Path:
         """Where the item's results go."""
@@ -80,10 +83,11 @@ class Plan:
         """The item's task, with its data read."""
         if item.error:
             raise InputError(item.error)
+        common = (self.content, self.settings, self.writes)
         if item.rows is not None:
-            return Task(self.content, self.settings, self.writes, item.path.name, item.rows)
+            return Task(*common, item.path.name, item.rows, self.shared)
         with on_disk(item.path) as path:
-            return Task(self.content, self.settings, self.writes, path.name, path.read_bytes())
+            return Task(*common, path.name, path.read_bytes(), self.shared)
 
 
 def _expanded(given: Sequence[Path]) -> list[Path]:
@@ -153,4 +157,8 @@ def plan(
     settings: FitSettings = {"seed": 1, **job.settings(flags)}
     Settings(**settings)
     writes = tuple(name for name in job.writes if name not in left_out)
-    return Plan(content, settings, writes, items, out)
+    shared = {}
+    for key, named in job.shared_files().items():
+        with on_disk(named) as path:
+            shared[key] = path.read_bytes()
+    return Plan(content, settings, writes, items, out, shared)

@@ -27,6 +27,9 @@ def run_task(task: Task) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder, threadpoolctl.threadpool_limits(1):
         path = Path(folder) / task.file_name
         content = task.content | {"data": task.content["data"] | {"file": path}}
+        for key, shared in task.shared.items():
+            (copy := Path(folder) / f".{key}").write_bytes(shared)
+            content["options"] = content["options"] | {key: str(copy)}
         if isinstance(task.data, bytes):
             path.write_bytes(task.data)
             job = checked_job(content)

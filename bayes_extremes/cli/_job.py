@@ -64,6 +64,10 @@ class TableJob(Job):
     data: DataFile
     options: Section
 
+    def shared_files(self) -> dict[str, Path]:
+        """The keys of ``[options]`` that name a file, which a batch sends with every item."""
+        return {}
+
     def roles(self) -> dict[str, Any]:
         """The keys of ``[data]`` that say what the table holds."""
         return self.data.model_dump(exclude=set(DataFile.model_fields))

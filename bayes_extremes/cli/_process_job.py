@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 class _Options(Section):
     spectrum: Literal["flexible", "jonswap", "pierson-moskowitz", "oscillator"] = "flexible"
     "The family of spectra to fit."
-    transform: Literal["none", "hermite"] = "none"
-    "hermite for a skewed or heavy-tailed record."
+    transform: Literal["none", "hermite"] | None = None
+    "none for a Gaussian process, hermite for a skewed one; as the record calls for unless given."
 
 
 class ProcessJob(TableJob):

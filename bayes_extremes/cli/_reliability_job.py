@@ -4,16 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+from pydantic import BeforeValidator, Discriminator, Tag
 
 from bayes_extremes._kinds import ANSWERS
-from bayes_extremes.cli._job import ALWAYS_WRITTEN, FitSettings, Job
+from bayes_extremes.cli._job import ALWAYS_WRITTEN, FitSettings, Job, TableJob
+from bayes_extremes.cli._life_job import CurveKeys, LifeData, LifeJob, LoadOptions, curve_keys
+from bayes_extremes.cli._rainflow_job import CountOptions
 from bayes_extremes.cli._sections import InputPath, PartKeys, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
     from bayes_extremes._kinds import SavedFit
-    from bayes_extremes.fatigue import FatigueLife, SNCurve, SNFit
+    from bayes_extremes.fatigue import FatigueLife, LifeAnswer, SNCurve, SNFit
     from bayes_extremes.inference.internal import Answer
     from bayes_extremes.processes import ProcessFit
     from bayes_extremes.reliability import Distribution
@@ -140,56 +144,92 @@ class _Load(_Side):
         return {"load": load, **self.model_dump(exclude={*_Side.model_fields, "site"})}
 
 
-class _Curve(_Source):
-    slope: float | None = None
-    cycles: float | None = None
-    amplitude: float | None = None
-    range: float | None = None
-    log_life_sd: float = 0.0
-    knee_cycles: float | None = None
-    second_slope: float | None = None
-    cutoff_cycles: float | None = None
-
+class _Curve(_Source, CurveKeys):
     def built(self, fitter: _Fitter) -> "SNFit | SNCurve":
-        from bayes_extremes.fatigue import SNCurve
-
-        constants = self.model_dump(exclude=set(_Source.model_fields))
-        if self.fit or self.model_file:
-            self.only("fatigue.curve", "a fit", *constants)
-            return cast("SNFit", self.fitted("fatigue.curve", ("sn",), fitter))
-        if self.slope is None or self.cycles is None:
-            raise InputError(
-                "[fatigue.curve] needs a fit, or slope, cycles and a stress. Add them."
-            )
-        return SNCurve.basquin(**constants)
+        if not (self.fit or self.model_file):
+            return self.curve()
+        self.only("fatigue.curve", "a fit", *sorted(set(CurveKeys.model_fields) - {"fit"}))
+        return cast("SNFit", self.fitted("fatigue.curve", ("sn",), fitter))
 
 
 class _FatigueLoad(_Source):
+    """A process fit, or the model file of a process or of a rainflow count."""
+
     method: str = "rainflow"
     factor: float
     active_share: float = 1.0
 
-
-class _Fatigue(Section):
-    curve: _Curve
-    load: _FatigueLoad
-    critical_damage: float = 1.0
-    critical_damage_log_sd: float = 0.0
-    ultimate: float | None = None
-
-    def built(self, fitter: _Fitter) -> "FatigueLife":
+    def life(self, fitter: _Fitter, **options: Any) -> "FatigueLife":
         from bayes_extremes import fatigue
         from bayes_extremes.fatigue.internal import count_signal
 
-        fit = cast("ProcessFit | None", self.load.fitted("fatigue.load", ("process",), fitter))
+        options |= self.model_dump(include={"factor", "active_share"})
+        if self.method == "rainflow" and self.model_file and not self.fit:
+            job = fitter.read(self.model_file)
+            if isinstance(job, TableJob) and job.model in ("process", "rainflow"):
+                counting = job.options.model_dump(include=set(CountOptions.model_fields))
+                return fatigue.assess_life(
+                    job.data.read(), **job.roles(), **counting, **options
+                ).life
+        fit = cast("ProcessFit | None", self.fitted("fatigue.load", ("process",), fitter))
         if fit is None:
-            raise InputError("[fatigue.load] needs a process fit or its model file. Name one.")
-        options = self.model_dump(exclude={"curve", "load"})
-        options |= self.load.model_dump(include={"factor", "active_share"})
-        curve, signal = self.curve.built(fitter), fit.model.data.signal
-        if self.load.method != "rainflow":
-            return fatigue.fatigue_life(curve, fit, method=self.load.method, **options)
-        return fatigue.fatigue_life(curve, count_signal(signal), **options)
+            raise InputError(
+                "[fatigue.load] needs a file, a process fit or a model file. Name one."
+            )
+        if self.method != "rainflow":
+            return fatigue.fatigue_life(load=fit, method=self.method, **options)
+        return fatigue.fatigue_life(load=count_signal(fit.model.data.signal), **options)
+
+
+def _only_life(answer: "LifeAnswer") -> "FatigueLife":
+    if len(answer.channels) > 1:
+        raise InputError(
+            f"A reliability model is of one detail, but its load has {len(answer.channels)} "
+            f"channels. Keep one: {next(iter(answer.channels))} fails first."
+        )
+    return answer.life
+
+
+class _FatigueTable(LifeData, LoadOptions):
+    """A record, a histogram or a spectrum, with the keys that ``life`` takes."""
+
+    def life(self, fitter: _Fitter, **options: Any) -> "FatigueLife":
+        from bayes_extremes.fatigue import assess_life
+
+        if twice := self.model_fields_set & set(options):
+            raise InputError(f"[fatigue] and its load both give {twice.pop()}. Keep one.")
+        return _only_life(assess_life(**self.keywords() | options))
+
+
+def _kind_of_load(given: object) -> str:
+    return "_table" if isinstance(given, dict) and "file" in given else "_fit"
+
+
+class _Fatigue(Section):
+    """A curve and a load, or the model file of a ``life`` analysis, which has both."""
+
+    model_file: InputPath | None = None
+    curve: Annotated[_Curve | None, BeforeValidator(curve_keys)] = None
+    load: Annotated[
+        Annotated[_FatigueLoad | None, Tag("_fit")] | Annotated[_FatigueTable, Tag("_table")],
+        Discriminator(_kind_of_load),
+    ] = None
+    critical_damage: float = 1.0
+    critical_damage_log_sd: float = 0.0
+    correction: str | None = None
+    ultimate: float | None = None
+    walker_exponent: float | None = None
+    mean_stress: float | None = None
+
+    def built(self, fitter: _Fitter) -> "FatigueLife":
+        if self.model_file and self.model_fields_set == {"model_file"}:
+            if not isinstance(job := fitter.read(self.model_file), LifeJob):
+                raise InputError(f"[fatigue] needs a life model file, not a {job.model} one.")
+            return _only_life(job.run(fitter.settings))
+        if self.model_file or not (self.curve and self.load):
+            raise InputError("[fatigue] needs a curve and a load, or else a life model_file alone.")
+        options = self.model_dump(exclude={"curve", "load"}, exclude_unset=True)
+        return self.load.life(fitter, curve=self.curve.built(fitter), **options)
 
 
 class ReliabilityJob(Job):

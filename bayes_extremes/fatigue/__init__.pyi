@@ -1,4 +1,5 @@
 from ._answer import SNAnswer as SNAnswer
+from ._assessment import assess_life as assess_life
 from ._count_answer import RainflowAnswer as RainflowAnswer
 from ._count_answer import count_record as count_record
 from ._crossland import crossland as crossland
@@ -8,6 +9,7 @@ from ._damage import miner_damage as miner_damage
 from ._damage import oscillation_damage as oscillation_damage
 from ._fit import SNFit as SNFit
 from ._life import FatigueLife as FatigueLife
+from ._life_answer import LifeAnswer as LifeAnswer
 from ._loading import fatigue_life as fatigue_life
 from ._mean_stress import goodman as goodman
 from ._model import SNModel as SNModel

@@ -35,11 +35,6 @@ _ENVIRONMENTS = {
 _NAME = re.compile(r"(?P<code>en1993|dnv)[-\w]*:(?P<detail>[^:]*)(?::(?P<kind>.*))?")
 
 
-def is_code_curve(name: str) -> bool:
-    """Whether the text begins as the name of a code's curve does."""
-    return bool(_NAME.fullmatch(name.replace(" ", "").lower()))
-
-
 def _eurocode(category: str, kind: str) -> tuple[str, dict[str, float]]:
     if kind not in ("direct", "shear"):
         raise unknown_name("kind of stress", kind, ("direct", "shear"))

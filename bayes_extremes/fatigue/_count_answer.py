@@ -72,6 +72,13 @@ class RainflowAnswer(Answer):
             facts["hysteresis"] = f"{size:g}, which left out {self.cycles.filtered:,.1f} cycles"
         return facts
 
+    @property
+    def headline(self) -> str:
+        """The number of cycles and the largest range, in one sentence."""
+        total = f"{self.cycles.count.sum():,.1f}".removesuffix(".0")
+        largest = f"{number(self.cycles.range.max(initial=0.0), 3)} {self.cycles.unit or ''}"
+        return f"The record holds {total} cycles, and the largest has a range of {largest.strip()}."
+
     def _own_warnings(self) -> list[CodedWarning]:
         return list(self.cycles.warnings)
 
@@ -160,7 +167,7 @@ class RainflowAnswer(Answer):
                 "Damage-equivalent range",
                 ["S-N slope", labelled("Range", unit), "Sum of count × range^slope"],
                 [
-                    [f"{row['slope']:g}", number(row["range"]), number(row["range_power_sum"], 7)]
+                    [f"{row['slope']:g}", number(row["range"]), number(row["range_power_sum"])]
                     for row in self._equivalents
                 ],
                 "The constant range that does the same damage in "

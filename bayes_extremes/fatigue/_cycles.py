@@ -174,7 +174,7 @@ class Cycles:
             step = np.where(self.rising, self.amplitude, -self.amplitude)
             axes = [self.mean - step, self.mean + step]
         given: Any = bins
-        pair = given if np.iterable(given) and len(given) == 2 else (given, given)
+        pair = given if hasattr(given, "__len__") and len(given) == 2 else (given, given)
         if not all(np.iterable(x) or (isinstance(x, int | np.integer) and x > 0) for x in pair):
             pair = (given, given)  # the two edges of one bin
         edges = []

@@ -32,8 +32,6 @@ def as_curve(given: SNCurve | SNFit | str) -> SNCurve:
 
 def basis_of(given: SNCurve | SNFit | str) -> CurveBasis:
     """What a curve or a fit assumes of the stresses that it is given."""
-    if isinstance(given, SNFit):
-        return CurveBasis.of_tests(given.model.data.unit, given.model.data.ultimate, given.warnings)
     return as_curve(given).details.basis
 
 

@@ -74,14 +74,19 @@ def loadings(
     stress: StressOptions,
     weights: Weights,
     options: Mapping[str, object],
+    units: Sequence[str | None] | None = None,
 ) -> list[Loading]:
-    """Each load with its stress and its share. One that occurs so often a year repeats exactly."""
+    """Each load with its stress and its share. One that occurs so often a year repeats exactly.
+
+    ``units`` stand in for those that the loads know.
+    """
     shares, spans = weights.timing(spans)
     result = []
-    for load, share, span in zip(loads, shares.tolist(), spans, strict=True):
+    for i, (load, share, span) in enumerate(zip(loads, shares.tolist(), spans, strict=True)):
         if weights.per_year is not None and not isinstance(load, Cycles):
             raise InputError("--per-year is for counted cycles. Give this load a --share of time.")
         unit, has_means = _rates.unit_and_means(load)
+        unit = units[i] if units else unit
         given = {**options, "duration": span}
         given["repeats"] = given.get("repeats") or weights.per_year is not None or None
         given = {name: value for name, value in given.items() if value is not None}

@@ -226,8 +226,9 @@ def count_signal(
     # A count assumes nothing of the signal, so a changing mean or scatter is no fault.
     for warning in signal.warnings:
         if warning.code == "spikes" and signal.spikes.size:
+            unit = f" {signal.unit}" * bool(signal.unit)
             rest = np.ptp(np.delete(signal.values, signal.spikes))
-            effect = f" Without them the largest range is {number(rest, 2)}."
+            effect = f" Without them the largest range is {number(rest, 3)}{unit}."
             warnings.append(replace(warning, message=warning.message + effect))
         elif warning.code not in ("gaps", "drift", "unsteady"):
             warnings.append(warning)

@@ -116,9 +116,10 @@ class StressOptions:
         return self.basis.correction or self.asked
 
     def _conversion(self, unit: str | None) -> float | None:
-        """The curve's units in one of the load's, if both are known units of stress."""
-        load, curve = megapascals(unit), megapascals(self.basis.unit)
-        return load / curve if load and curve else None
+        """The curve's units in one of the load's, if both are stresses or both are strains."""
+        load, curve = _key(unit), _key(self.basis.unit)
+        sizes = next((x for x in (_MEGAPASCALS, _STRAINS) if load in x and curve in x), None)
+        return sizes[load] / sizes[curve] if sizes else None
 
     def _per_unit(self, unit: str | None) -> float:
         if self.factor is not None:
@@ -130,13 +131,26 @@ class StressOptions:
                     f"--modulus is for strains, but the record's unit is {unit or 'not known'}. "
                     "Give --unit microstrain or --unit strain, or leave the modulus out."
                 )
+            if wanted and not megapascals(wanted):
+                raise InputError(
+                    f"--modulus gives a stress, but the curve is in {wanted}. Drop it."
+                )
             return strain * _modulus(self.modulus, wanted)
         if conversion := self._conversion(unit):
             return conversion
         if unit and wanted and _key(unit) != _key(wanted):
-            remedy = "--modulus, such as 210GPa" if strain else f"--factor, in {wanted} per {unit}"
+            remedy = f"--factor, in {wanted} per {unit}"
+            remedy = "--modulus, such as 210GPa" if strain and megapascals(wanted) else remedy
             raise InputError(f"The load is in {unit} and the curve in {wanted}. Give {remedy}.")
         return 1.0
+
+    def stress_unit(self, unit: str | None) -> str | None:
+        """The unit in which a load of this ``unit`` enters the curve, if that is known."""
+        if self.basis.unit or self.factor is not None:
+            return self.basis.unit
+        if self.modulus is None:
+            return unit
+        return "MPa" if str(self.modulus).rstrip()[-1:].isalpha() else None
 
     def for_load(self, unit: str | None, *, has_means: bool) -> Stress:
         """The rule for one load, with a warning for whatever it has to assume."""
@@ -152,6 +166,12 @@ class StressOptions:
             message = (
                 f"The load is in {unit}, and the curve, which names no unit, was taken to be too. "
                 "If it is a curve of stress, give --modulus."
+            )
+            warnings.append(CodedWarning("units", message))
+        if self.basis.unit is None and self.factor is None and megapascals(unit) not in (None, 1):
+            message = (
+                f"The load is in {unit}, and the curve, which names no unit, was taken to be too. "
+                "If it is in another, give the curve its unit, such as unit=MPa."
             )
             warnings.append(CodedWarning("units", message))
         if self.correction and not has_means and self.mean_stress is None:

@@ -59,6 +59,21 @@ class ProcessAnswer(Answer):
     def _own_warnings(self) -> list[CodedWarning]:
         return self._posterior.horizon_warnings(max((*self._periods, *self._lives), default=0.0))
 
+    @property
+    def headline(self) -> str:
+        """The largest value in the longest life, in one sentence."""
+        if not self._lives:
+            return ""
+        maximum = max(self.details.maxima, key=lambda each: each.life_seconds)
+        unit = self.fit.model.data.signal.unit
+        median, high = (
+            f"{number(maximum.quantile(p), 3)} {unit or ''}".strip() for p in (0.5, 0.95)
+        )
+        return (
+            f"The largest value in {maximum.life_text} is about {median}, with a 5 % chance of "
+            f"exceeding {high}."
+        )
+
     def _results(self) -> dict[str, Any]:
         return {
             "return_levels": [
@@ -75,7 +90,7 @@ class ProcessAnswer(Answer):
         }
 
     def tables(self) -> list[Table]:
-        """Lay out the maxima and the return levels.
+        """Lay out the maxima, the return levels, and each form of an average.
 
         Returns
         -------
@@ -92,6 +107,17 @@ class ProcessAnswer(Answer):
         rows = [[name, number(level.median), level.interval] for name, level in levels.items()]
         columns = ["Return period", "Level", "95 % interval"]
         note = "The level is upcrossed once in each such period on average."
-        return life_tables + [Table(labelled("Return levels", unit), columns, rows, note)] * bool(
-            rows
-        )
+        life_tables += [Table(labelled("Return levels", unit), columns, rows, note)] * bool(rows)
+        return life_tables + self._form_tables()
+
+    def _form_tables(self) -> list[Table]:
+        if len(self.fit.forms) < 2 or not self._lives:
+            return []
+        life, rows = max(self._lives), []
+        for form in self.fit.forms:
+            maximum = ProcessPosterior(form.data, form.draws, self._posterior.grid).maximum(life)
+            rows.append([form.name, f"{100 * form.weight:.0f} %", number(maximum.quantile(0.5), 3)])
+        heading = f"Median maximum in {tables.duration_text(life)}"
+        columns = ["Form", "Weight", labelled(heading, self.fit.model.data.signal.unit)]
+        note = "The results above average over these, by the record's skewness and kurtosis."
+        return [Table("Each form alone", columns, rows, note)]

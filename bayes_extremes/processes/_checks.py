@@ -34,7 +34,7 @@ def record_warnings(posterior: ProcessPosterior) -> list[CodedWarning]:
         effect = "too low" if skewness > 0 or kurtosis - 3 > limits[1] else "wrong"
         message = (
             f"The record is not Gaussian (skewness {skewness:.2f}, kurtosis {kurtosis:.2f}), "
-            f"so these maxima are likely {effect}. Give --transform hermite."
+            f"so these maxima are likely {effect}. Fit again with --transform hermite."
         )
         warnings.append(CodedWarning("non-gaussian", message))
     if crossings.hermite is not None and (

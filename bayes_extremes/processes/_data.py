@@ -8,7 +8,7 @@ from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.gaussian import shape_statistics
 from bayes_extremes.processes.spectra import Periodogram, Signal, shape_parameters
 
-TRANSFORMS = ("none", "hermite")
+TRANSFORMS = ("auto", "none", "hermite")
 
 
 @dataclass(frozen=True, eq=False)

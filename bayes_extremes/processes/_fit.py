@@ -1,6 +1,7 @@
 """`ProcessFit`: crossing rates, return levels and maxima with the spectrum's uncertainty."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
     Fit,
+    FittedForm,
     MaximumPrediction,
     announce,
     checked_probability,
@@ -24,6 +26,7 @@ from bayes_extremes.processes._answer import ProcessAnswer
 from bayes_extremes.processes._arguments import Duration, seconds
 from bayes_extremes.processes._checks import record_warnings
 from bayes_extremes.processes._data import ProcessData
+from bayes_extremes.processes._forms import NAMES, averaged_shape, fitted_forms
 from bayes_extremes.processes._posterior import ProcessPosterior
 from bayes_extremes.processes.gaussian import DEFAULT_METHOD
 from bayes_extremes.processes.spectra import Spectrum, scaled_to_std
@@ -54,7 +57,23 @@ class ProcessFit(Fit[ProcessData]):
         """The draws in the form that the package's other parts use. Any release may change it."""
         inputs = self.idata["constant_data"].to_dataset()
         grid = {str(name): read_only(variable.values) for name, variable in inputs.items()}
-        return ProcessPosterior(self.model.data, self.posterior_draws, grid)
+        shape = averaged_shape(self.forms[1]) if len(self.forms) > 1 else {}
+        return ProcessPosterior(self.model.data, self.posterior_draws | shape, grid)
+
+    @cached_property
+    def forms(self) -> tuple[FittedForm[ProcessData], ...]:
+        """The forms that every prediction averages over, each with its ``name`` and ``weight``.
+
+        By default the Hermite transformation joins the Gaussian form if the record calls for it.
+        """
+        data, draws = self.model.data, self.posterior_draws
+        both = fitted_forms(data, draws, self.idata) if data.transform == "auto" else ()
+        return both or (FittedForm(self.form_name, 1.0, data, draws, draws["std"].size),)
+
+    @property
+    def form_name(self) -> str:
+        """The form that `parameters`, `draws` and ``idata`` describe."""
+        return NAMES.get(self.model.data.transform, NAMES["none"])
 
     def spectrum(self, draw: int | None = None) -> Spectrum:
         """Return the fitted spectrum, without measurement noise.
@@ -67,7 +86,20 @@ class ProcessFit(Fit[ProcessData]):
         Returns
         -------
         Spectrum
+            It holds neither the record's mean nor any transformation, so give `fatigue_life` and
+            `ReliabilityModel` the fit itself.
+
+        Warns
+        -----
+        AnalysisWarning
+            If the fit is not Gaussian.
         """
+        if self.details.crossings.hermite is not None:
+            message = (
+                "The record is not Gaussian, and a spectrum cannot say so: maxima and damage that "
+                "are worked out from it alone may be too low. Ask the fit itself."
+            )
+            announce([CodedWarning("non-gaussian", message)])
         density = (
             self.details.densities(self.details.spread_rows(500) if draw is None else [draw])
             .mean(axis=0)
@@ -145,6 +177,7 @@ class ProcessFit(Fit[ProcessData]):
         Returns
         -------
         MaximumPrediction
+            Its ``warnings`` include those of the record and the fit.
 
         Raises
         ------
@@ -153,7 +186,7 @@ class ProcessFit(Fit[ProcessData]):
         """
         prediction = self.details.maximum(seconds(life, "life"), method)
         announce(prediction.warnings)
-        return prediction
+        return replace(prediction, warnings=(*self.warnings, *prediction.warnings))
 
     def answer(
         self,

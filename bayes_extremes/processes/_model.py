@@ -19,6 +19,7 @@ from bayes_extremes.inference.internal import (
 from bayes_extremes.processes._arguments import Duration
 from bayes_extremes.processes._data import TRANSFORMS, ProcessData
 from bayes_extremes.processes._fit import ProcessFit
+from bayes_extremes.processes._forms import GAUSSIAN_SHAPE, PRIOR_SDS, hermite_weight
 from bayes_extremes.processes.spectra import FAMILIES, Signal, read_signal, spectral_inputs
 from bayes_extremes.tables.internal import Column, MissingCodes, TableLike
 
@@ -44,7 +45,8 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
         The family of spectra: ``"flexible"``, ``"jonswap"``, ``"pierson-moskowitz"`` or
         ``"oscillator"``.
     transform
-        ``"hermite"`` for a skewed or heavy-tailed record. Otherwise the process is Gaussian.
+        ``"none"`` for a Gaussian process, or ``"hermite"`` for a skewed or heavy-tailed one. By
+        default the fit averages over the two if the record calls for the second.
     detrend
         Whether to take out a straight drift first.
     priors
@@ -96,7 +98,7 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
     ) -> None:
         if spectrum not in FAMILIES:
             raise unknown_name("spectrum", spectrum, FAMILIES)
-        if (transform := transform or "none") not in TRANSFORMS:
+        if (transform := transform or "auto") not in TRANSFORMS:
             raise unknown_name("transform", transform, TRANSFORMS)
         signal = read_signal(
             table,
@@ -124,12 +126,12 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
             Parameter("band_level", "periodogram over fitted spectrum; near 1", level, POSITIVE),
         ]
         if self.data.transform == "hermite":
-            parameters.append(
-                Parameter("skewness", "0 for a Gaussian", Prior("Normal", mu=0, sigma=2))
-            )
-            parameters.append(
-                Parameter("kurtosis", "3 for a Gaussian", Prior("Normal", mu=3, sigma=10))
-            )
+            parameters += [
+                Parameter(
+                    name, f"{mu:g} for a Gaussian", Prior("Normal", mu=mu, sigma=PRIOR_SDS[name])
+                )
+                for name, mu in GAUSSIAN_SHAPE.items()
+            ]
         return parameters
 
     def _inputs(self) -> xr.Dataset:
@@ -159,6 +161,7 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
             The content of its ``data`` key.
         """
         skewness, kurtosis = self.data.shape_statistics[0]
+        transform = "hermite" if hermite_weight(self.data) else "none"
         statistics = {
             "skewness": skewness,
             "kurtosis": kurtosis,
@@ -167,7 +170,7 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
         return (
             self.data.signal.summary()
             | statistics
-            | {"spectrum": self.data.family, "transform": self.data.transform}
+            | {"spectrum": self.data.family, "transform": transform}
         )
 
     def facts(self) -> dict[str, str]:
@@ -179,11 +182,10 @@ class ProcessModel(Model[ProcessData, ProcessFit]):
             One line of text under each heading.
         """
         skewness, kurtosis = self.data.shape_statistics[0]
-        kind = (
-            "Hermite transformation of a Gaussian"
-            if self.data.transform == "hermite"
-            else "Gaussian"
-        )
+        kind, weight = "Gaussian", hermite_weight(self.data)
+        if weight:
+            kind = "Hermite transformation of a Gaussian"
+            kind += f" (weight {100 * weight:.0f} %)" * (self.data.transform == "auto")
         facts = self.data.signal.facts() | {
             "shape": f"skewness {skewness:.2f}, kurtosis {kurtosis:.2f}"
         }

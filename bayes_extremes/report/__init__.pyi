@@ -1,4 +1,5 @@
 from ._arrivals import plot_intensity as plot_intensity
+from ._life import plot_damage as plot_damage
 from ._load_forms import plot_forms as plot_forms
 from ._load_forms import plot_parts as plot_parts
 from ._load_sensitivity import plot_sensitivity as plot_sensitivity

@@ -17,6 +17,12 @@ type Result = dict[str, float] | float | None  # an estimate with its interval, 
 
 _MOST_DRAWN = 200
 _ENDS = ("median", "lower", "upper")
+_FATIGUE_LIFE = {
+    "life_years": "life in years",
+    "design_years": "predictive life in years",
+    "remaining_years": "remaining years",
+    "damage": "Miner's sum",
+}
 
 
 def _span(row: dict[str, Any], key: str) -> str:
@@ -57,8 +63,14 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Result]]:
         yield f"characteristic life at {stress:g}", row["characteristic"]
     for row in summary.get("strengths", ()):
         yield f"characteristic strength at {row['cycles']:g} cycles", row["characteristic"]
+    for key, label in _FATIGUE_LIFE.items():
+        if summary.get(key) is not None:
+            yield label, summary[key]
+    for row in summary.get("service", ()):
+        yield f"Miner's sum in {_span(row, 'life')}", row["damage"]
     for row in summary.get("equivalent", ()):
-        yield f"equivalent range, slope {row['slope']:g}", row["range"]
+        period = f" in {_span(row, 'life')}" if row.get("life_years") else ""
+        yield f"equivalent range{period}, slope {row['slope']:g}", row["range"]
     for key in ("largest_range", "total_cycles"):
         if key in summary:
             yield key.replace("_", " "), summary[key]

@@ -154,7 +154,7 @@ def charts(answer: ProcessAnswer) -> list[Chart]:
 
 def method(answer: ProcessAnswer) -> list[str]:
     """How the numbers were found."""
-    hermite = answer.fit.model.data.transform == "hermite"
+    hermite = answer.details.posterior.crossings.hermite is not None
     return [
         "The load is a stationary Gaussian process"
         + ", passed through a cubic that matches the record's skewness and kurtosis" * hermite

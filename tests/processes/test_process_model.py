@@ -96,17 +96,37 @@ def test_hermite_matches_its_moments_and_inverts(skewness, kurtosis):
     assert_allclose(hermite.inverse(x), z, atol=1e-6)
 
 
-def test_a_skewed_record_is_warned_of_and_hermite_mends_it():
+def test_a_skewed_record_is_transformed_unless_a_gaussian_is_asked_for(tmp_path):
     def skewed(x):
         return np.exp(x / 9)
 
     record = skewed(SEA.simulate(40_000, 0.5, seed=7))
     true = np.median(skewed(SEA.simulate(3600, 0.25, size=400, seed=8).max(axis=1)))
-    gaussian, mended = fitted(record, step=0.5), fitted(record, step=0.5, transform="hermite")
+    gaussian, mended, default = (
+        fitted(record, step=0.5, transform=name) for name in ("none", "hermite", None)
+    )
     assert (
         "non-gaussian" in codes(gaussian) and gaussian.maximum("1h").level(0.5).upper < 0.92 * true
     )
     assert not mended.warnings and holds(mended.maximum("1h").level(0.5), true)
+    level, alone = (fit.maximum("1h").level(0.5) for fit in (default, mended))
+    assert not default.warnings and default.forms[1].weight > 0.99
+    assert level.median == pytest.approx(true, rel=0.03)
+    assert level.sd == pytest.approx(alone.sd, rel=0.15)
+    default.save(tmp_path / "fit.nc")
+    assert bx.open_fit(tmp_path / "fit.nc").maximum("1h").level(0.5) == level
+    assert "non-gaussian" in codes(gaussian.maximum("1h"))
+    with pytest.warns(bx.AnalysisWarning, match="a spectrum cannot say so"):
+        default.spectrum()
+
+
+def test_gaussian_seas_seldom_call_for_the_transformation_and_steep_ones_do():
+    def share(records):
+        summaries = [bx.ProcessModel(x, step=0.5).data_summary() for x in records]
+        return np.mean([summary["transform"] == "hermite" for summary in summaries])
+
+    seas = SEA.simulate(1800, 0.5, size=50, seed=9) / SEA.std
+    assert share(seas) < 0.15 and share(seas + 0.04 * seas**2) > 0.9  # a skewness of 0.24
 
 
 def test_gaps_are_split_and_jitter_is_accepted():
@@ -166,5 +186,7 @@ def test_the_command_runs_on_the_real_sea(command, shared_data):
     flags = ["--value", "elevation_m", "--time", "time_s", "--seed", 1, "--json"]
     status, out, _ = command("process", shared_data / "wafo_sea.csv", *flags)
     summary = json.loads(out)
-    assert status == 0 and [item["code"] for item in summary["warnings"]] == ["non-gaussian"]
+    assert status == 0 and not summary["warnings"] and summary["forms"][1]["weight"] > 0.99
+    # The highest of its 40 minutes' crests is 1.88 m, which three hours will probably exceed.
+    assert summary["maxima"][0]["load"]["quantiles"]["0.5"] > 2
     assert 4 * summary["parameters"]["std"]["median"] == pytest.approx(1.892, rel=0.005)
