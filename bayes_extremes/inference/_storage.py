@@ -1,15 +1,17 @@
 """The ``fit.nc`` format."""
 
+import io
 import json
 import os
-import sys
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from xarray.backends import H5NetCDFStore
+from xarray.backends.locks import HDF5_LOCK
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._files import versions
@@ -36,10 +38,13 @@ def fit_bytes[D, F: Warned](model: Model[D, F], idata: xr.DataTree) -> bytes:
         "priors": json.dumps({name: prior.as_dict() for name, prior in model.priors.items()}),
         "versions": idata.attrs.get("versions") or json.dumps(versions()),
     }
-    with _writing, ExitStack() as stack:
-        if "distributed" in sys.modules:  # xarray would ask the cluster to lock this memory
-            stack.enter_context(sys.modules["dask"].config.set(scheduler="synchronous"))
-        return bytes(tree.to_netcdf(engine="h5netcdf"))
+    content = io.BytesIO()
+    # `DataTree.to_netcdf` would import Dask, and ask any cluster for a lock on this memory.
+    with _writing, closing(H5NetCDFStore.open(content, "w", lock=HDF5_LOCK)) as store:
+        for node in tree.subtree:
+            group = store if node is tree else store.get_child_store(node.path)
+            node.to_dataset(inherit=False).dump_to_store(group)
+    return content.getvalue()
 
 
 def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Callable[[], Any]]) -> Any:

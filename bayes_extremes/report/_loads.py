@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from scipy import stats
+from scipy import special
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Fit
@@ -230,9 +230,8 @@ def plot_quantiles(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
             variates = _variates(fit, seen, sample.covariate)
             seen = evaluate(extreme_at_variate, NO_TABLE, variates, *typical)
         seen = np.sort(seen)[::-1][ranks]
-    order = stats.beta(ranks + 1, count - ranks)
-    expected = level(order.median())
-    high, low = map(level, order.interval(0.95))
+    order = special.betaincinv(ranks + 1, count - ranks, [[0.025], [0.5], [0.975]])
+    high, expected, low = map(level, order)
     ax.fill_between(expected, low, high, color=BLUE, alpha=0.18, lw=0)
     ax.plot(expected, expected, color=BLUE, linewidth=1)
     style.dots(ax, expected, sign * seen, color="black")

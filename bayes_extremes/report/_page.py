@@ -6,6 +6,7 @@ import io
 import threading
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import matplotlib
@@ -19,15 +20,25 @@ from bayes_extremes.report._style import Chart, lay_out
 
 # Matplotlib's settings belong to the whole process, so threads take turns to draw.
 _drawing = threading.Lock()
+_SETTINGS: Any = {
+    "font.size": 9.5,
+    "svg.hashsalt": "bayes-extremes",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 
 
 def _image(chart: Chart) -> str:
     """The figure as a data address. Inside an ``img``, SVG can run and fetch nothing."""
     svg = io.BytesIO()
-    with _drawing, matplotlib.rc_context({"font.size": 9.5, "svg.hashsalt": "bayes-extremes"}):
+    with _drawing, matplotlib.rc_context(_SETTINGS):
         figure = Figure()
         axes = lay_out(figure, chart.panels or 1)
         chart.draw(axes if chart.panels else axes[0])
+        # With a layout engine in place, saving would draw the whole figure twice.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 

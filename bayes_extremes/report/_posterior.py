@@ -39,7 +39,7 @@ def plot_priors(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
     """
     drawn = panels(axes, len(_inferred(fit)))
     for ax, parameter in zip(drawn, _inferred(fit), strict=True):
-        draws, prior = fit.draws(parameter.name), fit.model.priors[parameter.name].to_scipy()
+        draws, prior = fit.draws(parameter.name), fit.model.priors[parameter.name]
         low, high = np.quantile(draws, [0.002, 0.998])
         in_logs = parameter.domain == POSITIVE and high > 20 * low
         values = np.log(draws) if in_logs else draws
@@ -49,7 +49,8 @@ def plot_priors(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
         x = np.exp(x) if in_logs else x[(x > parameter.domain[0]) & (x < parameter.domain[1])]
         edges = np.exp(edges) if in_logs else edges
         ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.55, label="posterior")
-        ax.plot(x, prior.pdf(x) * (x if in_logs else 1), color=GREY, label="prior")
+        density = np.gradient(prior.cdf(x), np.log(x) if in_logs else x)
+        ax.plot(x, density, color=GREY, label="prior")
         ax.set(xlabel=axis_label(parameter.name, parameter.unit), yticks=[])
         if in_logs:
             log_x(ax)
@@ -82,6 +83,7 @@ def plot_traces(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
         chains = fit.draws(parameter.name).reshape(fit.diagnostics.chains, -1)
         ax.plot(chains.T, linewidth=0.4, alpha=0.6, rasterized=True)
         ax.set(xlabel="Draw", ylabel=axis_label(parameter.name, parameter.unit))
+        ax.locator_params(nbins=3)  # ticks take most of a small panel's drawing time
     return drawn
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogFormatter
-from scipy import special, stats
+from scipy import special
 
 from bayes_extremes.fatigue import SNAnswer
 from bayes_extremes.fatigue.internal import FLATTEST, SNData, SNPosterior
@@ -77,9 +77,9 @@ def plot_life_scatter(fit: Fit[SNData], ax: Axes | None = None) -> Axes:
     ax, data, posterior = style.panel(ax), fit.model.data, SNPosterior.of(fit)
     counted = ~data.runout if data.curve == "limit" else slice(None)
     scores, out = posterior.residuals()[counted], data.runout[counted]
-    seen = stats.ecdf(stats.CensoredData.right_censored(scores, out)).cdf
+    levels, seen = style.kaplan_meier(scores, out)
     broke = np.sort(scores[~out])
-    shares = (seen.evaluate(broke) + seen.evaluate(broke - 1e-9)) / 2
+    shares = ((seen + np.append(0, seen[:-1])) / 2)[np.searchsorted(levels, broke)]
     style.dots(ax, special.ndtri(shares), broke, color="black")
     ax.axline((0, 0), slope=1, color=BLUE, linewidth=1)
     ax.set(xlabel="Normal score of the rank", ylabel="Normal score under the fit")

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
-from scipy import stats
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Fit, spread_evenly
@@ -186,9 +185,8 @@ def plot_strength_distributions(
             sd, half = np.nan_to_num(specimens.sd[rows]), np.full(rows.size, 0.5)
             ax.errorbar(values, half, xerr=sd, fmt="o", color=GREY, label="mean, sd")
         else:
-            seen = stats.ecdf(stats.CensoredData.right_censored(values, held)).cdf
-            steps = np.append(0, seen.probabilities)
-            at = np.append(x[0], seen.quantiles)
+            levels, shares = style.kaplan_meier(values, held)
+            at, steps = np.append(x[0], levels), np.append(0, shares)
             ax.step(at, steps, where="post", color="black", linewidth=1, label="tests")
         ax.set_title(title, fontsize="small")
         ax.set_xlabel(style.axis_label("Strength", fit.model.data.strength_unit))

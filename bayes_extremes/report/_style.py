@@ -87,6 +87,16 @@ def dots(ax: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
     ax.plot(x, y, linestyle="none", rasterized=np.size(x) > 1000, **style)
 
 
+def kaplan_meier(values: Array, censored: ArrayLike) -> tuple[Array, Array]:
+    """The distinct values, and the estimated share that fails at or below each.
+
+    ``scipy.stats.ecdf`` gives the same, but takes longer to import than a figure does to draw.
+    """
+    levels, place, counts = np.unique(values, return_inverse=True, return_counts=True)
+    failures, at_risk = np.bincount(place, np.logical_not(censored)), np.cumsum(counts[::-1])[::-1]
+    return levels, 1 - np.cumprod(1 - failures / at_risk)
+
+
 def log_x(ax: Axes) -> None:
     """A logarithmic x axis with ordinary numbers on it. Call it after drawing."""
     ax.set_xscale("log")

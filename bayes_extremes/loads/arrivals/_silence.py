@@ -68,7 +68,9 @@ def find_silences(hours: Array, spans: Array, period: float | None, start: Array
     # The mean gap comes from the shorter nine tenths, which outages cannot stretch.
     typical = max(np.quantile(lengths, 0.9) / math.log(10), tick)
     suspects = order[lengths[order] > typical * math.log(hours.size / RARITY)]
-    from scipy.stats import qmc  # slow to import, and only events need it
+    if not suspects.size:
+        return np.empty((0, 2))
+    from scipy.stats import qmc  # slow to import, and only long gaps need it
 
     scores = special.ndtri(qmc.Sobol(3, seed=0).random(256)).T
     while suspects.size:

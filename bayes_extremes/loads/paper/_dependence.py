@@ -7,7 +7,6 @@ from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.loads._types import Indices
@@ -31,6 +30,8 @@ def _autocorrelation(series: ArrayLike, lags: int) -> Array:
     seen = values[~np.isnan(values)]
     if seen.size < 2 or not np.isfinite(seen).all() or np.ptp(seen) == 0:
         raise InputError("A scale of fluctuation needs finite values that vary. Check the series.")
+    from scipy import signal  # slow to import, and no fit needs it
+
     mean, products, pairs = seen.mean(), np.zeros(lags), np.zeros(lags)
     for before, stop in itertools.pairwise([-1, *np.flatnonzero(np.isnan(values)), values.size]):
         for start in range(before + 1, stop, _CHUNK):
