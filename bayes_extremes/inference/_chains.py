@@ -1,6 +1,7 @@
 """Draws of the No-U-Turn sampler, for a form that importance sampling does not suit."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -23,6 +24,10 @@ class Chains:
     def effective_size(self) -> float:
         """The number of independent draws that the run is worth."""
         return self.diagnostics.ess_bulk_min if self.diagnostics.converged else _UNCONVERGED_WORTH
+
+    def worth(self, effective_size: float) -> Self:
+        """The run as it is, since chains are not extended."""
+        return self
 
     def resampled(self, count: int, rng: np.random.Generator) -> dict[str, Array]:
         """So many draws in random order. None is repeated unless there are too few."""

@@ -7,18 +7,20 @@ draws works on the average.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 import xarray as xr
 
 from bayes_extremes.inference._array_density import ArrayDensity
+from bayes_extremes.inference._budget import Budget
 from bayes_extremes.inference._chains import Chains
 from bayes_extremes.inference._estimates import read_only
-from bayes_extremes.inference._importance import ImportanceSampler, Weighted
+from bayes_extremes.inference._importance import ImportanceSampler
 from bayes_extremes.inference._priors import Parameter
 from bayes_extremes.inference._sampling import Settings, sample
 from bayes_extremes.inference._warnings import CodedWarning
-from bayes_extremes.inference.backend import FastSampler, Recipe
+from bayes_extremes.inference.backend import FastSampler, OutOfTime, Recipe
 from bayes_extremes.ops.internal import Array
 
 MIXTURE_DRAWS = 2000
@@ -79,8 +81,22 @@ class FittedForm[D]:
         return f"{self.name}: weight {self.weight:.3f}"
 
 
-def _draws_of(sampler: ImportanceSampler | Chains) -> Weighted | Chains:
-    return sampler if isinstance(sampler, Chains) else sampler.draws
+class _Sample(Protocol):
+    """Draws of one form, weighted or from chains."""
+
+    @property
+    def effective_size(self) -> float: ...
+
+    @property
+    def log_evidence(self) -> float: ...
+
+    def resampled(self, count: int, rng: np.random.Generator) -> dict[str, Array]: ...
+
+
+class _Source(Protocol):
+    """Gives a form's draws, and first adds to them if it can and they are worth too little."""
+
+    def worth(self, effective_size: float) -> _Sample: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,21 +113,19 @@ class Average[D]:
     by_prediction: bool = False
     least_total: int = 0
 
-    def _sampler(
-        self, form: Form[D], settings: Settings, rng: np.random.Generator
-    ) -> ImportanceSampler | Chains:
+    def _source(
+        self, form: Form[D], settings: Settings, rng: np.random.Generator, budget: Budget
+    ) -> _Source:
         if form.density is not None:
-            return ImportanceSampler(form.density, rng)
+            return ImportanceSampler(form.density, rng, budget)
         recipe = form.recipe()
         route = FastSampler(recipe, lambda _: None)
         density = route.evaluator()
-        if not self.by_prediction:
-            return ImportanceSampler(density, rng)
-        if density.dimensions <= _MOST_DIMENSIONS:
-            sampler = ImportanceSampler(density, rng)
-            if sampler.draws.effective_size > _LEAST_EFFICIENCY * sampler.draws.log_ratios.size:
+        if not self.by_prediction or density.dimensions <= _MOST_DIMENSIONS:
+            sampler = ImportanceSampler(density, rng, budget)
+            if not self.by_prediction or sampler.draws.efficiency > _LEAST_EFFICIENCY:
                 return sampler
-        return Chains(*sample(route, recipe.inputs, settings))
+        return Chains(*sample(route, recipe.inputs, settings, budget))
 
     def fit(
         self,
@@ -119,15 +133,26 @@ class Average[D]:
         total: int = MIXTURE_DRAWS,
         own: Chains | None = None,
         settings: Settings | None = None,
+        budget: Budget | None = None,
     ) -> tuple[FittedForm[D], ...]:
         """Sample each form roughly, weigh them, then sample each as much as its weight needs.
 
         ``own`` is the run of the model's own graph, and ``settings`` those that it was made with.
+        The forms share what is left of the ``budget``.
         """
-        rng = np.random.default_rng([seed, len(self.forms)])
         settings = replace(settings or Settings(), seed=seed, progress=False)
-        samplers: list[ImportanceSampler | Chains] = [own] if own and self.by_prediction else []
-        samplers += [self._sampler(form, settings, rng) for form in self.forms[len(samplers) :]]
+        budget = budget or Budget()
+        rng = np.random.default_rng([seed, len(self.forms)])
+        sources: list[_Source] = [own] if own and self.by_prediction else []
+        try:
+            sources += [self._source(f, settings, rng, budget) for f in self.forms[len(sources) :]]
+            return self._fitted(sources, max(total, self.least_total), rng)
+        except OutOfTime:
+            raise budget.error() from None
+
+    def _fitted(
+        self, sources: Sequence[_Source], total: int, rng: np.random.Generator
+    ) -> tuple[FittedForm[D], ...]:
         pilots = [
             FittedForm(
                 form.name,
@@ -137,22 +162,21 @@ class Average[D]:
                 0,
                 draws.log_evidence,
             )
-            for form, draws in zip(self.forms, map(_draws_of, samplers), strict=True)
+            for form, draws in zip(self.forms, (source.worth(0) for source in sources), strict=True)
         ]
-        weights, total = self.weigh(pilots), max(total, self.least_total)
+        weights = self.weigh(pilots)
         counts = np.diff(np.round(total * np.cumsum(weights)), prepend=0).astype(int).tolist()
         fitted = []
-        for pilot, sampler, weight, count in zip(pilots, samplers, weights, counts, strict=True):
-            if isinstance(sampler, ImportanceSampler):
-                sampler.extend(count)
-            draws = _draws_of(sampler).resampled(max(count, _LEAST_DRAWS), rng)
+        for pilot, source, weight, count in zip(pilots, sources, weights, counts, strict=True):
+            enough = source.worth(count)
+            draws = enough.resampled(max(count, _LEAST_DRAWS), rng)
             fitted.append(
                 replace(
                     pilot,
                     weight=float(weight),
                     draws={name: read_only(values) for name, values in draws.items()},
                     count=count,
-                    effective_draws=_draws_of(sampler).effective_size,
+                    effective_draws=enough.effective_size,
                 )
             )
         return tuple(fitted)

@@ -4,7 +4,7 @@ import copy
 import inspect
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from types import MappingProxyType
@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import xarray as xr
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference._budget import Budget
 from bayes_extremes.inference._chains import Chains
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 from bayes_extremes.inference._display import Table, as_html, facts_table
 from bayes_extremes.inference._edits import CHANGED, EditableGraph
 from bayes_extremes.inference._forms import MIXTURE_DRAWS, Average, Form, form_groups
+from bayes_extremes.inference._parts import MetropolisSampler, Part, SideBySide
 from bayes_extremes.inference._priors import Parameter, Prior, PriorLike, with_priors
 from bayes_extremes.inference._sampling import Settings, sample
 from bayes_extremes.inference._warnings import Warned, announce
@@ -64,6 +66,10 @@ class Model[D, F: Warned](ABC):
     def _structure(self) -> Hashable:
         """Any option that changes the graph without showing in the names of inputs or priors."""
         return None
+
+    def _parts(self) -> Sequence[Part]:
+        """The graph in independent parts, if it is quicker to sample each by itself."""
+        return ()
 
     @classmethod
     def _form_of(cls, name: str, data: D, priors: Mapping[str, PriorLike]) -> Form[D]:
@@ -173,7 +179,7 @@ class Model[D, F: Warned](ABC):
         numbers = {f"{name}_prior": prior.graph_numbers() for name, prior in self.priors.items()}
         return self._inputs().assign({k: ("prior_number", v) for k, v in numbers.items()})
 
-    def _graph(self, inputs: xr.Dataset) -> "pm.Model":
+    def _graph(self, inputs: xr.Dataset, part: Part | None = None) -> "pm.Model":
         with double_precision():
             import pymc as pm
 
@@ -181,10 +187,10 @@ class Model[D, F: Warned](ABC):
             with pm.Model(coords=coords, model=None) as graph:
                 for name, array in inputs.data_vars.items():
                     pm.Data(name, array.values.copy(), dims=array.dims)
-                self._add_variables(graph)
+                (part.add_variables if part else self._add_variables)(graph)
         return graph
 
-    def _recipe(self) -> Recipe:
+    def _recipe(self, part: Part | None = None) -> Recipe:
         """The graph and its inputs, as the fast sampler takes them."""
         inputs = self._all_inputs
         forms = [
@@ -194,8 +200,8 @@ class Model[D, F: Warned](ABC):
         source = Path(inspect.getfile(self._add_variables))
         if source.is_relative_to(_PACKAGE):
             source = _PACKAGE / source.relative_to(_PACKAGE).parts[0]
-        structure = repr((self.kind, self._structure(), forms))
-        return Recipe(inputs, structure, source, lambda: self._graph(inputs))
+        structure = repr((self.kind, self._structure(), forms, part and part.name))
+        return Recipe(inputs, structure, source, lambda: self._graph(inputs, part))
 
     @property
     def pymc(self) -> "pm.Model":
@@ -258,9 +264,10 @@ class Model[D, F: Warned](ABC):
                 f"The changes to model.pymc ({', '.join(self._lost_edits)}) were lost when this "
                 "model was pickled. Run 'del model.pymc', then make them again if you want them."
             )
+        budget = Budget(settings.time_limit)
         if self._editable and (changes := self._editable.changes()):
             sampler = PublicSampler(self._editable.graph)
-            idata, diagnostics = sample(sampler, self._editable.inputs(), settings)
+            idata, diagnostics = sample(sampler, self._editable.inputs(), settings, budget)
             idata["posterior"].attrs[CHANGED] = ", ".join(changes)
             return idata, diagnostics
 
@@ -268,11 +275,14 @@ class Model[D, F: Warned](ABC):
             if settings.progress:
                 print(news, file=sys.stderr)
 
-        idata, diagnostics = sample(FastSampler(self._recipe(), tell), self._all_inputs, settings)
+        routes = {part: FastSampler(self._recipe(part), tell) for part in self._parts()}
+        parts = [MetropolisSampler(r) if part.costly else r for part, r in routes.items()]
+        whole = SideBySide(parts) if parts else FastSampler(self._recipe(), tell)
+        idata, diagnostics = sample(whole, self._all_inputs, settings, budget)
         if average := self.average():
             total = max(MIXTURE_DRAWS, settings.chains * (settings.draws or 0) // 2)
             seed, own = idata["posterior"].attrs["seed"], Chains(idata, diagnostics)
-            idata.update(form_groups(average.fit(seed, total, own, settings)))
+            idata.update(form_groups(average.fit(seed, total, own, settings, budget)))
         return idata, diagnostics
 
     def fit(
@@ -309,7 +319,7 @@ class Model[D, F: Warned](ABC):
         progress
             Whether to show progress on standard error.
         time_limit
-            The seconds that all runs together may take, without compiling; 900 by default.
+            The seconds that all sampling together may take, without compiling; 900 by default.
 
         Returns
         -------
@@ -319,8 +329,8 @@ class Model[D, F: Warned](ABC):
         Raises
         ------
         InputError
-            If a setting is out of range, the data are impossible under the priors, or the first
-            run does not finish in time.
+            If a setting is out of range, the data are impossible under the priors, or the time
+            is up before the model and each of its forms have been sampled once.
 
         Warns
         -----

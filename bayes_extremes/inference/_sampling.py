@@ -1,5 +1,6 @@
 """The settings of a fit, and sampling again when a run does not converge."""
 
+import math
 import secrets
 from dataclasses import dataclass, replace
 
@@ -7,11 +8,12 @@ import xarray as xr
 
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference._budget import Budget
 from bayes_extremes.inference._diagnostics import Diagnostics, diagnose
 from bayes_extremes.inference.backend import OutOfTime, Run, Sampler
 
 _ATTEMPTS = 3
-_SECONDS = 900.0
+_REPEAT_SHARE = 0.75  # of the time left, so that a repeat which fails leaves some for the forms
 _OBSERVED = "observed_"
 _RANGES = {
     "seed": (0, 2**63 - 1),
@@ -45,7 +47,7 @@ class Settings:
         _limits.at_most(total, _limits.DRAWS, "That is {} draws in all", "Ask for fewer.")
 
     def first_run(self) -> Run:
-        """Fill in what the user has left open, the seed included."""
+        """Fill in what the user has left open, the seed included. `sample` sets the time."""
         return Run(
             draws=self.draws or 1000,
             tune=self.tune or 400,
@@ -54,7 +56,7 @@ class Settings:
             cores=self.cores,
             seed=secrets.randbelow(2**31) if self.seed is None else int(self.seed),
             progress_bar=self.progress,
-            seconds=self.time_limit or _SECONDS,
+            seconds=math.inf,
         )
 
     def next_run(self, run: Run, diagnostics: Diagnostics) -> Run:
@@ -69,26 +71,23 @@ class Settings:
 
 
 def sample(
-    sampler: Sampler, inputs: xr.Dataset, settings: Settings
+    sampler: Sampler, inputs: xr.Dataset, settings: Settings, budget: Budget
 ) -> tuple[xr.DataTree, Diagnostics]:
     """Sample a graph that has these inputs; if that does not converge, tighten and try again."""
     observed = {k: k.removeprefix(_OBSERVED) for k in map(str, inputs) if k.startswith(_OBSERVED)}
     data = {"observed_data": inputs[list(observed)].rename(observed), "constant_data": inputs}
     seconds, labels, run = 0.0, inputs.coords, settings.first_run()
     for attempt in range(1, _ATTEMPTS + 1):
+        allowed = budget.left * (1.0 if attempt == 1 else _REPEAT_SHARE)
         try:
-            posterior, stats, duration = sampler.sample(
-                replace(run, seconds=max(run.seconds - seconds, 1e-3))
-            )
+            posterior, stats, duration = sampler.sample(replace(run, seconds=allowed))
         except OutOfTime:
+            budget.spent += allowed
             if attempt > 1:
                 break  # the run before is reported, as not converged
-            raise InputError(
-                f"The sampler did not finish in {run.seconds:g} s. The model probably does not "
-                "suit the data: check the units and the priors. If the data are only very many, "
-                "give it longer with --time-limit."
-            ) from None
+            raise budget.error() from None
         seconds += duration
+        budget.spent += duration
         posterior = posterior.assign_coords({d: labels[d] for d in posterior.dims if d in labels})
         posterior.attrs |= {"seed": run.seed, "sampling_time": seconds, "attempts": attempt}
         posterior.attrs |= {k: getattr(run, k) for k in ("draws", "tune", "target_accept")}

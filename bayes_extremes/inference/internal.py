@@ -33,6 +33,7 @@ from bayes_extremes.inference._maxima import (
 )
 from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
 from bayes_extremes.inference._model import Model
+from bayes_extremes.inference._parts import Part
 from bayes_extremes.inference._priors import POSITIVE, UNIT_INTERVAL, Parameter, Prior, PriorLike
 from bayes_extremes.inference._sampling import Settings
 from bayes_extremes.inference._storage import read_fit
@@ -57,6 +58,7 @@ __all__ = [
     "MaximumPrediction",
     "Model",
     "Parameter",
+    "Part",
     "Prior",
     "PriorLike",
     "Settings",

@@ -1,12 +1,21 @@
 """`LoadModel`: a record, options and priors."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from bayes_extremes.inference.internal import Average, FittedForm, Form, Model, Parameter, PriorLike
+from bayes_extremes.inference.internal import (
+    Average,
+    FittedForm,
+    Form,
+    Model,
+    Parameter,
+    Part,
+    PriorLike,
+)
 from bayes_extremes.loads._borrowing import HasPrior, TailPrior, with_prior
 from bayes_extremes.loads._choices import Options
 from bayes_extremes.loads._data import LoadData
@@ -250,6 +259,25 @@ class LoadModel(Model[LoadData, LoadFit]):
         from bayes_extremes.loads._graph import add_variables
 
         add_variables(self.data, self.parameters, graph)
+
+    def _parts(self) -> Sequence[Part]:
+        if self.data.arrivals is None:
+            return ()
+
+        def add_sizes(graph: "pm.Model") -> None:
+            from bayes_extremes.loads._graph import add_variables
+
+            add_variables(replace(self.data, with_arrivals=False), self.parameters, graph)
+
+        def add_times(graph: "pm.Model") -> None:
+            from bayes_extremes.loads.arrivals.graph import add_arrivals
+
+            add_arrivals(self.parameters, graph)
+
+        # A part needs a parameter to sample.
+        free = {name.startswith("cox_") for name, prior in self.priors.items() if not prior.fixed}
+        parts = Part("sizes", add_sizes), Part("times", add_times, costly=True)
+        return parts if len(free) == 2 else ()
 
     def _form(self, data: LoadData) -> Form[LoadData]:
         """A model of these data, with each prior of this one that is not the default."""

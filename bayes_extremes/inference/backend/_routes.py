@@ -1,5 +1,6 @@
 """The two routes to nutpie, and the change from the fast one to the public one."""
 
+import threading
 from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
@@ -44,12 +45,14 @@ class _PublicDensity:
         self._shapes = {free.name: start[free.name].shape for free in graph.value_vars}
         self._ends = np.cumsum([start[name].size for name in self._shapes])
         self.dimensions = int(self._ends[-1])
+        self._running = threading.Lock()  # PyTensor's function has one place for its arguments
 
     def at(self, points: Array) -> tuple[Array, Array, dict[str, Array]]:
         rows = []
         for point in points:
             parts = zip(self._shapes.items(), np.split(point, self._ends[:-1]), strict=True)
-            rows.append(self._function({name: x.reshape(shape) for (name, shape), x in parts}))
+            with self._running:
+                rows.append(self._function({name: x.reshape(shape) for (name, shape), x in parts}))
         log_density, gradient, *variables = map(np.array, zip(*rows, strict=True))
         usable = np.where(np.isfinite(log_density), log_density, -np.inf)
         return usable, gradient, dict(zip(self._names, variables, strict=True))
