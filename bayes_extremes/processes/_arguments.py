@@ -80,6 +80,8 @@ def samples(signal: ArrayLike) -> Array:
         values = np.ma.asarray(signal, dtype=float).filled(np.nan)
     except (TypeError, ValueError):
         raise InputError("A signal must hold numbers. Mark a missing sample with NaN.") from None
+    if values.shape[1:] == (1,):  # a table of one column
+        values = values[:, 0]
     if values.ndim != 1:
         raise InputError(f"The signal has shape {values.shape}. Give one series of samples.")
     if (wrong := np.isinf(values)).any():

@@ -88,7 +88,8 @@ def xarray_table(
     dataset = _at_sites(dataset, across, where or {}, notes)
     sizes = {dim: dataset.sizes[dim] for dim in (*across, *along)}
     names = [name for name, item in dataset.variables.items() if set(item.dims) <= set(dims)]
-    names = [name for name in names if dataset[name].dims]
+    asked = {folded(name) for name in where or ()}
+    names = [name for name in names if dataset[name].dims or folded(name) in asked]
     names.sort(key=lambda name: (name != time, name in dataset.data_vars))
     check_shape(math.prod(sizes.values()), len(names), source or "The dataset")
     columns = {}

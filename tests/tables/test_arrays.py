@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
-from bayes_extremes import InputError, NetworkModel, ProcessModel, StrengthModel, tables
+from bayes_extremes import InputError, NetworkModel, ProcessModel, StrengthModel, fatigue, tables
 from bayes_extremes.loads import read_record
 
 GUSTS = np.round(np.random.default_rng(2).gumbel(12, 3, (1080, 3)), 1)
@@ -120,6 +120,16 @@ def test_packed_values_flags_and_the_valid_range(tmp_path):
     assert "Left out energy, whose dimensions are others." in record.notes
 
 
+def test_a_file_of_one_cell_can_be_asked_for_that_cell(tmp_path):
+    coordinates = {"time": pd.date_range("2001", periods=1080), "lat": np.float32([52.1])}
+    xr.DataArray(GUSTS[:, :1], coordinates, name="gust").to_netcdf(
+        tmp_path / "a.nc", engine="scipy"
+    )
+    assert len(tables.read_table(tmp_path / "a.nc", where={"lat": 52.1})) == 1080
+    with pytest.raises(InputError, match="Choose from: 52.1"):
+        tables.read_table(tmp_path / "a.nc", where={"lat": 50})
+
+
 def test_a_grid_and_records_stored_end_to_end():
     time = pd.date_range("2001", periods=540)
     grid = xr.DataArray(
@@ -182,6 +192,7 @@ def test_one_column_frames_and_whole_numbers_for_names():
         read_record(GUSTS[:50, :1], step="1d"),
     ):
         assert (record.values.tolist(), record.step_hours) == (GUSTS[:50, 0].tolist(), 24)
+    assert_array_equal(fatigue.rainflow(frame[[1]]).range, fatigue.rainflow(GUSTS[:50, 0]).range)
     network = NetworkModel(frame.assign(remark="checked"), time=0)
     assert network.data.names == ("1", "2") and "text: remark" in network.facts()["reading"]
     for model in (StrengthModel(frame, strength=2), StrengthModel(strength=frame[[2]])):
