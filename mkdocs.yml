@@ -67,6 +67,8 @@ nav:
       - docs/damage.md
   - Reliability:
       - docs/reliability.md
+      - docs/several-loads.md
+      - docs/limit-states.md
       - docs/safety-in-time.md
   - For every analysis:
       - docs/fits.md

@@ -16,11 +16,13 @@ from bayes_extremes.cli._sections import InputPath, PartKeys, Section
 from bayes_extremes.errors import InputError
 
 if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
+
     from bayes_extremes._kinds import SavedFit
     from bayes_extremes.fatigue import FatigueLife, LifeAnswer, SNCurve, SNFit
     from bayes_extremes.inference.internal import Answer
     from bayes_extremes.processes import ProcessFit
-    from bayes_extremes.reliability import Distribution
+    from bayes_extremes.reliability import Distribution, VariableLoad
     from bayes_extremes.strength import StrengthFit
 
 
@@ -33,14 +35,36 @@ class _Fitter:
 
 
 class _Named(Section):
-    distribution: str
-    mean: float
-    sd: float
+    """A distribution, by its mean and sd or by its own parameters."""
 
-    def built(self) -> "Distribution":
-        from bayes_extremes.reliability import Distribution
+    distribution: str | None = None
+    mean: float | None = None
+    sd: float | None = None
+    location: float | None = None
+    scale: float | None = None
+    shape: float | None = None
+    xi: float | None = None
+    log_mean: float | None = None
+    log_sd: float | None = None
+    lower: float | None = None
+    upper: float | None = None
 
-        return Distribution(self.distribution, self.mean, self.sd)
+    def built(self, table: str) -> "Distribution | rv_frozen":
+        from bayes_extremes.reliability import Distribution, native_distribution
+
+        given = self.model_dump(include=set(_Named.model_fields), exclude_none=True)
+        name, moments = given.pop("distribution", None), {"mean", "sd"} & set(given)
+        if name is None or not given or (moments and set(given) != {"mean", "sd"}):
+            raise InputError(
+                f"[{table}] needs {'a fit, or ' * isinstance(self, _Source)}distribution, mean and "
+                "sd. Give those, or the distribution's own parameters in place of mean and sd."
+            )
+        try:
+            if moments and name.strip().lower() in ("gev", "exponential", "uniform"):
+                return native_distribution(name, **given)  # which says what it takes
+            return Distribution(name, **given) if moments else native_distribution(name, **given)
+        except InputError as error:
+            raise InputError(f"In [{table}]: {error}") from None
 
 
 class _Source(Section):
@@ -84,21 +108,15 @@ class _Source(Section):
             )
 
 
-class _Side(_Source):
-    distribution: str | None = None
-    mean: float | None = None
-    sd: float | None = None
-
+class _Side(_Source, _Named):
     def source(
         self, table: str, kinds: tuple[str, ...], fitter: _Fitter
-    ) -> "SavedFit | Distribution | None":
+    ) -> "SavedFit | Distribution | rv_frozen | None":
         """A fit or a distribution."""
         if self.fit or self.model_file:
-            self.only(table, "a fit", "distribution", "mean", "sd")
+            self.only(table, "a fit", *_Named.model_fields)
             return self.fitted(table, kinds, fitter)
-        if self.distribution is None or self.mean is None or self.sd is None:
-            raise InputError(f"[{table}] needs a fit, or distribution, mean and sd. Add them.")
-        return _Named(distribution=self.distribution, mean=self.mean, sd=self.sd).built()
+        return self.built(table)
 
 
 class _Resistance(_Side, PartKeys):
@@ -125,23 +143,33 @@ class _Resistance(_Side, PartKeys):
 
 
 class _Load(_Side):
+    name: str | None = None
     per: str | None = None
     factor: float | None = None
+    duration: str | None = None
+    between: float | None = None
+    characteristic: float | None = None
     active_share: float | None = None
     start: str | date | None = None
     covariate: float | None = None
     site: str | None = None
 
-    def keywords(self, fitter: _Fitter) -> dict[str, object]:
+    def variable_load(self, table: str, fitter: _Fitter) -> "VariableLoad":
         from bayes_extremes.loads import NetworkFit
+        from bayes_extremes.reliability import VariableLoad
 
-        load: object = self.source("load", ("loads", "network", "process"), fitter)
+        load: Any = self.source(table, ("loads", "network", "process"), fitter)
         if isinstance(load, NetworkFit) != (self.site is not None):
             raise InputError(
-                'In [load], a network\'s fit and site = "NAME" go together. Give both.'
+                f'In [{table}], a network\'s fit and site = "NAME" go together. Give both.'
             )
         load = load.site(self.site) if isinstance(load, NetworkFit) else load
-        return {"load": load, **self.model_dump(exclude={*_Side.model_fields, "site"})}
+        return VariableLoad(load, **self.model_dump(exclude={*_Side.model_fields, "site"}))
+
+
+def _one_or_several(given: object) -> object:
+    """Take ``[load]`` as the only ``[[load]]``."""
+    return [given] if isinstance(given, dict) else given
 
 
 class _Curve(_Source, CurveKeys):
@@ -243,7 +271,7 @@ class ReliabilityJob(Job):
     dead_load: _Named | float = 0.0
     model_uncertainty: _Named | float = 1.0
     resistance: _Resistance | None = None
-    load: _Load | None = None
+    load: Annotated[list[_Load], BeforeValidator(_one_or_several)] = []
     fatigue: _Fatigue | None = None
 
     def run(self, settings: FitSettings) -> "Answer":
@@ -257,9 +285,12 @@ class ReliabilityJob(Job):
         parts = self.model_dump(include={"survived", "proof_load"})
         for name in ("dead_load", "model_uncertainty"):
             given = getattr(self, name)
-            parts[name] = given.built() if isinstance(given, _Named) else given
-        for side in (self.resistance, self.load):
-            parts |= side.keywords(fitter) if side else {}
+            parts[name] = given.built(name) if isinstance(given, _Named) else given
+        parts |= self.resistance.keywords(fitter) if self.resistance else {}
+        parts["load"] = [
+            load.variable_load(f"load {number}" if len(self.load) > 1 else "load", fitter)
+            for number, load in enumerate(self.load, 1)
+        ] or None
         fatigue = self.fatigue.built(fitter) if self.fatigue else None
         model = ReliabilityModel(**parts, fatigue=fatigue)
         return model.assess(self.life, target_index=self.target_index)

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
 PREDICTIVE_PROBABILITIES = (0.01, 0.05, 0.5, 0.95, 0.99)
 
@@ -94,6 +97,21 @@ class Estimate:
 def predictive_summary(mean: float | None, quantile: Callable[[float], object]) -> dict[str, Any]:
     """A predictive distribution in the form of ``summary.json``."""
     return {"mean": mean, "quantiles": {str(p): quantile(p) for p in PREDICTIVE_PROBABILITIES}}
+
+
+def predictive_for_scipy(
+    score: Callable[[float], float], quantile: Callable[[float], float]
+) -> "rv_frozen":
+    """A predictive distribution in SciPy's form, from its normal score at each value."""
+    from bayes_extremes.inference._tabulated import tabulated  # scipy.stats is slow to import
+
+    low, centre, high = map(quantile, (0.16, 0.5, 0.84))
+    if not high > low:
+        raise InputError(
+            f"The prediction is nearly always {centre:g}, so it is not a continuous distribution. "
+            "Ask for a longer life."
+        )
+    return tabulated(score, centre, (high - low) / 2)
 
 
 def checked_probability(probability: float) -> float:

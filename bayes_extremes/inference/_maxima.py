@@ -4,21 +4,25 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import optimize
+from scipy import optimize, special
 
 from bayes_extremes.inference._estimates import (
     Estimate,
     checked_probability,
     for_each,
     number,
+    predictive_for_scipy,
     predictive_summary,
 )
 from bayes_extremes.inference._warnings import CodedWarning
 from bayes_extremes.ops.internal import Array
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
 SECONDS_PER_YEAR = 365.25 * 86400
 
@@ -309,6 +313,30 @@ class MaximumPrediction:
         rng, draws = np.random.default_rng(seed), self._maxima.size
         rounds = [self._maxima.levels(rng.random(draws)) for _ in range(-(-size // draws))]
         return self._sign * rng.permutation(np.concatenate(rounds))[:size]
+
+    def to_scipy(self) -> "rv_frozen":
+        """Give the predictive distribution in SciPy's form, for a solver such as Pystra.
+
+        Returns
+        -------
+        frozen SciPy distribution
+            That of the whole life's extreme load. Each tail is cut off at a probability of 1e-17,
+            so its moments are finite; they mean nothing where `mean` is None.
+
+        Raises
+        ------
+        InputError
+            If the life is so short that it nearly always has the least load on record.
+        """
+
+        def score(load: float) -> float:
+            if self._sign * load < self._maxima.floor:
+                return -self._sign * np.inf
+            log_cdf = self._maxima.log_cdf(self._sign * load)
+            below, above = np.exp(log_cdf).mean(), -np.expm1(log_cdf).mean()
+            return self._sign * (special.ndtri(below) if below < 0.5 else -special.ndtri(above))
+
+        return predictive_for_scipy(score, self.quantile)
 
     def summary(self) -> dict[str, Any]:
         """Give the predictive distribution for programs.

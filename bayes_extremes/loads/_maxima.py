@@ -1,16 +1,31 @@
 """The maximum's distribution per posterior draw: all that a reliability model needs of a fit."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bayes_extremes.inference.internal import JoinedMaxima, Maxima
 from bayes_extremes.loads._fit import LoadFit
-from bayes_extremes.loads._future import Future
+from bayes_extremes.loads._future import Future, block_years
 from bayes_extremes.loads._questions import checked_outlook
 from bayes_extremes.loads._types import Indices, TimeLike
+from bayes_extremes.loads.record import HOURS_PER_YEAR
+from bayes_extremes.ops.internal import Array
+
+_HIGH_PEAKS = 15  # so many of the largest clusters show how long a severe peak lasts
+
+
+class Course(NamedTuple):
+    """A series stays above the level ``high`` for ``peak_years`` at a time.
+
+    Below that level its sorted ``values`` give the load at any instant, unless it has a trend.
+    """
+
+    peak_years: float
+    values: Array | None
+    high: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +68,33 @@ class LoadMaxima:
         """Whether every year is alike, so that ``after_years`` changes nothing."""
         tail = self._fit.model.data.tail
         return not tail.sequence.trends or tail.record.covariate is not None
+
+    @property
+    def block_years(self) -> float | None:
+        """For a fit of block maxima, the length of a block."""
+        tail = self._fit.model.data.tail
+        return block_years(tail) if tail.threshold is None else None
+
+    @property
+    def course(self) -> Course | None:
+        """For a series, how long its peaks last and what it does between them."""
+        tail = self._fit.model.data.tail
+        record = tail.record
+        if record.kind != "series" or not record.step_hours or self.block_years:
+            return None
+        step = record.step_hours / HOURS_PER_YEAR
+        if tail.sequence.trends:  # the recorded values will not recur, but the fitted rates move
+            theta = np.concatenate([member.draws["theta"] for member in self._future.members])
+            return Course(step / float(np.median(theta)), None, np.inf)
+        peaks = np.sort(record.values[tail.clustering.peak_rows])
+        high = float(peaks[-min(_HIGH_PEAKS, peaks.size)])
+        steps = np.sum(record.values >= high) / np.sum(peaks >= high)
+        return Course(step * float(steps), np.sort(record.values), high)
+
+    @property
+    def floor(self) -> float:
+        """The least load that the record shows; minus infinity for block maxima."""
+        return self._future.steady_maxima(1.0).floor
 
     def over(self, years: float, draws: Indices, *, after_years: float = 0.0) -> Maxima:
         """The maximum's distribution over a period, for each of the chosen draws.

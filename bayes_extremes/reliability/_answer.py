@@ -7,9 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from bayes_extremes import tables
 from bayes_extremes.inference.internal import (
-    SECONDS_PER_YEAR,
     Answer,
     CodedWarning,
     Estimate,
@@ -18,7 +16,10 @@ from bayes_extremes.inference.internal import (
 )
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.reliability._data import ReliabilityData
+from bayes_extremes.reliability._design_point import DesignPoint
+from bayes_extremes.reliability._design_tables import design_summary, design_table, factor_table
 from bayes_extremes.reliability._risk import SMALLEST, Risk, bounded_index, index_of, needed_scale
+from bayes_extremes.reliability._variable_load import span_text
 
 _FEW_DRAWS = 30
 _REMEDIES = {
@@ -26,10 +27,6 @@ _REMEDIES = {
     "load": "monitor for longer",
     "fatigue": "run more fatigue tests, or record more load",
 }
-
-
-def _span(years: float) -> str:
-    return tables.duration_text(years * SECONDS_PER_YEAR)
 
 
 class Assessed(Protocol):
@@ -125,17 +122,7 @@ class ReliabilityAnswer(Answer):
         """Years until the index falls to the target: 0 if under a day, inf if over 1,000 years."""
         if self.target_index is None:
             return None
-        years = self._risk.life_at(self.target_index)
-        first, last = self._risk.times[[0, -1]]
-        if years == 0 and first > 2 / 365.25:
-            return self.model.data.risk(np.geomspace(1 / 365.25, 1.1 * first, 12)).life_at(
-                self.target_index
-            )
-        if years == math.inf and last < 1000:
-            return self.model.data.risk(np.geomspace(0.9 * last, 1000, 40)).life_at(
-                self.target_index
-            )
-        return years
+        return self.model.data.life_at(self.target_index, self._risk)
 
     @cached_property
     def resistance_factor(self) -> float | None:
@@ -151,12 +138,34 @@ class ReliabilityAnswer(Answer):
         )
 
     @cached_property
+    def design_point(self) -> DesignPoint | None:
+        """The likeliest failure of a new member by overload in the longest life, with each alpha.
+
+        It is None without a resistance, or if FORM finds no such point within an index of 8.
+        """
+        return self.model.data.design_point(max(self.life_years))
+
+    @cached_property
+    def target_design_point(self) -> DesignPoint | None:
+        """The design point of the member that `resistance_factor` gives, if there is one."""
+        factor = self.resistance_factor
+        if factor is None or math.isnan(factor):
+            return None
+        return self.model.data.design_point(max(self.life_years), factor)
+
+    @property
+    def partial_factors(self) -> dict[str, float] | None:
+        """The partial factors with which a new member just reaches the target index."""
+        return self.target_design_point.partial_factors if self.target_design_point else None
+
+    @cached_property
     def _by_law(self) -> list[tuple[str, float, float]]:
         return self.model.data.by_law(max(self.life_years))
 
     @cached_property
     def _warnings(self) -> list[CodedWarning]:
         risk, warnings = self._risk, self.model.data.input_warnings(max(self.life_years))
+        warnings += self.model.data.combination_warnings(min(self.life_years))
         if (fewest := min(map(risk.effective_draws, self._columns))) < _FEW_DRAWS:
             message = (
                 f"The predictive probability rests on about {max(fewest, 1):.0f} posterior draws, "
@@ -186,7 +195,7 @@ class ReliabilityAnswer(Answer):
     @property
     def headline(self) -> str:
         """The probability of failure in the longest life, in one sentence."""
-        probability, life = self._risk.predictive[-1], _span(max(self.life_years))
+        probability, life = self._risk.predictive[-1], span_text(max(self.life_years))
         opening = f"The probability of failure in {'the next ' * bool(self.model.data.age)}{life}"
         if probability < SMALLEST:
             return f"{opening} is under {SMALLEST:g}, too small to resolve."
@@ -232,6 +241,7 @@ class ReliabilityAnswer(Answer):
             "numerical_error": self._risk.error,
             "survival_probability": self._risk.survival,
             "importance": self.importance,
+            "design_point": design_summary(self.design_point),
         }
         if self._by_law:
             keys = ("name", "weight", "failure_probability")
@@ -245,6 +255,7 @@ class ReliabilityAnswer(Answer):
                 "median_resistance": factor * overload.resistance.median
                 if factor and overload
                 else None,
+                "design_point": design_summary(self.target_design_point, factors=True),
             }
         return results
 
@@ -254,16 +265,26 @@ class ReliabilityAnswer(Answer):
             self.resistance_factor,
             self.model.data.overload,
         )
-        text = {0.0: "under a day", math.inf: "over 1,000 years"}.get(life) or _span(life)
+        text = {0.0: "under a day", math.inf: "over 1,000 years"}.get(life) or span_text(life)
         rows = [["Life at that index", text]]
         if factor and overload:
             needed = (
                 f"{factor:.3f} times the present, a median of "
                 f"{number(factor * overload.resistance.median)}"
             )
-            name = f"Resistance that a new member needs for {_span(max(self.life_years))}"
+            name = f"Resistance that a new member needs for {span_text(max(self.life_years))}"
             rows.append([name, "none will do" if math.isnan(factor) else needed])
         return Table(f"Target index {self.target_index:g}", ["Question", "Answer"], rows)
+
+    def _design_tables(self) -> list[Table]:
+        overload, years, tables = self.model.data.overload, max(self.life_years), []
+        if overload and (point := self.target_design_point) and self.target_index is not None:
+            left = float(overload.shares_left(years).min())
+            tables.append(factor_table(point, span_text(years), self.target_index, left))
+        if overload and self.design_point:
+            new = not overload.age and overload.proof is None
+            tables.append(design_table(self.design_point, span_text(years), new=new))
+        return tables
 
     def tables(self) -> list[Table]:
         """The results as the terminal and the report show them.
@@ -271,8 +292,8 @@ class ReliabilityAnswer(Answer):
         Returns
         -------
         list of Table
-            Failure within each life, then any target, each strength law of an average, and the
-            fitted inputs' shares of the uncertainty.
+            Failure within each life, any target and its partial factors, the design point, each
+            strength law of an average, and the fitted inputs' shares of the uncertainty.
         """
         risk, fitted, rows = self._risk, len(self._risk.draws) > 1, []
         for column in self._columns:
@@ -283,7 +304,7 @@ class ReliabilityAnswer(Answer):
                 f"{index.lower:.2f} to {index.upper:.2f}",
             ]
             head = [
-                _span(risk.times[column]),
+                span_text(risk.times[column]),
                 number(result["failure_probability"], 3),
                 f"{result['reliability_index']:.2f}",
             ]
@@ -291,6 +312,8 @@ class ReliabilityAnswer(Answer):
         columns = ["Life", "Failure probability", "Index", "95 % interval", "Interval of the index"]
         note = "The probability is predictive: it includes the uncertainty of every fit. " * fitted
         note += f"The numerical error is about {100 * risk.error:.1g} % of the probability."
+        if len(self.model.data.loads) > 1:
+            note += " The variable loads are taken as independent of each other."
         if len(risk.by_mode) > 1:
             note += (
                 " In the longest life: "
@@ -300,9 +323,10 @@ class ReliabilityAnswer(Answer):
         tables = [Table("Failure within a life", columns[: len(rows[0])], rows, note)]
         if self.target_index is not None:
             tables.append(self._target_table())
+        tables += self._design_tables()
         if self._by_law:
             laws = [[name, f"{100 * w:.0f} %", number(p, 2)] for name, w, p in self._by_law]
-            title = f"Each strength law alone, in {_span(max(self.life_years))}"
+            title = f"Each strength law alone, in {span_text(max(self.life_years))}"
             note = "The results above average over these laws."
             tables.append(Table(title, ["Law", "Weight", "Failure probability"], laws, note))
         if self.importance:

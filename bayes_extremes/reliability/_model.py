@@ -5,51 +5,64 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy import interpolate
+from scipy.stats.distributions import rv_frozen
 
-from bayes_extremes import _limits, tables
+from bayes_extremes import _limits
 from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue import FatigueLife
 from bayes_extremes.inference.internal import (
-    SECONDS_PER_YEAR,
     announce,
     as_html,
     facts_table,
     listed,
 )
-from bayes_extremes.loads.internal import EmpiricalLoadFit, LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.processes.internal import ProcessFit, positive, share_of_time
+from bayes_extremes.processes.internal import positive
 from bayes_extremes.reliability._answer import ReliabilityAnswer
+from bayes_extremes.reliability._combination import LoadSet
 from bayes_extremes.reliability._data import ReliabilityData
+from bayes_extremes.reliability._design_point import LASTING
 from bayes_extremes.reliability._named import Distribution, as_distribution
 from bayes_extremes.reliability._overload import Overload
-from bayes_extremes.reliability._sides import Load, Resistance
-from bayes_extremes.reliability.eimer import MaximumLoad
+from bayes_extremes.reliability._sides import Resistance
+from bayes_extremes.reliability._variable_load import (
+    CheckedLoad,
+    LoadSource,
+    VariableLoad,
+    checked_load,
+    in_years,
+)
 from bayes_extremes.strength import StrengthFit, StrengthPrediction
 from bayes_extremes.tables.internal import Duration
 
+_LOAD_OPTIONS = ("per", "factor", "active_share", "start", "covariate")
+_OTHER_HEADINGS = ("share of the time", "loss per year", "fatigue", "survived", "proof load")
 
-def _years(duration: Duration, what: str) -> float:
-    return tables.duration(duration, what=what) / SECONDS_PER_YEAR
+
+def _described(given: object) -> object:
+    return as_distribution(given, "It") if isinstance(given, rv_frozen) else given
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ReliabilityModel:
-    """A member fails when dead load plus live load exceeds its resistance, or by fatigue.
+    """A member fails when dead load plus live loads exceed its resistance, or by fatigue.
 
     Resistance, dead load, model uncertainty and every fit's parameters are drawn once for a whole
-    life. Only the live load varies within it. All are stresses in one unit.
+    life. Only the live loads vary within it. All are stresses in one unit. A frozen SciPy
+    distribution may stand wherever a `Distribution` does.
 
     Parameters
     ----------
     resistance : Distribution, StrengthPrediction or float, optional
         A `Distribution`, a number, or ``strength_fit.predict(...)`` at full size.
-    load : LoadFit, ProcessFit, MaximumLoad, Distribution or float, optional
+    load : LoadFit, ProcessFit, MaximumLoad, Distribution, float or list, optional
         A load fit, a process fit, an `eimer.MaximumLoad`, or the `Distribution` of the maximum in
-        each period ``per``.
+        each period ``per``. Several independent loads are a list of `VariableLoad`, each with its
+        own period, factor and other options.
     per : str or timedelta, optional
         That period, such as ``"1y"``.
     factor : float, optional
@@ -94,15 +107,15 @@ class ReliabilityModel:
     array([3.])
     """
 
-    resistance: Distribution | StrengthPrediction | float | None = None
-    load: LoadFit | ProcessFit | MaximumLoad | Distribution | float | None = None
+    resistance: Distribution | rv_frozen | StrengthPrediction | float | None = None
+    load: LoadSource | VariableLoad | Sequence[VariableLoad] | None = None
     per: Duration | None = None
     factor: float | None = None
     active_share: float | None = None
     start: str | date | None = None
     covariate: float | None = None
-    dead_load: Distribution | float = 0.0
-    model_uncertainty: Distribution | float = 1.0
+    dead_load: Distribution | rv_frozen | float = 0.0
+    model_uncertainty: Distribution | rv_frozen | float = 1.0
     loss_per_year: float = 0.0
     remaining_strength: Callable[[float], float] | Sequence[tuple[Duration, float]] | None = None
     fatigue: FatigueLife | None = None
@@ -132,23 +145,15 @@ class ReliabilityModel:
     @cached_property
     def data(self) -> ReliabilityData:
         """The checked inputs that an answer works from. Its contents may change in any release."""
-        age = 0.0 if self.survived is None else _years(self.survived, "time survived")
+        age = 0.0 if self.survived is None else in_years(self.survived, "time survived")
+        loads = self._loads()
         return ReliabilityData(
-            overload=self._overload(age),
+            overload=self._overload(age, loads),
             fatigue=self.fatigue,
             age=age,
             prediction=self.resistance if isinstance(self.resistance, StrengthPrediction) else None,
-            load_fit=self.load if isinstance(self.load, LoadFit | ProcessFit) else None,
-            start=self.start,
-            covariate=self.covariate,
-            active_share=self.active_share,
+            loads=loads,
         )
-
-    @property
-    def _load_unit(self) -> str | None:
-        if isinstance(self.load, LoadFit):
-            return LoadMaxima.of(self.load).unit
-        return self.load.model.data.signal.unit if isinstance(self.load, ProcessFit) else None
 
     def _resistance(self) -> Resistance:
         if isinstance(self.resistance, StrengthFit):
@@ -159,47 +164,35 @@ class ReliabilityModel:
         positive(given.mean, "The mean resistance")
         return Resistance.named(given)
 
-    def _load(self) -> Load:
-        load, factor = self.load, 1.0 if self.factor is None else self.factor
-        if isinstance(load, EmpiricalLoadFit):
+    def _given_loads(self) -> Sequence[VariableLoad]:
+        options = {name: getattr(self, name) for name in _LOAD_OPTIONS}
+        if self.load is None:
+            return []
+        if not isinstance(self.load, VariableLoad | list | tuple):
+            return [VariableLoad(cast(LoadSource, self.load), **options)]
+        loads = [self.load] if isinstance(self.load, VariableLoad) else self.load
+        if not loads or not all(isinstance(load, VariableLoad) for load in loads):
             raise InputError(
-                f"An empirical fit shows no load beyond {load.record_limit:g}, and a probability "
-                "of failure rests on such loads. Fit the record by the default method, LoadModel."
+                'A list of loads needs each as a VariableLoad. Write VariableLoad(wind, per="1y").'
             )
-        named = isinstance(load, Distribution | int | float)
-        if not (named or isinstance(load, LoadFit | ProcessFit | MaximumLoad)):
-            raise InputError(
-                f"The load cannot be a {type(load).__name__}. Give a loads or process fit."
-            )
-        uses = {"per": named, "active_share": isinstance(load, ProcessFit)}
-        for name, applies in (
-            uses | dict.fromkeys(["start", "covariate"], isinstance(load, LoadFit))
-        ).items():
-            if getattr(self, name) is not None and not applies:
-                raise InputError(f"{name} has no meaning for this kind of load. Leave it out.")
-        unit = (
-            self.resistance.details.unit
-            if isinstance(self.resistance, StrengthPrediction)
-            else None
-        )
-        fitted = isinstance(load, LoadFit | ProcessFit)
-        if self.factor is None and fitted and (unit is None or unit != self._load_unit):
-            raise InputError(
-                "A fitted load needs its factor: the stress per unit of load. Give it, even if 1."
-            )
-        positive(abs(factor) if isinstance(load, LoadFit) else factor, "The factor")
-        if isinstance(load, LoadFit):
-            return Load.of_record(load, factor, self.start, self.covariate)
-        if isinstance(load, ProcessFit):
-            share = share_of_time(1.0 if self.active_share is None else self.active_share)
-            return Load.of_process(load, factor, share)
-        if isinstance(load, MaximumLoad):
-            return Load.known(load, factor)
-        if self.per is None:
-            raise InputError('A named load is a maximum over some period. Give it, as per = "1y".')
-        return Load.named(
-            as_distribution(load, "The load"), _years(self.per, "period of the load"), factor
-        )
+        if shared := [name for name, value in options.items() if value is not None]:
+            raise InputError(f"{shared[0]} belongs to one load. Give it in that VariableLoad.")
+        return loads
+
+    def _loads(self) -> tuple[CheckedLoad, ...]:
+        given, checked, resistance = self._given_loads(), [], self.resistance
+        unit = resistance.details.unit if isinstance(resistance, StrengthPrediction) else None
+        taken, combined = {*LASTING, *_OTHER_HEADINGS}, len(given) > 1
+        for number, load in enumerate(given, 1):
+            name = str(load.name or (f"load {number}" if combined else "live load"))
+            if name.lower() in taken:
+                raise InputError(f"The name {name!r} is already in use. Give the load another.")
+            taken.add(name.lower())
+            try:
+                checked.append(checked_load(load, name, unit, combined=combined))
+            except InputError as error:
+                raise InputError(f"In {name}: " * combined + str(error)) from None
+        return tuple(checked)
 
     def _remaining(self, ages: Array) -> Array:
         if not self.remaining_strength:
@@ -207,7 +200,7 @@ class ReliabilityModel:
         if callable(self.remaining_strength):
             left = np.array([self.remaining_strength(age) for age in ages], dtype=float)
         else:
-            points = {0.0: 1.0} | {_years(age, "age"): x for age, x in self.remaining_strength}
+            points = {0.0: 1.0} | {in_years(age, "age"): x for age, x in self.remaining_strength}
             known_ages, shares = np.transpose(sorted(points.items()))
             line = interpolate.make_interp_spline(known_ages, shares, k=1)
             left = np.maximum(line(ages), 0.0)
@@ -215,7 +208,7 @@ class ReliabilityModel:
             raise InputError("remaining_strength must give a share, not negative, at every age.")
         return left
 
-    def _overload(self, age: float) -> Overload | None:
+    def _overload(self, age: float, loads: tuple[CheckedLoad, ...]) -> Overload | None:
         if self.resistance is None:
             return None
         factor = as_distribution(self.model_uncertainty, "The model uncertainty")
@@ -224,7 +217,7 @@ class ReliabilityModel:
             self._resistance(),
             factor,
             as_distribution(self.dead_load, "The dead load"),
-            self._load(),
+            LoadSet.of(loads) if len(loads) > 1 else loads[0].stresses,
             self._remaining if self.loss_per_year or self.remaining_strength else None,
             None if self.proof_load is None else positive(self.proof_load, "The proof load"),
             age,
@@ -239,19 +232,15 @@ class ReliabilityModel:
             One line of text under each heading, as printing the model shows them.
         """
         resistance: object = self.resistance
-        load: object = self.load
         if isinstance(resistance, StrengthPrediction):
             resistance = f"strength fit, at {resistance.details.member.label}"
-        if isinstance(load, LoadFit | ProcessFit):
-            load = f"{load.model.kind} fit of {load.model.facts().get('file', 'a record')}"
-        elif self.per is not None:
-            load = f"{load}, the largest in each {self.per}"
+        loads = self.data.loads
         facts = {
-            "resistance": resistance,
-            "live load": load and f"{load}" + (f", times {self.factor:g}" if self.factor else ""),
-            "share of the time": self.active_share,
-            "dead load": self.dead_load,
-            "model uncertainty": self.model_uncertainty != 1 and self.model_uncertainty,
+            "resistance": _described(resistance),
+            **{load.name: load.text(combined=len(loads) > 1) for load in loads},
+            "share of the time": len(loads) == 1 and loads[0].given.active_share,
+            "dead load": _described(self.dead_load),
+            "model uncertainty": self.model_uncertainty != 1 and _described(self.model_uncertainty),
             "loss per year": "as given" if self.remaining_strength else self.loss_per_year,
             "fatigue": self.fatigue and "a second, independent way to fail",
             "survived": self.survived,
@@ -270,7 +259,7 @@ class ReliabilityModel:
             Durations from now, such as ``["1y", "50y"]``.
         target_index : float, optional
             From 0 to 7. With it, the answer also gives the life at which the reliability index
-            falls to it, and the resistance that would keep it for the longest life.
+            falls to it, and the resistance and partial factors that keep it for the longest life.
 
         Returns
         -------
@@ -288,7 +277,7 @@ class ReliabilityModel:
         AnalysisWarning
             For each warning of the fits, and if few draws or the quadrature limit the accuracy.
         """
-        lives = tuple(_years(each, "life") for each in listed(life))
+        lives = tuple(in_years(each, "life") for each in listed(life))
         _limits.few_questions(lives)
         if not lives or max(lives) > _limits.SPAN_YEARS:
             raise InputError('Give at least one life, such as "50y", and none above 100,000 years.')

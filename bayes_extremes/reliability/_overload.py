@@ -4,22 +4,24 @@ Given the resistance r and dead load d, which hold for a whole life, failure by 
 probability 1 - exp(-H), H the integral of the load's rate of exceeding r g(t) - d: Eimer's
 equation 2.8. That is averaged over d, and then over r on a grid that is refined where it matters.
 Resistance and load draws meet only in that last sum, so every pair of them is covered.
+With several loads, H is the sum of the terms that their `Combination` gives.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bayes_extremes.ops.internal import Array, kernel
-from bayes_extremes.reliability._named import Distribution, quadrature_nodes, quantiles_at
-from bayes_extremes.reliability._sides import Indices, Load, Resistance, strata
+from bayes_extremes.reliability._combination import Combination, LoadSet, Term, timing_of
+from bayes_extremes.reliability._named import Distribution, Variable, quadrature_nodes, quantiles_at
+from bayes_extremes.reliability._sides import PROBES, Indices, Load, Resistance, strata
 
 _TOLERANCE = 1e-3
-_PROBES = 60
 _LOAD_DRAWS = 500
 
 
@@ -52,6 +54,26 @@ def _advance(
     return broken
 
 
+@kernel
+def _add(logs: Array, cell: NDArray[np.int64], part: Array, count: float, hazard: Array) -> None:
+    """Add ``count`` times a table to ``hazard`` (draw, r, d). Its log is straight in a cell."""
+    for j in range(hazard.shape[0]):
+        row = logs[j % logs.shape[0]]
+        for i in range(hazard.shape[1]):
+            for k in range(hazard.shape[2]):
+                below = row[cell[i, k]]
+                if below > -200.0:
+                    rise = part[i, k] * (row[cell[i, k] + 1] - below)
+                    hazard[j, i, k] += count * math.exp(below + rise)
+
+
+def _located(margin: Array, grid: Array) -> tuple[NDArray[np.int64], Array]:
+    """The cell of the grid that holds each margin, and how far along it the margin lies."""
+    place = np.interp(margin, grid, np.arange(grid.size))
+    cell = np.minimum(place.astype(np.int64), grid.size - 2)
+    return cell, place - cell
+
+
 def _chunks(draws: Indices) -> list[Indices]:
     return np.array_split(draws, 1 + draws.size // 250)
 
@@ -60,6 +82,33 @@ def _trapezoid(cdf: Array) -> Array:
     """Weights of the grid's points in a mean over the resistance; the tails go to the ends."""
     middles = (cdf[:, 1:] + cdf[:, :-1]) / 2
     return np.maximum(np.diff(middles, prepend=0.0, append=1.0), 0.0)
+
+
+def _under_several(
+    combination: Combination,
+    levels: Array,
+    dead: Array,
+    weight: Array,
+    ages: list[float],
+    draws: Indices,
+) -> Array:
+    """As `Overload._given_resistance`. The first of the ages is now."""
+
+    def add(terms: list[Term], hazard: Array) -> Array:
+        for share, table, count, shift in terms:
+            margin = levels[:, None] * share - dead - shift
+            _add(table, *_located(margin, combination.levels), count, hazard)
+        return hazard
+
+    lasting, past, columns = np.zeros(weight.shape), None, []
+    for kept, closing in combination.terms(ages, draws):
+        hazard = add(closing, add(kept, lasting).copy())
+        if past is None:
+            past, weight = hazard, weight * np.exp(-hazard)
+            columns.append(weight.sum(axis=2))
+        else:
+            columns.append(-(weight * np.expm1(np.minimum(past - hazard, 0.0))).sum(axis=2))
+    return np.stack(columns, axis=2)
 
 
 @dataclass(frozen=True)
@@ -80,20 +129,54 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Overload:
-    """``remaining`` maps an age in years to the share of the resistance left, if that falls."""
+    """``remaining`` maps an age in years to the share of the resistance left, if that falls.
+
+    ``scale`` multiplies the resistance.
+    """
 
     resistance: Resistance
-    factor: Distribution
-    dead: Distribution
-    load: Load
+    factor: Variable
+    dead: Variable
+    load: Load | LoadSet
     remaining: Callable[[Array], Array] | None
     proof: float | None
     age: float
     fineness: float = 1.0
+    scale: float = 1.0
 
     @cached_property
     def _capacity(self) -> Resistance:
-        return self.resistance.times(self.factor, self.fineness)
+        capacity = self.resistance.times(self.factor, self.fineness)
+        return (
+            capacity
+            if self.scale == 1
+            else capacity.times(Distribution("normal", self.scale, 0), 1)
+        )
+
+    @cached_property
+    def _combinations(self) -> dict[float, Combination]:
+        return {}
+
+    def combination(self, years: float) -> Combination | None:
+        """Several loads, on a grid that covers the margins of a life of so many years."""
+        if not isinstance(self.load, LoadSet):
+            return None
+        capacity = self._capacity
+        strongest = min(capacity.high, capacity.median + 8 * capacity.sd)
+        top = strongest * self.shares_left(self.age + years).max() - self._dead[0].min()
+        typical = max(capacity.median - 2.5 * capacity.sd, capacity.median / 3)
+        fresh = Combination(self.load, top, typical, self.remaining, self.age, self.fineness)
+        return self._combinations.setdefault(top, fresh)
+
+    @property
+    def held_years(self) -> float | None:
+        """The longest period for which one of several loads is held, if any is."""
+        timings = map(timing_of, self.load.loads) if isinstance(self.load, LoadSet) else ()
+        return max((timing.years for timing in timings if timing.held), default=None)
+
+    def shares_left(self, years: float) -> Array:
+        """The share of the resistance that is left, at even steps up to this age."""
+        return np.ones(1) if self.remaining is None else self.remaining(np.linspace(0, years, 97))
 
     @cached_property
     def _dead(self) -> tuple[Array, Array]:
@@ -116,28 +199,51 @@ class Overload:
             ages = np.append(ages, np.linspace(0, ages.max(), round(24 * self.fineness)))
         return np.unique(ages)
 
-    def _given_resistance(self, levels: Array, times: Array, draws: Indices) -> Array:
-        """Per load draw and resistance: surviving so far, and that with failing by each time."""
-        (dead, weights), grid, ages = self._dead, self.load.levels, self._ages(times)
-        left = np.ones(ages.size) if self.remaining is None else self.remaining(ages)
-        last, hazard = np.zeros((2, len(draws), levels.size, dead.size))
-        weight, by_age = np.broadcast_to(weights, hazard.shape).copy(), {}
-        for step, age in enumerate(ages.tolist()):
-            margin = levels[:, None] * left[step] - dead
-            place = np.interp(margin, grid, np.arange(grid.size))
-            cell = np.minimum(place.astype(np.int64), grid.size - 2)
-            years, rates = age - ages[max(step - 1, 0)], self.load.log_rates(age - self.age, draws)
-            by_age[age] = _advance(rates, cell, place - cell, years, last, hazard, weight)
+    def _given_resistance(
+        self, levels: Array, times: Array, draws: Indices, dead: tuple[Array, Array]
+    ) -> Array:
+        """Per load draw and resistance: surviving so far, and that with failing by each time.
+
+        ``dead`` holds dead loads and their weights. The loads may have one row per resistance.
+        """
+        ages = [self.age, *(self.age + times).tolist()]
+        weight = np.broadcast_to(dead[1], (len(draws), levels.size, dead[1].size)).copy()
+        if self.proof is not None:
+            weight *= levels[:, None] * self.shares_left(self.age)[-1] - dead[0] > self.proof
+        if combination := self.combination(times[-1]):
+            return _under_several(combination, levels, dead[0], weight, ages, draws)
+        assert isinstance(self.load, Load)
+        steps, (last, hazard), by_age = self._ages(times), np.zeros((2, *weight.shape)), {}
+        left = np.ones(steps.size) if self.remaining is None else self.remaining(steps)
+        for step, age in enumerate(steps.tolist()):
+            cell, part = _located(levels[:, None] * left[step] - dead[0], self.load.levels)
+            years, rates = age - steps[max(step - 1, 0)], self.load.log_rates(age - self.age, draws)
+            by_age[age] = _advance(rates, cell, part, years, last, hazard, weight)
             if age == self.age:
-                weight *= np.exp(-hazard) * (True if self.proof is None else margin > self.proof)
+                weight *= np.exp(-hazard)
                 hazard[:], by_age[age] = 0.0, weight.sum(axis=2)
-        return np.stack([by_age[age] for age in [self.age, *(self.age + times).tolist()]], axis=2)
+        return np.stack([by_age[age] for age in ages], axis=2)
+
+    def breaking_loads(self, capacity: float, years: float) -> tuple[Array, Array]:
+        """Margins, and the predictive probability that a member with each fails in the life.
+
+        The margin is what this capacity leaves for the variable loads when it is at its weakest.
+        """
+        margins = (self.combination(years) or cast(Load, self.load)).levels
+        dead = capacity * self.shares_left(years).min() - margins[:, None]
+        draws, counts = strata(self.load.order, PROBES)
+        capacities = np.full(margins.size, capacity)
+        given = self._given_resistance(capacities, np.array([years]), draws, (dead, np.ones(1)))
+        return margins, np.average(given[:, :, 1], 0, counts).clip(0, 1)
 
     def _probe(self, levels: Array, times: Array) -> tuple[Array, Array]:
         """CDF and `_given_resistance` by level: the mean of a few draws, then single draws."""
-        counts, (draws, shares) = self._capacity.counts, strata(self.load.order, _PROBES)
-        rows, sizes = strata(np.arange(counts.size), _PROBES)
-        cdf, given = self._capacity.cdf(levels, rows), self._given_resistance(levels, times, draws)
+        counts, (draws, shares) = self._capacity.counts, strata(self.load.order, PROBES)
+        rows, sizes = strata(np.arange(counts.size), PROBES)
+        cdf, given = (
+            self._capacity.cdf(levels, rows),
+            self._given_resistance(levels, times, draws, self._dead),
+        )
         means = np.average(cdf, 0, counts[rows] * sizes), np.average(given, 0, shares)
         count = 6 if len(cdf) * len(given) > 1 else 0
         cdf, given = (
@@ -149,7 +255,8 @@ class Overload:
     def refined_grid(self, times: Array) -> tuple[Array, float, Array]:
         """Levels, the relative error that they leave, and the probes' failure probabilities."""
         capacity, ends = self._capacity, times[[0, -1]]
-        near = capacity.median + capacity.sd * np.arange(-8.0, 5.0)
+        far = 12 * 1.5 ** np.arange(60)  # these count only for a resistance with a heavy tail
+        near = capacity.median + capacity.sd * np.concatenate([np.arange(-8.0, 5.0), -far, far])
         edges = np.unique(
             np.clip(
                 np.append(np.linspace(capacity.low, capacity.high, 12), near),
@@ -189,7 +296,9 @@ class Overload:
             finer = replace(self, fineness=2.0).refined_grid(times)[2]
             error += float(np.max(np.abs(finer - probed) / np.maximum(probed, 1e-15)))
         (draws, shares), counts = strata(self.load.order, _LOAD_DRAWS), self._capacity.counts
-        given = np.vstack([self._given_resistance(levels, times, part) for part in _chunks(draws)])
+        given = np.vstack(
+            [self._given_resistance(levels, times, part, self._dead) for part in _chunks(draws)]
+        )
         weights, mean = self._weights(levels), np.average(given, 0, shares)
         # Back from the strata to every draw; each load draw meets one resistance draw in a pair.
         loads, resistances = (np.repeat(np.arange(n.size), n) for n in (shares, counts))

@@ -14,7 +14,6 @@ from bayes_extremes.fatigue import FatigueLife
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import Values
-from bayes_extremes.reliability._named import Distribution
 from bayes_extremes.reliability._overload import Overload
 
 SMALLEST = 1e-15  # the least probability that the quadrature resolves
@@ -61,7 +60,8 @@ class Risk:
     """Failure by each of ``times``, given survival so far.
 
     ``draws`` has one row per draw of all parameters. ``by_input`` has, for each input that was
-    fitted, one row per draw of it, with the other inputs averaged over.
+    fitted, one row per draw of it, with the other inputs averaged over. ``stepped`` says
+    that the probability jumps whenever a held load is renewed.
     """
 
     times: Array
@@ -71,6 +71,7 @@ class Risk:
     by_mode: dict[str, Array]
     survival: float
     error: float
+    stepped: bool
 
     @classmethod
     def of(
@@ -115,15 +116,27 @@ class Risk:
             for name, (mode, rows) in inputs.items()
             if len(rows) > 1
         }
-        first = next(iter(by_mode))
+        first, stepped = next(iter(by_mode)), bool(overload and overload.held_years)
         return cls(
-            times, joined(by_mode[first], first), draws, by_input, by_mode, float(survival), error
+            times,
+            joined(by_mode[first], first),
+            draws,
+            by_input,
+            by_mode,
+            float(survival),
+            error,
+            stepped,
         )
 
     @cached_property
     def hazard(self) -> Array:
-        """Failures per year among the survivors (Eimer's equation 1.4), by differences."""
+        """Failures per year among the survivors (Eimer's equation 1.4), by differences.
+
+        Where the risk is ``stepped``, it is the mean since the time before.
+        """
         cumulative = -np.log1p(-np.minimum(self.predictive, 1 - 1e-16))
+        if self.stepped:
+            return np.diff(cumulative, prepend=0.0).clip(0) / np.diff(self.times, prepend=0.0)
         logs, times = np.log(np.maximum(cumulative, 1e-300)), self.times
         return np.maximum(np.gradient(logs, np.log(times), edge_order=2), 0) * cumulative / times
 
@@ -145,12 +158,11 @@ def needed_scale(
     overload: Overload, fatigue: FatigueLife | None, years: float, target: float
 ) -> float:
     """The factor on a new member's resistance that gives this index; NaN if none will."""
-    times, factor, scale = np.array([years]), overload.factor, 1.0
+    times, scale = np.array([years]), 1.0
     other = 0.0 if fatigue is None else _fatigue(fatigue, 0.0, times)[:, 1].mean()
     allowed = (special.ndtr(-target) - other) / max(1 - other, 1e-300)
     for _ in range(12 * bool(allowed > 0)):
-        scaled = Distribution(factor.name, scale * factor.mean, scale * factor.sd)
-        at_scale = replace(overload, factor=scaled, proof=None, age=0.0).solve(times).at_scale
+        at_scale = replace(overload, scale=scale, proof=None, age=0.0).solve(times).at_scale
 
         def miss(step: float, at_scale: Callable[[float], Array] = at_scale) -> float:
             return math.log(max(at_scale(math.exp(step))[1], 1e-300) / allowed)

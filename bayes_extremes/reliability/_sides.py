@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,21 @@ from bayes_extremes.inference.internal import SECONDS_PER_YEAR, Maxima, spread_e
 from bayes_extremes.loads.internal import LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, ProcessMaxima
-from bayes_extremes.reliability._named import Distribution, cdf_at, quadrature_nodes, quantiles_at
+from bayes_extremes.reliability._named import (
+    Distribution,
+    Variable,
+    as_frozen,
+    cdf_at,
+    quadrature_nodes,
+    quantiles_at,
+)
 from bayes_extremes.reliability.eimer._maximum import MaximumLoad
 from bayes_extremes.strength import StrengthPrediction
 
 type Indices = NDArray[np.intp]
 
+PROBES = 60  # draws that stand for all in a first look
+_ANNUAL_CHANCE = 0.02  # of exceeding a characteristic load, as in EN 1990
 _DEEPEST = 9.0  # the normal score of the weakest resistance that is counted
 _RESISTANCE_DRAWS = 600
 
@@ -51,7 +60,7 @@ class Resistance:
     sd: float
 
     @classmethod
-    def named(cls, given: Distribution) -> "Resistance":
+    def named(cls, given: Variable) -> "Resistance":
         """A distribution whose parameters are known."""
         low, median, high = quantiles_at(given, [-_DEEPEST, 0.0, 6.0]).tolist()
         margin = 1e-3 * abs(median)
@@ -92,7 +101,7 @@ class Resistance:
 
         return cls(cdf, counts, levels[0], levels[-1], float(median), float(upper - lower) / 2)
 
-    def times(self, factor: Distribution, fineness: float) -> "Resistance":
+    def times(self, factor: Variable, fineness: float) -> "Resistance":
         """The product with an independent positive factor."""
         least, middle, most = quantiles_at(factor, [-_DEEPEST, 0.0, 6.0]).tolist()
         spread = abs(self.median) * factor.sd
@@ -123,14 +132,21 @@ class Load:
     """``log_rates(years, draws)``: log of -log P(a year's maximum is below each of ``levels``).
 
     It has one row per draw. Only an unsteady load depends on the years since the start.
-    ``order`` lists the draws from the most dangerous.
+    ``severity`` is a rare stress under each draw, and ``characteristic`` the predictive stress
+    that a year exceeds with a probability of 2 %.
     """
 
     levels: Array
     log_rates: Callable[[float, Indices], Array]
-    order: Indices
+    severity: Array
+    characteristic: float
     sd: float
     steady: bool = True
+
+    @cached_property
+    def order(self) -> Indices:
+        """The draws, from the most dangerous."""
+        return np.argsort(-self.severity)
 
     @staticmethod
     def _grid(centre: float, unit: float, count: int) -> Array:
@@ -141,10 +157,10 @@ class Load:
         return np.log(np.clip(-log_cdf, 1e-300, 1e12))
 
     @classmethod
-    def named(cls, given: Distribution, per_years: float, factor: float) -> "Load":
+    def named(cls, given: Variable, per_years: float, factor: float) -> "Load":
         """``given`` is the distribution of the maximum in each period of ``per_years``."""
         if given.sd:
-            return cls.known(MaximumLoad.from_blocks(given, per=f"{per_years}y"), factor)
+            return cls.known(MaximumLoad.from_blocks(as_frozen(given), per=f"{per_years}y"), factor)
 
         def rate(level: Array) -> Array:
             return np.where(level < given.mean, np.inf, 0.0)
@@ -160,7 +176,8 @@ class Load:
         return cls(
             factor * levels,
             lambda _, draws: np.tile(rates, (len(draws), 1)),
-            np.arange(1),
+            np.zeros(1),
+            factor * float(np.interp(-np.log(-np.log1p(-_ANNUAL_CHANCE)), -rates, levels)),
             factor * load.spread,
         )
 
@@ -182,8 +199,9 @@ class Load:
             keep = steady or len(draws) <= 100  # the grid's probes ask for these again and again
             return (table if keep else table.__wrapped__)(0.0 if steady else years, tuple(draws))
 
-        order = np.argsort(-year(0.0 if steady else 50.0, np.arange(size)).levels(1e-4))
-        return cls(factor * levels, log_rates, order, factor * unit, steady)
+        severity = factor * year(0.0 if steady else 50.0, np.arange(size)).levels(1e-4)
+        characteristic = factor * year(0.0, np.arange(size)).predictive_level(_ANNUAL_CHANCE)
+        return cls(factor * levels, log_rates, severity, characteristic, factor * unit, steady)
 
     @classmethod
     def of_record(

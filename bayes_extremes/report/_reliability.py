@@ -55,6 +55,11 @@ def charts(answer: ReliabilityAnswer) -> list[Chart]:
         " The predictive curve averages the probability over the fits' uncertainty, so it shows "
         "more risk than the median."
     )
+    if answer.details.stepped:
+        caption += (
+            " Risk rises in a step whenever a held load is renewed. The curves smooth those steps, "
+            "and the hazard is the mean since the point before."
+        )
     return [Chart("Safety in time", caption, lambda axes: plot_reliability(answer, axes), 3)]
 
 
@@ -67,6 +72,19 @@ def method(answer: ReliabilityAnswer) -> list[str]:
             "dead load, model uncertainty and all fitted parameters are drawn once for the whole "
             "life. Given them, survival is Eimer's equation 2.8, which is then averaged by "
             "quadrature."
+        )
+    if len(data.loads) > 1:
+        paragraphs.append(
+            "The variable loads are independent of each other, and are combined in time. While the "
+            "slowest keeps one value, the faster ones reach their largest sum (Ferry Borges and "
+            "Castanheta). A pulse keeps its peak value for its whole duration, and meets other "
+            "pulses only by chance."
+        )
+    if answer.design_point is not None:
+        paragraphs.append(
+            "The design point comes from the first-order reliability method. A sensitivity factor "
+            "is positive for a resistance and negative for a load, and its square is that "
+            "variable's share of the variance of the safety margin."
         )
     if data.fatigue is not None:
         paragraphs.append(

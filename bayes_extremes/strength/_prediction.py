@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import overload
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from bayes_extremes.inference.internal import (
     CodedWarning,
@@ -15,6 +16,7 @@ from bayes_extremes.inference.internal import (
     checked_probability,
     for_each,
     number,
+    predictive_for_scipy,
 )
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.strength._data import Member, StrengthData
@@ -23,6 +25,9 @@ from bayes_extremes.strength._mixture import Mixture
 from bayes_extremes.strength._posterior import AveragedPosterior
 from bayes_extremes.strength._risk import PartRisk
 from bayes_extremes.strength._specimens import positive_number
+
+if TYPE_CHECKING:
+    from scipy.stats.distributions import rv_frozen
 
 # Comparable with the failure probabilities that structures are designed to.
 _NOTICEABLE = 1e-4
@@ -183,6 +188,25 @@ class StrengthPrediction:
         rng = np.random.default_rng(seed)
         strengths = self._details.strengths
         return strengths.take(rng.integers(strengths.size, size=size)).sample(rng)
+
+    def to_scipy(self) -> "rv_frozen":
+        """The predictive distribution in SciPy's form, for a solver such as Pystra.
+
+        Returns
+        -------
+        frozen SciPy distribution
+            That of the strength, in the specimens' unit. Each tail is cut off at a probability of
+            1e-17, so its moments are finite; they mean nothing where `mean` is NaN.
+        """
+        strengths, median = self._details.strengths, self.quantile(0.5)
+
+        def score(stress: float) -> float:
+            if stress <= 0 and not strengths.allows_negative:
+                return -np.inf
+            tail = strengths.log_predictive_tail(stress, upper=stress > median)
+            return special.ndtri_exp(tail) * (-1 if stress > median else 1)
+
+        return predictive_for_scipy(score, self._predictive_quantile)
 
     def characteristic(self, probability: float = 0.05) -> Estimate:
         """The strength that this share of such members fall below, with its interval.

@@ -16,6 +16,7 @@ from bayes_extremes.cli import _analysis
 from bayes_extremes.cli._flags import options_of
 from bayes_extremes.cli._job import TableJob
 from bayes_extremes.cli._jobs import checked_job, job_class, model_file_content
+from bayes_extremes.cli._reliability_job import _Load
 from bayes_extremes.cli._sections import DataFile, Sampler, Section
 
 STARTERS = Path(__file__).parents[2] / "models"
@@ -146,7 +147,9 @@ def test_a_reliability_file_can_give_every_argument_of_its_model(monkeypatch):
 
     monkeypatch.setattr(bx.reliability, "ReliabilityModel", record)
     starter("reliability").run({})
-    assert set(passed) == set(expected)
+    of_a_load = set(keywords(bx.reliability.VariableLoad)) - {"load"}
+    assert set(passed) == set(expected) - of_a_load
+    assert of_a_load <= set(_Load.model_fields)
 
 
 def test_predict_and_new_refuse_what_the_kind_does_not_have(command):

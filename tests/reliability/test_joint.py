@@ -11,7 +11,7 @@ from scipy import integrate, special, stats
 import bayes_extremes as bx
 from bayes_extremes.fatigue import SNCurve, fatigue_life
 from bayes_extremes.processes import Spectrum
-from bayes_extremes.reliability import Distribution, ReliabilityModel
+from bayes_extremes.reliability import Distribution, ReliabilityModel, VariableLoad
 
 MODELS = Path(__file__).parents[2] / "models"
 MEMBER = {"resistance": Distribution("lognormal", 100, 10), "dead_load": 15}
@@ -143,6 +143,9 @@ def test_a_trend_and_a_process_act_as_their_own_maxima_do(bundled):
         assert answer.failure_probability[0] == pytest.approx(
             fit.maximum("30y").exceedance_probability(level).mean, rel=0.06
         )
+        loads = [VariableLoad(fit, factor=2), VariableLoad(5, per="10y")]
+        beside = ReliabilityModel(resistance=2 * level + 5, load=loads).assess("30y")
+        assert_allclose(beside.failure_probability, answer.failure_probability, rtol=0.02)
 
 
 def test_fatigue_is_a_second_way_to_fail():

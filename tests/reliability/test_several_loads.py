@@ -1,0 +1,258 @@
+"""Loads that are combined in time, against closed forms, quadrature and simulated lives."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import special, stats
+
+import bayes_extremes as bx
+from bayes_extremes.reliability import Distribution, ReliabilityModel, VariableLoad, eimer
+
+STARTER = Path(__file__).parents[2] / "models" / "several_loads.toml"
+TWO_LOADS = """
+model = "reliability"
+life = ["1y", "7y", "50y"]
+dead_load = { distribution = "normal", mean = 30, sd = 3 }
+resistance = { distribution = "lognormal", mean = 100, sd = 10 }
+[[load]]
+distribution = "gumbel"
+mean = 15
+sd = 5
+per = "5y"
+[[load]]
+distribution = "gumbel"
+mean = 8
+sd = 4
+per = "1y"
+"""
+YEAR = 365.25 * 86400
+
+
+def gumbel(mean, sd):
+    scale = sd * np.sqrt(6) / np.pi
+    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+
+
+def lognormal(mean, sd):
+    variance = np.log1p((sd / mean) ** 2)
+    return stats.lognorm(np.sqrt(variance), scale=mean * np.exp(-variance / 2))
+
+
+def nodes(distribution, count=81):
+    scores = np.linspace(-8, 8, count)
+    return distribution.isf(special.ndtr(-scores)), special.softmax(-(scores**2) / 2)
+
+
+def probability(life, **member):
+    return ReliabilityModel(**member).assess(life).failure_probability
+
+
+def assert_near_simulation(computed, failed, above=0.0):
+    """Within 3.5 standard errors, or by the share ``above`` more on the safe side."""
+    share = failed.mean()
+    error = 3.5 * np.sqrt(share * (1 - share) / failed.size)
+    assert share - error < computed < share * (1 + above) + error
+
+
+def test_two_held_loads_follow_ferry_borges_and_castanheta(command, tmp_path):
+    (r, r_weights), (d, d_weights) = nodes(lognormal(100, 10)), nodes(stats.norm(30, 3), 41)
+    slow, slow_weights = nodes(gumbel(15, 5), 161)
+    yearly = gumbel(8, 4).logcdf(r[:, None, None] - d[:, None] - slow)
+    one, two, five = (np.exp(years * yearly) @ slow_weights for years in (1, 2, 5))
+    expected = [r_weights @ (1 - stands) @ d_weights for stands in (one, five * two, five**10)]
+    (tmp_path / "m.toml").write_text(TWO_LOADS)
+    status, out, _ = command("run", tmp_path / "m.toml", "--json")
+    summary = json.loads(out)
+    assert status == 0 and not summary["warnings"]
+    assert_allclose([x["failure_probability"] for x in summary["results"]], expected, rtol=3e-3)
+
+
+@pytest.mark.parametrize("sds", [(8, 3, 4, 2), (0, 5, 0.01, 2), (6, 0, 0, 0)], ids=str)
+def test_a_sum_of_normal_loads_keeps_the_digits_of_one_in_a_billion(sds):
+    resistance = Distribution("normal", 70 + 6 * np.linalg.norm(sds), sds[0])
+    loads = [
+        VariableLoad(Distribution("normal", 20 / factor, sd / factor), per="1y", factor=factor)
+        for sd, factor in zip(sds[1:], (1, 2, 0.1), strict=True)
+    ]
+    computed = probability("1y", resistance=resistance, load=loads, dead_load=10)
+    assert computed[0] == pytest.approx(special.ndtr(-6), rel=0.01)
+
+
+@pytest.mark.parametrize(("loss", "survived"), [(0, 0), (0, 12), (0.006, 0), (0.006, 12)])
+def test_simulated_lives_under_three_held_loads(loss, survived):
+    rng, count = np.random.default_rng(1), 100_000
+    strength, dead = lognormal(100, 10).rvs(count, rng), rng.normal(20, 3, count)
+    sources = {40: gumbel(18, 6), 4: gumbel(8, 4), 1: stats.gamma(2, scale=2)}  # by quarters held
+    values, standing = {}, np.ones(count, dtype=bool)
+    for quarter in range(4 * (survived + 25)):
+        if quarter == 4 * survived:
+            before = standing.copy()
+        values |= {n: x.rvs(count, rng) for n, x in sources.items() if quarter % n == 0}
+        standing &= strength * (1 - loss * (quarter + 1) / 4) > dead + sum(values.values())
+    computed = probability(
+        "25y",
+        resistance=lognormal(100, 10),
+        dead_load=stats.norm(20, 3),
+        load=[VariableLoad(x, per=f"{n / 4}y") for n, x in reversed(sources.items())],
+        loss_per_year=loss,
+        survived=f"{survived}y" if survived else None,
+    )
+    assert_near_simulation(computed[0], ~standing[before], above=0.05 if loss else 0.0)
+
+
+def test_simulated_lives_with_periods_that_are_out_of_step():
+    rng, count = np.random.default_rng(1), 200_000
+    slow, fast = gumbel(15, 5).rvs((4, count), rng), gumbel(8, 4).rvs((11, count), rng)
+    shift, lives = rng.uniform(0, 2, count), np.arange(count)
+    # Each slow value meets the fast ones of its first, middle and last moments, and those between.
+    sums = [
+        slow[period] + fast[((5 * period + year + shift) // 2).astype(int), lives]
+        for period in range(4)
+        for year in (0, 2, 4, 5)
+    ]
+    loads = [VariableLoad(gumbel(15, 5), per="5y"), VariableLoad(gumbel(8, 4), per="2y")]
+    assert_near_simulation(probability("20y", resistance=48, load=loads)[0], np.max(sums, 0) > 48)
+
+
+@pytest.mark.parametrize("loss", [0.004, -0.004])
+def test_a_load_held_for_the_whole_life_meets_a_changing_resistance(loss):
+    (r, r_weights), (held, weights) = nodes(lognormal(100, 10)), nodes(gumbel(25, 6))
+    left = 1 - loss * (np.arange(200) + 0.5) / 4
+    stands = gumbel(8, 4).logcdf(r[:, None, None] * left - held[:, None]).sum(axis=2) / 4
+    loads = [
+        VariableLoad(gumbel(25, 6), per="50y"),
+        VariableLoad(gumbel(8, 4), per="1y", duration="1h"),
+    ]
+    changing = {"remaining_strength": lambda age: 1 - loss * age}
+    computed = probability("50y", resistance=lognormal(100, 10), load=loads, **changing)
+    # As in the simulated lives, a changing resistance may cost up to 5 % on the safe side.
+    assert 0.98 < computed[0] / (-r_weights @ np.expm1(stands) @ weights) < 1.05
+
+
+@pytest.mark.parametrize(("survived", "codes"), [("12y", ["not-renewed"]), ("10y", [])])
+def test_a_life_without_a_renewal_is_warned_of(survived, codes):
+    loads = [VariableLoad(gumbel(15, 5), per="5y"), VariableLoad(gumbel(8, 4), per="1y")]
+    answer = ReliabilityModel(resistance=60, load=loads, survived=survived).assess("1y")
+    assert [warning.code for warning in answer.warnings] == codes
+
+
+def test_the_life_at_a_target_can_end_at_a_renewal():
+    """Each period fails with 0.001, so the third takes the member past 0.0025 as it begins."""
+    loads = [VariableLoad(stats.norm(0, 1), per="7y"), VariableLoad(1, per="1y")]
+    model = ReliabilityModel(resistance=1 - special.ndtri(0.001), load=loads)
+    answer = model.assess("50y", target_index=-special.ndtri(0.0025))
+    assert answer.life_at_target == pytest.approx(14, abs=0.01)
+
+
+def pulses(per_year, heights, years):
+    def rate(level):
+        return per_year * heights.sf(level) / YEAR
+
+    load = eimer.MaximumLoad.from_crossings(rate, mean=-1.0, sd=heights.std())
+    return VariableLoad(load, duration=f"{years}y")
+
+
+def test_rare_pulses_coincide_at_wens_rate():
+    """Neither alone can reach 30, so failures come at the rate of coincidence."""
+    heights = stats.norm(12, 1)
+    loads = [pulses(2, heights, 1e-4), pulses(5, heights, 3e-4)]
+    answer = ReliabilityModel(resistance=30, load=loads).assess("50y")
+    expected = 50 * 2 * 5 * (1e-4 + 3e-4) * special.ndtr(-6 / np.sqrt(2))
+    assert answer.failure_probability[0] == pytest.approx(expected, rel=0.01)
+    assert [warning.code for warning in answer.warnings] == ["assumed-independent"]
+    assert_allclose(list(answer.design_point.values.values()), [30, 15, 15], atol=0.5)
+
+
+@pytest.mark.parametrize("held_years", [5.0, 0.05])
+def test_simulated_lives_under_pulses_and_a_held_load(held_years):
+    rng, count, life = np.random.default_rng(1), 20_000, 5.0
+    trains = [(2.0, stats.expon(5, 3), 0.1), (4.0, stats.expon(4, 2), 0.04)]
+    starts = [np.cumsum(rng.exponential(1 / x[0], (count, 50)), axis=1) - 0.2 for x in trains]
+    heights = [x[1].rvs((count, 50), rng) for x in trains]
+    renewals = np.arange(0, life, held_years)
+    held, lives = gumbel(10, 2).rvs((count, renewals.size), rng), np.arange(count)
+    failed = np.zeros(count, dtype=bool)
+    # The sum can rise only where a pulse begins or the held load is renewed.
+    for time in [*np.hstack(starts).T, *np.tile(renewals[:, None], count)]:
+        total = held[lives, np.searchsorted(renewals, time, side="right") - 1]
+        for start, height, (_, _, length) in zip(starts, heights, trains, strict=True):
+            acting = (start <= time[:, None]) & (time[:, None] < start + length)
+            total = total + (acting * height).max(axis=1)
+        failed |= (total > 36) & (time >= 0) & (time < life)
+    loads = [*(pulses(*x) for x in trains), VariableLoad(gumbel(10, 2), per=f"{held_years}y")]
+    assert_near_simulation(probability("5y", resistance=36, load=loads)[0], failed, above=0.05)
+
+
+def test_a_fits_parameters_are_drawn_once_for_a_life(surge):
+    """With the other load held for the whole life, it adds to the fit's own maximum."""
+    values, weights = nodes(stats.norm(40, 15), 41)
+    expected = weights @ (1 - surge.maximum("50y").cdf((190 - values) / 100))
+    loads = [
+        VariableLoad(surge, factor=100, name="surge"),
+        VariableLoad(stats.norm(40, 15), per="50y"),
+    ]
+    answer = ReliabilityModel(resistance=190, load=loads).assess("50y")
+    assert answer.failure_probability[0] == pytest.approx(expected, rel=0.02)
+    assert answer.estimates[0].lower < expected / 10 and answer.estimates[0].upper > 3 * expected
+    assert any(warning.message.startswith("surge: ") for warning in answer.warnings)
+    characteristic = answer.design_point.characteristic_values["surge"]
+    assert characteristic == pytest.approx(100 * surge.maximum("1y").quantile(0.98), rel=0.01)
+
+
+def test_two_fitted_series_meet_as_the_shifted_records_do(surge):
+    """Shifted against itself, the record is an independent load with the same clusters."""
+    record = surge.model.data.record.values
+    sums = [record + np.roll(record, shift) for shift in range(50, record.size - 50, 7)]
+    months = np.array(sums)[:, : record.size // 49 * 49].reshape(-1, 49).max(axis=1)
+    computed = probability(f"{49 * 15}h", resistance=0.9, load=[VariableLoad(surge, factor=1)] * 2)
+    # Rectangular pulses overstate the meeting of real peaks, by as much as the manual says.
+    assert 1 < computed[0] / np.mean(months > 0.9) < 3
+
+
+def test_a_short_pulse_meets_a_series_at_its_recorded_values(surge):
+    heights, record = stats.norm(3, 0.1), surge.model.data.record.values
+    loads = [VariableLoad(surge, factor=1), pulses(1, heights, 1e-7)]
+    expected = -np.expm1(-0.1 * heights.sf(3.2 - record).mean())
+    assert probability("0.1y", resistance=3.2, load=loads)[0] == pytest.approx(expected, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('per = "5y"', "", "In floor: A named load is a maximum over some period"),
+        ('"snow"', '"floor"', "'floor' is already in use"),
+        ('"8h"', '"2y"', "In wind: A peak cannot last 2 years"),
+        ('"8h"', '"8"', "no unit"),
+        ("factor = 12", "factor = -12", "In snow: The factor"),
+        ("factor = 12", "between = 1", "Give their duration"),
+        ("factor = 12", "factr = 12", "In load.2: Unknown key 'factr'. Did you mean 'factor'"),
+        ("scale = 0.25", "sd = 0.25", "[load 2] needs a fit, or distribution, mean and sd"),
+        ("scale = 0.25", "shape = 2", "gumbel distribution are location and scale"),
+        ("scale = 0.25", "scale = 0", "Give a number above 0"),
+        ("# between = 0", "between = 500", "above its peaks"),
+        (", sd = 3 }", " }", "[dead_load] needs distribution, mean and sd"),
+    ],
+)
+def test_bad_model_files_get_one_message(command, tmp_path, old, new, message):
+    (tmp_path / "m.toml").write_text(STARTER.read_text().replace(old, new, 1))
+    status, _, err = command("run", tmp_path / "m.toml")
+    assert status == 2 and message in err and err.count("\n") == 1
+
+
+def test_bad_lists_of_loads_are_refused():
+    held = VariableLoad(gumbel(8, 4), per="1y")
+    untimed = VariableLoad(eimer.MaximumLoad.from_blocks(gumbel(8, 4), per="1y"))
+    for changes, message in [
+        ({"load": [gumbel(8, 4), held]}, "each as a VariableLoad"),
+        ({"load": []}, "each as a VariableLoad"),
+        ({"load": [held, held], "factor": 2}, "factor belongs to one load"),
+        ({"load": [held, untimed]}, "In load 2: .* duration ="),
+        ({"load": stats.poisson(3), "per": "1y"}, "discrete"),
+        ({"load": stats.norm(3, -1), "per": "1y"}, "cannot take"),
+        ({"load": held, "dead_load": stats.norm}, "frozen SciPy"),
+    ]:
+        with pytest.raises(bx.InputError, match=message):
+            ReliabilityModel(resistance=100, **changes)
