@@ -1,6 +1,8 @@
 # Every target sets up .venv first. To choose the interpreter: make PYTHON=/path/to/python3.12
 BIN := .venv/bin
+# The package with the tools for developing it, and the package alone.
 INSTALLED := .venv/.installed
+RUNNABLE := .venv/.runnable
 WITH_RIVALS := $(BIN)/python -m pip install --disable-pip-version-check -q -c constraints.txt -e '.[bench]'
 RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 12))'
 
@@ -12,7 +14,7 @@ run-scripts = status=0; for script in $(filter-out $(1)/_%,$(sort $(wildcard $(1
 
 install: $(INSTALLED)
 
-demo: $(INSTALLED)
+demo: $(RUNNABLE)
 	$(BIN)/bayes-extremes demo --out out/demo
 
 test: $(INSTALLED)
@@ -50,6 +52,10 @@ case-studies: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e '.[dev]'
+	@touch $@ $(RUNNABLE)
+
+$(RUNNABLE): pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e .
 	@touch $@
 
 $(BIN)/pip:

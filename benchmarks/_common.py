@@ -1,4 +1,4 @@
-"""What the benchmarks share: running a baseline, and measuring a command's memory."""
+"""What the benchmarks share: running a baseline, and measuring a command."""
 
 import json
 import os
@@ -10,12 +10,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-BASELINES = Path(__file__).resolve().parents[2] / "shared" / "baselines"
+import pandas as pd
+
+from bayes_extremes.loads import simulate_arrivals, simulate_marks
+
+BASELINES = Path(__file__).resolve().parent / "baselines"
 # A child's peak starts at its parent's size, so a small process stands between the two.
 _METER = """
 import resource, subprocess, sys
 status = subprocess.run(sys.argv[1:]).returncode
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_maxrss, used.ru_utime + used.ru_stime)
 sys.exit(status)
 """
 
@@ -24,22 +29,18 @@ sys.exit(status)
 class Usage:
     peak_bytes: int
     seconds: float
+    processor_seconds: float
     output: str
 
 
-def _lines(arguments: Sequence[object], environment: Mapping[str, str]) -> list[str]:
+def _lines(
+    arguments: Sequence[object], environment: Mapping[str, str], folder: Path | None = None
+) -> list[str]:
     command, variables = [sys.executable, *map(str, arguments)], {**os.environ, **environment}
-    done = subprocess.run(command, capture_output=True, text=True, env=variables)
+    done = subprocess.run(command, capture_output=True, text=True, env=variables, cwd=folder)
     if done.returncode:
         raise RuntimeError(f"A measured run ended with status {done.returncode}:\n{done.stderr}")
     return done.stdout.splitlines()
-
-
-def has_baseline(script: str) -> bool:
-    """Whether a baseline is there to run. If not, say why its comparison is skipped."""
-    if not (found := (BASELINES / script).is_file()):
-        print(f"Skipping the comparison: ../shared/baselines/{script} is absent.")
-    return found
 
 
 def run_baseline(script: str, *arguments: object) -> dict[str, Any]:
@@ -47,13 +48,37 @@ def run_baseline(script: str, *arguments: object) -> dict[str, Any]:
     return json.loads(_lines([BASELINES / script, *arguments], {})[-1])
 
 
-def measure_command(*arguments: object, environment: Mapping[str, str] | None = None) -> Usage:
-    """The peak resident memory and wall time of ``bayes-extremes ARGUMENTS``."""
+def measure_command(
+    *arguments: object, environment: Mapping[str, str] | None = None, source: Path | None = None
+) -> Usage:
+    """The peak resident memory and the times of ``bayes-extremes ARGUMENTS``.
+
+    ``source`` is a folder whose ``bayes_extremes`` is run, in place of the installed one.
+    """
     command = [sys.executable, "-m", "bayes_extremes", *arguments]
+    variables = {**(environment or {}), **({"PYTHONPATH": str(source)} if source else {})}
     start = time.perf_counter()
-    *output, peak = _lines(["-c", _METER, *command], environment or {})
+    *output, used = _lines(["-c", _METER, *command], variables, source)
+    peak, processor_seconds = used.split()
     size = int(peak) * (1 if sys.platform == "darwin" else 1024)
-    return Usage(size, time.perf_counter() - start, "\n".join(output))
+    return Usage(size, time.perf_counter() - start, float(processor_seconds), "\n".join(output))
+
+
+def empty_caches(folder: Path) -> dict[str, str]:
+    """The environment that keeps all compiled code in one folder, which starts empty."""
+    return {
+        "BAYES_EXTREMES_CACHE": str(folder),
+        "NUMBA_CACHE_DIR": str(folder / "numba"),
+        "PYTENSOR_FLAGS": f"base_compiledir={folder / 'pytensor'}",
+    }
+
+
+def simulated_events(years: int) -> pd.DataFrame:
+    """Simulated peak strains of a bridge, about 17,000 a year, with Cox arrivals."""
+    hours = simulate_arrivals(mu=0.53, sigma=0.56, tau_hours=19.4, hours=8766 * years, seed=1)
+    marks = simulate_marks(hours.size, theta=0.75, scale=14, xi=0.05, threshold=85, seed=2)
+    times = pd.Timestamp("2024") + pd.to_timedelta(hours, unit="h")
+    return pd.DataFrame({"time": times, "peak_microstrain": marks})
 
 
 def print_row(*cells: object) -> None:

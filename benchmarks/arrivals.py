@@ -1,15 +1,14 @@
 """The load model with Cox arrivals against a model that samples every hourly value."""
 
 import sys
+import tempfile
 import warnings
+from pathlib import Path
 
 import pandas as pd
-from _common import BASELINES, has_baseline, print_header, print_row, run_baseline, verdict
+from _common import print_header, print_row, run_baseline, simulated_events, verdict
 
 import bayes_extremes as bx
-from bayes_extremes.loads import simulate_arrivals, simulate_marks
-
-YEAR = BASELINES.parent / "data" / "simulated_bridge_year.csv"
 
 
 def report(name: str, ess: float, seconds: float) -> tuple[float, float]:
@@ -27,26 +26,19 @@ def ours(name: str, table: pd.DataFrame) -> tuple[float, float]:
     return report(name, found.ess_bulk_min, found.sampling_seconds)
 
 
-def simulated(years: int) -> pd.DataFrame:
-    hours = simulate_arrivals(mu=0.53, sigma=0.56, tau_hours=19.4, hours=8766 * years, seed=1)
-    marks = simulate_marks(hours.size, theta=0.75, scale=14, xi=0.05, threshold=85, seed=2)
-    times = pd.Timestamp("2024") + pd.to_timedelta(hours, unit="h")
-    return pd.DataFrame({"time": times, "peak_microstrain": marks})
-
-
 def speed() -> bool:
-    if not has_baseline("plain_cox.py"):
-        return True
     print_header("Simulated bridge year", "ESS", "Seconds", "ESS per second")
-    rate, _ = ours("ours", pd.read_csv(YEAR))
-    plain = run_baseline("plain_cox.py", YEAR)
+    rate, _ = ours("ours", year := simulated_events(1))
+    with tempfile.TemporaryDirectory() as folder:
+        year.to_csv(path := Path(folder) / "events.csv", index=False)
+        plain = run_baseline("plain_cox.py", path)
     ratio = rate / report("plain", plain["ess_bulk_min"], plain["sampling_seconds"])[0]
     return verdict(f"20 times the plain model's ESS per second ({ratio:.0f})", ratio >= 20)
 
 
 def scaling() -> bool:
     print_header("Simulated record", "ESS", "Seconds", "ESS per second")
-    one, ten = ours("one year", simulated(1))[1], ours("ten years", simulated(10))[1]
+    one, ten = ours("one year", simulated_events(1))[1], ours("ten years", simulated_events(10))[1]
     return verdict(f"ten years cost at most 12 times one ({ten / one:.1f})", ten <= 12 * one)
 
 

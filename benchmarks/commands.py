@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _common import measure_command, print_header, print_row
+from _common import empty_caches, measure_command, print_header, print_row
 
 from bayes_extremes.processes import Spectrum
 from bayes_extremes.strength import simulate_strengths
@@ -44,8 +44,7 @@ def main() -> None:
     print_header("Command", "Rows", *seconds, "Peak MB", "Ten times the rows: time", "memory")
     with tempfile.TemporaryDirectory() as folder:
         small, large, cache = (Path(folder) / name for name in ("a.csv", "b.csv", "cache"))
-        empty = {"BAYES_EXTREMES_CACHE": str(cache), "NUMBA_CACHE_DIR": str(cache / "numba")}
-        empty["PYTENSOR_FLAGS"] = f"base_compiledir={cache / 'pytensor'}"
+        empty = empty_caches(cache)
         report = ["--out", folder]
         for name, (data, rows, flags) in COMMANDS.items():
             pd.DataFrame(data(rows)).round(4).to_csv(small, index=False)

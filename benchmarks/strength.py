@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _common import has_baseline, measure_command, print_header, print_row, run_baseline, verdict
+from _common import measure_command, print_header, print_row, run_baseline, verdict
 
 import bayes_extremes as bx
 from bayes_extremes.strength import simulate_strengths
@@ -31,7 +31,7 @@ def rate(run: dict) -> float:
 def speed() -> bool:
     """Smallest bulk ESS per second of tuning and sampling. Neither side counts compilation."""
     model = bx.StrengthModel(BEAMS, **COLUMNS, loading="third-point")
-    compared, ours, ratios = has_baseline(BASELINE), [], []
+    ours, ratios = [], []
     print_header("Seed", "Model", "Divergences", "R-hat", "Bulk ESS", "Seconds", "ESS/s", "Ratio")
 
     def show(seed: int, name: str, run: dict, ratio: str = "") -> None:
@@ -41,17 +41,15 @@ def speed() -> bool:
 
     for seed in SEEDS:
         ours.append(run := model.fit(seed=seed, progress=False).diagnostics.as_dict())
-        if compared:
-            show(seed, "plain", plain := run_baseline(BASELINE, BEAMS, seed))
-            ratios.append(rate(run) / rate(plain))
+        show(seed, "plain", plain := run_baseline(BASELINE, BEAMS, seed))
+        ratios.append(rate(run) / rate(plain))
         name = "ours" if run["attempts"] == 1 else "ours, both attempts timed"
-        show(seed, name, run, f"{ratios[-1]:.1f}" if compared else "")
+        show(seed, name, run, f"{ratios[-1]:.1f}")
     print()
     sound = all(run["divergences"] == 0 and run["rhat_max"] <= 1.01 for run in ours)
     met = verdict("no divergences and R-hat at most 1.01 for every seed", sound)
-    if compared:
-        found = f"median {np.median(ratios):.1f}, least {min(ratios):.1f}"
-        met &= verdict(f"a ratio of at least 10 for every seed ({found})", min(ratios) >= 10)
+    found = f"median {np.median(ratios):.1f}, least {min(ratios):.1f}"
+    met &= verdict(f"a ratio of at least 10 for every seed ({found})", min(ratios) >= 10)
     return met
 
 
@@ -68,8 +66,6 @@ def many_beams(mixes: int = 100, each: int = 25, seed: int = 1) -> pd.DataFrame:
 
 def command() -> bool:
     """Whole processes on simulated beams that neither has seen, with both caches warm."""
-    if not has_baseline(BASELINE):
-        return True
     flags = [f"--{flag}={value}" for flag, value in COLUMNS.items()] + ["--loading=third-point"]
     flags += ["--predict=width=24,length=72,loading=third-point", "--seed=1", "--json"]
     measure_command("strength", BEAMS, *flags)
