@@ -163,7 +163,9 @@ def _object_code(source: ir.Module) -> tuple[bytes, list[str]]:
     source.triple, source.data_layout = llvm.get_process_triple(), str(machine.target_data)
     module = llvm.parse_assembly(str(source))
     module.verify()
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning.loop_unrolling = tuning.loop_interleaving = False  # they double the time, to no gain
+    passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     declared = [item.name for item in module.functions if item.is_declaration]
     return machine.emit_object(module), [name for name in declared if not name.startswith("llvm.")]
