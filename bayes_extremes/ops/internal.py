@@ -32,6 +32,7 @@ from bayes_extremes.ops._extreme import (
 from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
 from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
 from bayes_extremes.ops._part import part_at_hazard, part_hazard_shares, part_log_hazard
+from bayes_extremes.ops._positive import normal_equivalent, positive_strength, tangent_stress
 from bayes_extremes.ops._random_limit import random_limit_log_likelihood
 from bayes_extremes.ops._strength import (
     DENSITY,
@@ -77,9 +78,11 @@ __all__ = [
     "gather",
     "kernel",
     "knots",
+    "normal_equivalent",
     "part_at_hazard",
     "part_hazard_shares",
     "part_log_hazard",
+    "positive_strength",
     "principal_stresses",
     "profile_table",
     "quadrature_points",
@@ -89,5 +92,6 @@ __all__ = [
     "scatter",
     "strength_at_hazard",
     "strength_log_probability",
+    "tangent_stress",
     "variate_of",
 ]

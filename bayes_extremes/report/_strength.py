@@ -286,8 +286,9 @@ def method(answer: StrengthAnswer) -> list[str]:
         uncovered = "a law unlike all three"
         sampling = (
             "Every result averages over the three laws, weighted by how well each predicts "
-            "specimens left out. The normal law is cut off at zero strength. It is sampled with "
-            "the No-U-Turn sampler, and the others by importance sampling where that is efficient."
+            "specimens left out. Below half its mean, the normal law's tail goes on as a power of "
+            "the stress, so no strength is negative. That law is sampled with the No-U-Turn "
+            "sampler, and the others by importance sampling where that is efficient."
         )
     return [
         *paragraphs,

@@ -19,7 +19,7 @@ from bayes_extremes.ops.internal import (
 from bayes_extremes.strength._distribution import Index, Strengths, hazard_at
 
 
-def _log_probability(log_hazard: Array, which: int) -> Array:
+def _log_probability(log_hazard: Array, which: ArrayLike) -> Array:
     hazard = np.exp(np.minimum(log_hazard, 700.0))
     if which == SURVIVAL:
         return -hazard
@@ -32,12 +32,13 @@ class PartStrengths(Strengths):
     """A field over a part. ``table`` is the part's, and ``length`` is gamma."""
 
     def _rows(self, batch_score: ArrayLike) -> tuple[ArrayLike, ...]:
-        return *self.kernel_rows(batch_score)[:3], self.form == NORMAL
+        join = 0.0 if self.join is None else self.join
+        return *self.kernel_rows(batch_score)[:3], self.form == NORMAL, join
 
     def log_hazard(self, stress: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
         return evaluate(part_log_hazard, self.table, stress, *self._rows(batch_score))
 
-    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: int) -> Array:
+    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: ArrayLike) -> Array:
         return _log_probability(self.log_hazard(stress, batch_score), which)
 
     def in_batch(self, score: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
@@ -72,7 +73,7 @@ class CompetingStrengths(Strengths):
         surface = replace(self.surface, mu=self.mu + self.surface.mu, batch_sd=self.batch_sd)
         return Strengths(self.mu, self.sigma, *sizes, self.depth), surface
 
-    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: int) -> Array:
+    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: ArrayLike) -> Array:
         first, second = (
             x.log_probability(stress, batch_score, SURVIVAL) for x in self.populations()
         )

@@ -11,6 +11,7 @@ from scipy import optimize, special
 from scipy.optimize import elementwise
 
 from bayes_extremes.ops.internal import (
+    DENSITY,
     FAILURE,
     NORMAL,
     ON_SURFACE,
@@ -18,9 +19,12 @@ from bayes_extremes.ops.internal import (
     Array,
     Loading,
     evaluate,
+    normal_equivalent,
+    positive_strength,
     profile_table,
     strength_at_hazard,
     strength_log_probability,
+    tangent_stress,
 )
 
 type Index = int | slice | NDArray[np.intp]
@@ -37,6 +41,24 @@ def normal_nodes(count: int) -> tuple[Array, Array]:
 def hazard_at(score: ArrayLike) -> Array:
     """The cumulative hazard at the quantile with this normal score."""
     return -special.log_ndtr(np.negative(score))
+
+
+def _equivalent_when_bent(
+    start: Array, join: Array, table: Array, hazard: Array, mu: Array, *rows: Array
+) -> Array:
+    """Invert `Strengths.log_probability` below the join, by the secant method from ``start``."""
+    equivalent, before, last, slope = start, start, start, 1.0
+    for turn in range(30):
+        tangent = tangent_stress(equivalent, join)
+        miss = evaluate(strength_at_hazard, table, hazard, mu + tangent - equivalent, *rows)
+        miss -= tangent
+        if turn:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                slope = np.clip(np.nan_to_num((last - miss) / (equivalent - before), nan=1), 0.3, 9)
+        before, last, equivalent = equivalent, miss, equivalent + miss / slope
+        if not np.any(np.abs(miss) > 1e-5 * join):
+            break
+    return equivalent
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +114,8 @@ class Geometry:
 class Strengths:
     """One member's strength under each of many parameter sets, in the kernels' terms.
 
-    ``mu`` gains a batch effect that is Normal(0, ``batch_sd``).
+    ``mu`` gains a batch effect that is Normal(0, ``batch_sd``). Below the stress ``join``, if
+    there is one, a normal field has the positive lower tail of `ops._positive`.
     """
 
     mu: Array
@@ -104,39 +127,67 @@ class Strengths:
     form: int
     table: Array
     depth: Array
+    join: Array | None = None
+
+    @property
+    def allows_negative(self) -> bool:
+        """Whether negative strength has a probability."""
+        return self.form == NORMAL and self.join is None
 
     def take(self, index: Index) -> Self:
         """The same for some of the parameter sets."""
         names = ("mu", "sigma", "length", "width", "depth", "batch_sd")
-        return replace(self, **{name: getattr(self, name)[index] for name in names})
+        join = None if self.join is None else self.join[index]
+        return replace(self, join=join, **{name: getattr(self, name)[index] for name in names})
 
     def kernel_rows(self, batch_score: ArrayLike) -> tuple[ArrayLike, ...]:
         """The kernels' arguments, in the batch with this normal score."""
         mu = self.mu + self.batch_sd * np.asarray(batch_score)
         return mu, self.sigma, self.length, self.width, self.depth, self.profile, self.form
 
-    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: int) -> Array:
-        """The log-probability of `FAILURE` or `SURVIVAL`, in the batch with this normal score."""
-        rows = self.kernel_rows(batch_score)
-        return evaluate(strength_log_probability, self.table, stress, *rows, which)
+    def log_probability(self, stress: ArrayLike, batch_score: ArrayLike, which: ArrayLike) -> Array:
+        """The log of `FAILURE`, `SURVIVAL` or `DENSITY`, in the batch with this normal score."""
+        mu, *rows = self.kernel_rows(batch_score)
+        if self.join is None or np.all(np.greater_equal(stress, self.join)):
+            return evaluate(strength_log_probability, self.table, stress, mu, *rows, which)
+        # Take the plain normal field that has the same level and steepness at the peak stress.
+        equivalent = np.maximum(self.linear(stress), -1e200)
+        tangent = tangent_stress(equivalent, self.join)
+        mu = mu + tangent - equivalent
+        logs = evaluate(strength_log_probability, self.table, tangent, mu, *rows, which)
+        if np.any(density := np.equal(which, DENSITY)):
+            logs += density * np.log(tangent / stress)
+        return logs
 
     def in_batch(self, score: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
         """The quantile with normal score ``score``, in the batch with that of ``batch_score``."""
-        return evaluate(
-            strength_at_hazard, self.table, hazard_at(score), *self.kernel_rows(batch_score)
-        )
+        rows = (hazard_at(score), *self.kernel_rows(batch_score))
+        plain = evaluate(strength_at_hazard, self.table, *rows)
+        if self.join is None:
+            return plain
+        if (bent := (plain < self.join) & np.greater_equal(self.profile, 0)).any():
+            join, *chosen = (np.broadcast_to(x, plain.shape)[bent] for x in (self.join, *rows))
+            plain[bent] = _equivalent_when_bent(plain[bent], join, self.table, *chosen)
+        return self.stress_at(plain)
 
-    def _linear(self, stress: ArrayLike) -> Array:
+    def linear(self, stress: ArrayLike) -> Array:
         """Stress on the scale on which the batch effect adds."""
+        if self.allows_negative:
+            return np.asarray(stress)
         with np.errstate(divide="ignore"):
-            return np.asarray(stress) if self.form == NORMAL else np.log(np.maximum(stress, 0.0))
+            if self.join is None:
+                return np.log(np.maximum(stress, 0.0))
+            return normal_equivalent(np.maximum(stress, 0.0), self.join)
 
-    def _stress(self, linear: ArrayLike) -> Array:
+    def stress_at(self, linear: ArrayLike) -> Array:
+        """The inverse of `linear`."""
+        if self.join is not None:
+            return positive_strength(np.asarray(linear), self.join)
         return np.asarray(linear) if self.form == NORMAL else np.exp(linear)
 
     @cached_property
     def _centre_and_spread(self) -> Array:
-        low, centre, high = self._linear(self.in_batch(np.array([[-1.0], [0.0], [1.0]])))
+        low, centre, high = self.linear(self.in_batch(np.array([[-1.0], [0.0], [1.0]])))
         return np.array([centre, np.minimum(centre - low, high - centre)])
 
     def log_tail(
@@ -153,7 +204,7 @@ class Strengths:
         # on the answer requires, so tiny probabilities keep their relative accuracy.
         centre, spread = self._centre_and_spread[:, slice(None) if index is None else index]
         by_specimen = sets.log_probability(x, 0.0, which)
-        by_batch = special.log_ndtr(sign * (self._linear(x) - centre) / sets.batch_sd)
+        by_batch = special.log_ndtr(sign * (sets.linear(x) - centre) / sets.batch_sd)
         reach = np.sqrt(34.0 - 2.0 * np.clip(np.maximum(by_specimen, by_batch), -700.0, 0.0))
         step = np.clip(0.55 * spread / sets.batch_sd, 0.005, 0.7)
         counts = np.ceil((reach + 5.8) / step).astype(int)
@@ -170,7 +221,7 @@ class Strengths:
         scores = np.array(
             [[special.ndtri(probability / 2)], [-special.ndtri((1 - probability) / 2)]]
         )
-        return self._linear(self.in_batch(scores, scores))
+        return self.linear(self.in_batch(scores, scores))
 
     @staticmethod
     def _miss(log_tail: Array, probability: float) -> Array:
@@ -184,13 +235,16 @@ class Strengths:
             return self.in_batch(special.ndtri(probability))
 
         def miss(y: Array, index: Array) -> Array:
-            tail = self.log_tail(self._stress(y), upper=probability > 0.5, index=index.astype(int))
+            sets = index.astype(int)
+            tail = self.log_tail(self.take(sets).stress_at(y), upper=probability > 0.5, index=sets)
             return self._miss(tail, probability)
 
         low, high = self._bounds(probability)
         index = np.arange(self.mu.size)
         root = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-6})
-        return self._stress(root.x)
+        if self.join is not None:  # a positive tail has no root to find within rounding of zero
+            return np.where(np.isfinite(low), self.stress_at(root.x), 0.0)
+        return self.stress_at(root.x)
 
     def log_predictive_tail(self, stress: float, *, upper: bool = False) -> float:
         """`log_tail` with the probability averaged over the parameter sets."""
@@ -198,7 +252,7 @@ class Strengths:
 
     def predictive_miss(self, y: float, probability: float) -> float:
         """The normal score by which ``y``, on the linear scale, misses the predictive quantile."""
-        tail = self.log_predictive_tail(float(self._stress(y)), upper=probability > 0.5)
+        tail = self.log_predictive_tail(float(self.stress_at(y)), upper=probability > 0.5)
         return float(self._miss(np.asarray(tail), probability))
 
     def bracketed_quantile(self, probability: float) -> tuple[float, float]:
@@ -209,7 +263,7 @@ class Strengths:
         return optimize.brentq(self.predictive_miss, *ends, xtol=tolerance), tolerance
 
     def predictive_quantile(self, probability: float) -> float:
-        """The quantile of the average over the parameter sets."""
+        """The quantile of the average over the parameter sets, which must have no ``join``."""
         if self.mu.size > 1000:  # solve on a hundred sets, then refine on all of them
             few = self.take(np.arange(0, self.mu.size, self.mu.size // 100))
             y, tolerance = few.bracketed_quantile(probability)
@@ -220,10 +274,10 @@ class Strengths:
                     break
                 y += (step := -miss / slope)
                 if abs(step) < 100 * tolerance:
-                    return float(self._stress(y))
+                    return float(self.stress_at(y))
                 before, miss = miss, self.predictive_miss(y, probability)
                 slope = (miss - before) / step
-        return float(self._stress(self.bracketed_quantile(probability)[0]))
+        return float(self.stress_at(self.bracketed_quantile(probability)[0]))
 
     def means(self) -> Array:
         """The mean under each parameter set."""

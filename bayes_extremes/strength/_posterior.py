@@ -20,10 +20,14 @@ _ROUGH_MODULUS = np.array([8.0])  # as in `Geometry.effective_size`
 
 @dataclass(frozen=True, eq=False)
 class StrengthPosterior:
-    """The data as one law sees them, and its draws by name. ``chosen`` picks some draws."""
+    """The data as one law sees them, and its draws by name. ``chosen`` picks some draws.
+
+    ``positive`` gives a normal field a lower tail that stays above zero, as it has in an average.
+    """
 
     data: StrengthData
     draws: Mapping[str, Array]
+    positive: bool = False
 
     @classmethod
     def of(cls, fit: Fit[StrengthData]) -> Self:
@@ -51,6 +55,12 @@ class StrengthPosterior:
         surface = StrengthPosterior(self.data.on_surface, draws)
         return CompetingStrengths.of(of_one(self), of_one(surface))
 
+    def _join(self, mu: Array) -> Array | None:
+        """Half of mu. With very few specimens a draw of mu may lie below them all, or below 0."""
+        if not (self.positive and self.data.form == NORMAL):
+            return None
+        return np.maximum(mu, self.data.specimens.strength.min()) / 2
+
     def _of_part(self, field: StressField, chosen: Index) -> Strengths:
         data, draws, body = self.data, self.draws, self.data.bodies_of(field)[0]
         if data.form == WEIBULL:
@@ -58,8 +68,8 @@ class StrengthPosterior:
             size, zero = body.effective_size(shape) / data.reference_size, np.zeros_like(mu)
             return Strengths(mu, 1 / shape, size, zero, zero, UNIFORM, WEIBULL, NO_PROFILES, zero)
         mu, sigma, gamma = (draws[name][chosen] for name in ("mu", "sigma", "gamma"))
-        table, zero = body.field_table(normal=data.form == NORMAL), np.zeros_like(mu)
-        return PartStrengths(mu, sigma, gamma, zero, zero, UNIFORM, data.form, table, zero)
+        table, zero, join = body.field_table, np.zeros_like(mu), self._join(mu)
+        return PartStrengths(mu, sigma, gamma, zero, zero, UNIFORM, data.form, table, zero, join)
 
     def in_average_batch(self, geometry: Geometry, rows: Index, chosen: Index) -> Strengths:
         """The strengths of these rows of a geometry, under one population of flaws."""
@@ -75,8 +85,8 @@ class StrengthPosterior:
                 gamma * x[rows] for x in (geometry.length, geometry.width, geometry.depth)
             )
         mu, sigma, length, width, depth, zero = np.broadcast_arrays(mu, sigma, *extents, 0.0)
-        profile = geometry.profile[rows]
-        return Strengths(mu, sigma, length, width, zero, profile, data.form, geometry.table, depth)
+        shape = (geometry.profile[rows], data.form, geometry.table)
+        return Strengths(mu, sigma, length, width, zero, *shape, depth, self._join(mu))
 
     def of_specimens(self, rows: Index, chosen: Index) -> Strengths:
         """The strengths of these rows of the data, each in its own batch."""
@@ -114,22 +124,20 @@ class StrengthPosterior:
 
 @dataclass(frozen=True, eq=False)
 class AveragedPosterior:
-    """The laws that a fit averages over, each with a number of draws in proportion to its weight.
-
-    ``positive`` says that a normal field is cut off at zero strength, as it is in an average.
-    """
+    """The laws that a fit averages over, each with draws in proportion to its weight."""
 
     laws: tuple[StrengthPosterior, ...]
-    positive: bool
 
     @classmethod
     def of(cls, fit: Fit[StrengthData], form: FittedForm[StrengthData] | None = None) -> Self:
         """The posterior that a fit's predictions use, or that of one of its forms alone."""
         positive = len(fit.forms) > 1
         if form is not None:
-            return cls((StrengthPosterior(form.data, form.draws),), positive)
-        laws = [StrengthPosterior(x.data, x.draws).take(slice(x.count)) for x in fit.forms]
-        return cls(tuple(law for law in laws if law.size), positive)
+            return cls((StrengthPosterior(form.data, form.draws, positive),))
+        laws = [
+            StrengthPosterior(x.data, x.draws, positive).take(slice(x.count)) for x in fit.forms
+        ]
+        return cls(tuple(law for law in laws if law.size))
 
     def thinned(self, count: int) -> Self:
         """The same with about ``count`` draws in all, or as many as there are."""
@@ -139,7 +147,7 @@ class AveragedPosterior:
 
     def of_member(self, member: Member) -> Mixture:
         """The strength of a member, from the batch that it names or else from a new one."""
-        return Mixture.of([law.of_member(member) for law in self.laws], positive=self.positive)
+        return Mixture.of([law.of_member(member) for law in self.laws])
 
     def specimen_cdf(self, rows: Index, stress: Array | float) -> Array:
         """P(strength <= stress) for these rows of the data, with one row for each draw."""

@@ -310,7 +310,7 @@ class StrengthPrediction:
 
     def __repr__(self) -> str:
         lines = [
-            f"Strength at {self._details.member.label}",
+            f"Strength {'at ' * self._details.member.sized}{self._details.member.label}",
             f"  design with: predictive 5 %  {number(self.quantile(0.05))}",
             f"  estimated 5 % fractile       {self.characteristic()}",
             f"  predictive median            {number(self.quantile(0.5))}",

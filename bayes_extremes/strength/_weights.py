@@ -6,18 +6,13 @@ Yao, Vehtari, Simpson and Gelman (2018), so a law keeps weight until the data ru
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from bayes_extremes.inference.internal import FittedForm
-from bayes_extremes.ops.internal import (
-    DENSITY,
-    SURVIVAL,
-    Array,
-    evaluate,
-    strength_log_probability,
-)
+from bayes_extremes.ops.internal import DENSITY, NORMAL, SURVIVAL, Array
 from bayes_extremes.strength._data import StrengthData
 from bayes_extremes.strength._distribution import Strengths, normal_nodes
 from bayes_extremes.strength._posterior import StrengthPosterior
@@ -40,17 +35,28 @@ def _group_likelihoods(specimens: Specimens, strengths: Strengths) -> Array:
     return of_mean + np.nan_to_num(shape * np.log(scaled) - scaled - special.gammaln(shape))
 
 
-def _left_out_scores(posterior: StrengthPosterior) -> Array:
-    """Each row's log predictive density given the others, by truncated importance sampling."""
+def _log_likelihoods(posterior: StrengthPosterior) -> Array:
+    """One row for each draw, and one column for each row of the data."""
     specimens = posterior.data.specimens
-    draws = posterior.some_draws(max(_MOST_TERMS // specimens.strength.size, _LEAST_DRAWS))
-    strengths = posterior.of_specimens(slice(None), draws[:, None])
-    if specimens.count is None:
-        rows = (*strengths.kernel_rows(0.0), np.where(specimens.censored, SURVIVAL, DENSITY))
-        logs = evaluate(strength_log_probability, strengths.table, specimens.strength, *rows)
-    else:
-        logs = _group_likelihoods(specimens, strengths)
-    ratios = np.minimum(-logs, special.logsumexp(-logs, axis=0) - np.log(draws.size) / 2)
+    strengths = posterior.of_specimens(slice(None), np.arange(posterior.size)[:, None])
+    if specimens.count is not None:
+        return _group_likelihoods(specimens, strengths)
+    which = np.where(specimens.censored, SURVIVAL, DENSITY)
+    return strengths.log_probability(specimens.strength, 0.0, which)
+
+
+def _left_out_scores(posterior: StrengthPosterior) -> Array:
+    """Each row's log predictive density given the others, by truncated importance sampling.
+
+    The normal field is scored with the positive tail that it predicts with, so it loses weight if
+    the weakest specimens contradict that tail.
+    """
+    count = max(_MOST_TERMS // posterior.data.specimens.strength.size, _LEAST_DRAWS)
+    posterior = posterior.take(posterior.some_draws(count))
+    logs = _log_likelihoods(posterior)
+    ratios = np.minimum(-logs, special.logsumexp(-logs, axis=0) - np.log(posterior.size) / 2)
+    if posterior.data.form == NORMAL:
+        logs = _log_likelihoods(replace(posterior, positive=True))
     return special.logsumexp(ratios + logs, axis=0) - special.logsumexp(ratios, axis=0)
 
 

@@ -14,6 +14,8 @@ from bayes_extremes.report import plot_risk_map
 COLUMNS = {"strength": "strength_MPa", "length": "span_mm", "width": "width_mm"}
 COLUMNS |= {"depth": "depth_mm", "loading": "four-point:0.5"}
 TENFOLD = {"length": 400, "width": 40, "depth": 30}
+BENT = {"loading": "profile:1/1", "flaws": "volume"}
+QUICK = {"seed": 1, "progress": False, "chains": 2, "draws": 300, "tune": 200}
 EVEN = {"volume": [480_000.0], "stress": [100.0]}
 
 
@@ -142,6 +144,77 @@ def test_too_few_layers_through_a_bent_depth_are_noticed(weibull, layers, warned
     prediction = weibull.predict(field=bx.StressField.from_mesh(mesh, thickness=4))
     assert prediction.part.critical_cells > 10
     assert ("coarse-mesh" in codes(prediction)) == warned
+
+
+def square_plate(stress):
+    """A flat mesh of 2 by 2, with this function of place on its nodes."""
+    x, y = np.meshgrid(*[np.sinh(np.linspace(-6, 6, 81)) / np.sinh(6)] * 2, indexing="ij")
+    index = np.arange(x.size).reshape(x.shape)
+    corners = (index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:])
+    cells = SimpleNamespace(type="quad", data=np.column_stack([each.ravel() for each in corners]))
+    points, values = np.column_stack([x.ravel(), y.ravel()]), {"S": 300 * stress(x, y).ravel()}
+    return SimpleNamespace(points=points, cells=[cells], point_data=values, cell_data={})
+
+
+@pytest.mark.parametrize(
+    ("stress", "warned"),
+    [
+        (lambda x, y: np.exp(-(x**2 + y**2) / 0.02**2), True),
+        (lambda x, y: np.exp(-(x**2) / 0.02**2 - (1 - y) / 0.2), False),
+        (lambda x, y: 1 - 0.001 * (x**2 + y**2), False),
+    ],
+    ids=["sharp inside", "sharp at the surface", "blunt inside"],
+)
+def test_a_sharp_peak_inside_a_part_is_warned_of(default, stress, warned):
+    field = bx.StressField.from_mesh(square_plate(stress), thickness=100)
+    prediction = dict(default.predict(field=field).details.by_form)[default.forms[1]]
+    assert ("sharp-peak" in codes(prediction)) == warned
+
+
+def test_the_written_mesh_is_the_given_one_with_its_risk(weibull, tmp_path):
+    meshio = pytest.importorskip("meshio")
+    mesh = square_plate(lambda x, y: 1 + x)
+    part = weibull.predict(field=bx.StressField.from_mesh(mesh, thickness=2)).part
+    part.write_vtu(tmp_path / "risk.vtu")
+    written = meshio.read(tmp_path / "risk.vtu")
+    assert np.array_equal(written.cells[0].data, mesh.cells[0].data)
+    assert np.array_equal(written.points[:, :2], mesh.points)
+    assert np.array_equal(written.point_data["S"], mesh.point_data["S"])
+    volumes = 2 * np.ptp(mesh.points[mesh.cells[0].data], axis=1).prod(axis=1)
+    (shares,), (density,) = (written.cell_data[name] for name in ("risk_share", "risk_density"))
+    assert shares.sum() == pytest.approx(1) and density * volumes == pytest.approx(shares, rel=1e-4)
+    with pytest.raises(bx.InputError, match="no mesh to write"):
+        weibull.predict(field=EVEN).part.write_vtu(tmp_path / "table.vtu")
+    with pytest.raises(bx.InputError, match=r"risk\.vtu"):
+        part.write_vtu(tmp_path / "risk.vtu" / "within.vtu")
+
+
+def bent_bars(rng, shifts, depth):
+    """Bars of 40 by 4 and modulus 10, whose scale is 500 at an effective volume of 1."""
+    strength = 500 * (40 * 4 * depth / 22) ** -0.1 * rng.weibull(10, shifts.size) * np.exp(shifts)
+    return {"strength": strength, "length": 40, "width": 4, "depth": depth} | BENT
+
+
+def test_bars_with_a_depth_come_in_batches_and_serve_as_a_prior():
+    rng, batch, depth = np.random.default_rng(1), np.arange(48) % 8, np.repeat([1.0, 8.0], 24)
+    shifts = 0.1 * stats.norm.ppf((np.arange(8) + 0.5) / 8)
+    earlier = bx.StrengthModel(**bent_bars(rng, shifts[batch], depth), batch=batch).fit(**QUICK)
+    later = bx.StrengthModel(**bent_bars(rng, np.full(12, -0.2), 3.0), earlier=earlier).fit(**QUICK)
+    member, cube = {"length": 5, "width": 5, "depth": 5}, {"volume": [125], "stress": [200]}
+    weakest = 500 * (-np.log(0.95) / 125) ** 0.1
+    of_any_batch = 500 * 125**-0.1 * rng.weibull(10, 10**5) * rng.lognormal(0, 0.1, 10**5)
+    for fit, asked, truth in [
+        (earlier, {}, np.quantile(of_any_batch, 0.05)),
+        (earlier, {"batch": 7}, weakest * np.exp(shifts[7])),
+        (later, {}, weakest * np.exp(-0.2)),
+    ]:
+        bar = fit.predict(**member, **asked)
+        estimate = bar.characteristic()
+        assert 0.6 * truth < estimate.lower < truth < estimate.upper < 1.5 * truth
+        assert fit.predict(field=cube, **asked).cdf(200) == pytest.approx(bar.cdf(200), rel=1e-3)
+    assert later.predict(**member).batch == "new"
+    with pytest.raises(bx.InputError, match="other flaws"):
+        bx.StrengthModel(**bent_bars(rng, np.zeros(3), 3.0) | {"flaws": "surface"}, earlier=earlier)
 
 
 def test_only_a_part_has_a_risk_map(weibull):

@@ -28,19 +28,22 @@ MOMENTS = {
     "four-point:0.5": ([0, 0.25, 0.75, 1], [0, 1, 1, 0]),
 }
 CUBE = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
+BASES = [(0, 1, 2, 3), (7, 6, 5, 4), (0, 4, 5, 1), (1, 5, 6, 2), (2, 6, 7, 3), (3, 7, 4, 0)]
 SPLITS = {
     "hexahedron": [range(8)],
     "wedge": [(0, 1, 2, 4, 5, 6), (0, 2, 3, 4, 6, 7)],
+    "pyramid": [(*base, 8) for base in BASES],  # node 8 is the centre
     "tetra": [(0, a, b, 6) for a, b in [(1, 2), (2, 3), (3, 7), (7, 4), (4, 5), (5, 1)]],
 }
 
 
-def strengths(law, flaws, question, **changes):
+def strengths(law, flaws, question, *, positive=False, **changes):
     """A member's strength at the law's known parameters."""
     options, values = LAWS[law]
     model = bx.StrengthModel(strength=[3.0, 4, 5, 6, 7], **SIDES, flaws=flaws, **options)
     draws = {name: np.array([float(value)]) for name, value in (values | changes).items()}
-    return StrengthPosterior(model.data, draws).of_member(checked_member(model.data, question))
+    posterior = StrengthPosterior(model.data, draws, positive)
+    return posterior.of_member(checked_member(model.data, question))
 
 
 def mesh_of(points, kind, cells, stress, on="nodes"):
@@ -51,19 +54,29 @@ def mesh_of(points, kind, cells, stress, on="nodes"):
     return SimpleNamespace(points=points, cells=blocks, point_data=at_nodes, cell_data=in_cells)
 
 
+def meshed_block(axes, stress, kind="hexahedron", on="nodes"):
+    """A grid of boxes with these coordinates, each split into cells of one kind."""
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
+    index = np.arange(len(points)).reshape([len(axis) for axis in axes])
+    a, b, c = (len(axis) - 1 for axis in axes)
+    cubes = np.column_stack([index[i : i + a, j : j + b, k : k + c].ravel() for i, j, k in CUBE])
+    if kind == "pyramid":
+        centres = points[cubes].mean(axis=1)
+        cubes = np.column_stack([cubes, len(points) + np.arange(len(cubes))])
+        points = np.vstack([points, centres])
+    cells = np.vstack([cubes[:, list(corners)] for corners in SPLITS[kind]])
+    return mesh_of(points, kind, cells, stress, on)
+
+
 def meshed_bar(loading, kind="hexahedron", counts=(40, 2, 24), on="nodes"):
     axes = [np.linspace(0, side, n + 1) for side, n in zip(SIDES.values(), counts, strict=True)]
-    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
-    index, (a, b, c) = np.arange(len(points)).reshape([n + 1 for n in counts]), counts
-    cubes = np.column_stack([index[i : i + a, j : j + b, k : k + c].ravel() for i, j, k in CUBE])
 
     def stress(x, y, z):
         return (
             np.interp(x / 40, *MOMENTS[loading]) * (z / 1.5 - 1) if MOMENTS[loading] else 1 + 0 * x
         )
 
-    cells = np.vstack([cubes[:, list(corners)] for corners in SPLITS[kind]])
-    return mesh_of(points, kind, cells, stress, on)
+    return meshed_block(axes, stress, kind, on)
 
 
 def effective_size(bar):
@@ -112,6 +125,32 @@ def test_a_meshed_bar_is_as_strong_as_the_bar(law, flaws, loading):
     for probability in (1e-4, 0.05, 0.5):
         assert part.quantiles(probability) == pytest.approx(bar.quantiles(probability), rel=0.01)
     assert np.exp(part.log_tail(part.quantiles(0.05))) == pytest.approx(0.05, rel=1e-5)
+
+
+@pytest.mark.parametrize("loading", MOMENTS)
+def test_a_bar_and_its_mesh_share_the_positive_tail(loading):
+    """The bar takes the level as linear in the stress, which is a little cautious."""
+    bar, part = (
+        strengths("normal", "volume", question, positive=True, sigma=120)
+        for question in (SIDES | {"loading": loading}, {"field": meshed_bar(loading)})
+    )
+    for probability in (1e-9, 1e-4, 0.5):
+        assert bar.quantiles(probability) == pytest.approx(part.quantiles(probability), rel=0.05)
+        for each in (bar, part):
+            stress = each.quantiles(probability)
+            assert np.exp(each.log_tail(stress)) == pytest.approx(probability, rel=1e-3)
+
+
+def test_a_large_idle_volume_does_not_break_a_part():
+    """Under the plain normal field it does, since some of it has negative strength."""
+    fields = [{"volume": [1.0, idle], "stress": [100.0, 2.0]} for idle in (0.0, 1e5)]
+    for positive in (True, False):
+        alone, attached = (
+            strengths("normal", "volume", {"field": field}, positive=positive, sigma=100)
+            for field in fields
+        )
+        ratio = np.exp(attached.log_tail(100.0) - alone.log_tail(100.0))
+        assert ratio < 1.01 if positive else ratio > 100
 
 
 @pytest.mark.parametrize("law", [ops.NORMAL, ops.MARGINALS["lognormal"], ops.WEIBULL])
@@ -192,6 +231,34 @@ def test_a_plate_with_a_hole_is_as_strong_as_simulated_ones(law, gamma):
         assert part.quantiles(probability) == pytest.approx(
             np.quantile(sample, probability), rel=0.03
         )
+
+
+@pytest.mark.parametrize(("sharpness", "thickness"), [(2, 8.0), (20, 8.0), (5, 0.1)])
+def test_a_sharp_notch_fails_as_often_as_simulated_ones(sharpness, thickness):
+    """The stress falls by ``sharpness`` sigmas in a correlation length from the notch's root.
+
+    The simulation's own standard error is 3 % of the probability.
+    """
+
+    def stress(x, y, z):
+        return np.exp(-0.15 * ((sharpness * x) ** 2 / 2 + sharpness * z))
+
+    def axes(count):
+        along, inward = np.linspace(-3, 3, 2 * count + 1), 4 * np.linspace(0, 1, count + 1) ** 2
+        return along / sharpness, np.linspace(0, thickness, 25), inward / sharpness
+
+    roots = []
+    for axis in axes(7):
+        values, vectors = np.linalg.eigh(np.exp(-0.5 * np.subtract.outer(axis, axis) ** 2))
+        roots.append(vectors[:, values > 1e-4] * np.sqrt(values[values > 1e-4]))
+    rng, sample = np.random.default_rng(1), []
+    for _ in range(10):
+        fields = rng.standard_normal((1000, *(root.shape[1] for root in roots)))
+        for root in roots:
+            fields = np.tensordot(fields, root, (1, 1))
+        sample.append(simulated("lognormal", fields, stress(*np.meshgrid(*axes(7), indexing="ij"))))
+    part = strengths("lognormal", "volume", {"field": meshed_block(axes(20), stress)}, gamma=1)
+    assert np.exp(part.log_tail(np.quantile(sample, 0.1))) == pytest.approx(0.1, rel=0.15)
 
 
 def test_every_tensile_principal_stress_counts_however_the_tensor_is_turned():

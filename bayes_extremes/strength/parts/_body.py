@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array, gather, knots, scatter
-from bayes_extremes.strength.parts._mesh import Block, Indices, Mesh, Singles
+from bayes_extremes.strength.parts._mesh import LINE, Block, Indices, Mesh, Singles
 
 # The step and number of the knots. Both sets reach below 2 % of the peak stress.
 # Sharing a point between two knots overstates its hazard, by about 0.5 % and 0.002 %.
@@ -24,13 +24,15 @@ class Points:
     """Quadrature points, with a row for each piece and a column for each of its points.
 
     ``stresses`` has a first axis for the principal stresses, each relative to the peak. ``slopes``
-    are those of the largest, and ``owners`` the pieces' cells.
+    are those of the largest along the piece, and ``owners`` the pieces' cells. An edge or a face
+    with material beneath it has a column ``inward``, the slope at right angles to it.
     """
 
     sizes: Singles
     stresses: Singles
     slopes: Singles
     owners: Indices
+    inward: Singles | None = None
 
     @classmethod
     def single(cls, sizes: Array, stresses: Array, owners: Indices) -> "Points":
@@ -38,7 +40,7 @@ class Points:
         column = sizes.astype(np.float32)[:, None]
         return cls(column, stresses.T.astype(np.float32)[..., None], np.zeros_like(column), owners)
 
-    def times(self, factors: float | Array) -> "Points":
+    def times(self, factors: float | Array | Singles) -> "Points":
         """The same with each piece's size multiplied."""
         return replace(self, sizes=self.sizes * np.reshape(factors, (-1, 1)).astype(np.float32))
 
@@ -46,6 +48,14 @@ class Points:
         """The sums of `gather` for one of the principal stresses."""
         stresses = self.stresses[principal].ravel()
         return gather(stresses, self.sizes.ravel(), self.slopes.ravel(), *grid)
+
+    def gathered_inward(self) -> Array:
+        """`gathered` with the sizes times the inward slope, and one more sum with its square."""
+        if self.inward is None:
+            return np.zeros((FIELD_KNOTS[1], 5))
+        weighted = self.times(self.inward)
+        squares = weighted.times(self.inward).gathered(FIELD_KNOTS)[:, 1]
+        return np.column_stack([weighted.gathered(FIELD_KNOTS), squares])
 
     def spread(self, at_knots: Array, grid: tuple[float, int], principal: int = 0) -> Array:
         """Each piece's total of a quantity that is given per unit size at the knots."""
@@ -105,6 +115,17 @@ class Stressed:
         """The points of the surface."""
         return self.points(self.mesh.skin)
 
+    def _with_inward(self, points: Points, block: Block) -> Points:
+        """The same edges or faces, with the slope across them in the cells that they belong to."""
+        gradients = self.mesh.gradients(self.at_nodes[:, 0], block.owners)
+        if block.shape is LINE:
+            along = np.subtract(*self.mesh.places[block.cells.T])
+            along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
+            inward = np.linalg.norm(np.cross(gradients, along), axis=1)
+        else:
+            inward = np.abs((gradients * self.mesh.normals(block.cells)).sum(axis=1))
+        return replace(points, inward=inward.astype(np.float32)[:, None])
+
     def terms(self, *, volume: bool) -> tuple[tuple[Points, ...], ...]:
         """The corners, edges, faces and volume of the solid or of its surface alone."""
         outline = self.mesh.outline
@@ -112,15 +133,14 @@ class Stressed:
         if self.in_cells is not None:
             at_corners = self.in_cells[outline.node_owners]
         corners = Points.single(outline.turns, at_corners, outline.node_owners)
-        edges = self.points(outline.edges)
+        weights = outline.bends if volume else outline.free / 2
+        counts = np.abs(weights) > 1e-9  # most edges lie within a flat face
+        lines = Block(LINE, outline.edges.cells[counts], outline.edges.owners[counts])
+        edges = self._with_inward(self.points(lines).times(weights[counts]), lines)
         if not volume:
-            return (corners,), (edges.times(outline.free / 2),), (self.skin,), ()
-        return (
-            (corners.times(0.5),),
-            (edges.times(outline.bends),),
-            (self.skin.times(0.5),),
-            self.cells,
-        )
+            return (corners,), (edges,), (self.skin,), ()
+        faces = self._with_inward(self.skin.times(0.5), self.mesh.skin)
+        return (corners.times(0.5),), (edges,), (faces,), self.cells
 
     def steps(self) -> Array:
         """For each cell, the range of the largest relative stress over its nodes."""
@@ -195,11 +215,11 @@ class Body:
 
     @cached_property
     def _sums(self) -> Array:
-        """`gather`'s sums, with axes for the knots, the four terms and its columns."""
-        sums = np.zeros((FIELD_KNOTS[1], 4, 4))
+        """The points' sums and inward sums, with axes for the knots, the terms and the columns."""
+        sums = np.zeros((FIELD_KNOTS[1], 4, 9))
         for j, term in enumerate(self._terms):
             for points in term:
-                sums[:, j] += points.gathered(FIELD_KNOTS)
+                sums[:, j] += np.hstack([points.gathered(FIELD_KNOTS), points.gathered_inward()])
         if self.stressed is None:  # take what lies above each stress as a cube or a square
             side = np.cumsum(sums[:, self.dimension, 0]) ** (1 / self.dimension)
             for j in range(self.dimension):
@@ -207,21 +227,32 @@ class Body:
                 sums[:, j, 0] = np.diff(size, prepend=0)
         return sums
 
-    def field_table(self, *, normal: bool) -> Array:
+    @cached_property
+    def field_table(self) -> Array:
         """The table that the kernels of `ops._part` read.
 
         A knot's slopes become one slope on a share of its size, with the same mean and mean square.
         """
-        stress = knots(*FIELD_KNOTS)
-        size, magnitude, first, second = np.moveaxis(self._sums, 2, 0)
-        slope = np.divide(second, first, out=np.zeros_like(first), where=first > 0)
-        share = np.divide(first, slope * magnitude, out=np.zeros_like(first), where=slope > 0)
-        columns = np.stack(
-            [self.copies * size, share, slope if normal else slope / stress[:, None]], 2
-        )
-        drop = 1 - stress if normal else -np.log(stress)
-        table = np.column_stack([stress, drop, columns.reshape(stress.size, -1)])
-        return table[self._occupied]
+
+        def ratio(above: Array, below: Array) -> Array:
+            return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
+
+        def sloping(magnitude: Array, first: Array, second: Array) -> tuple[Array, Array]:
+            slope = ratio(second, first)
+            return ratio(first, slope * magnitude), slope
+
+        sums = np.moveaxis(self._sums, 2, 0)
+        inward = ratio(sums[8], sums[5])
+        columns = [self.copies * sums[0], *sloping(*sums[1:4])]
+        columns += [self.copies * ratio(sums[4], inward), *sloping(*sums[5:8]), inward]
+        by_knot = np.stack(columns, 2).reshape(FIELD_KNOTS[1], -1)
+        return np.column_stack([knots(*FIELD_KNOTS), by_knot])[self._occupied]
+
+    def mean_log_slope(self, weights: Array) -> float:
+        """The slope of log stress within the volume, averaged with weights for the table's rows."""
+        _, magnitude, first = self._sums[self._occupied, 3, :3].T
+        slopes = first / np.where(magnitude > 0, magnitude, np.inf) / self.field_table[:, 0]
+        return float(np.average(slopes, weights=weights))
 
     @property
     def _occupied(self) -> NDArray[np.bool_]:

@@ -152,6 +152,18 @@ class Mesh:
         normals = np.cross(c - a, d - b)
         return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
 
+    def gradients(self, values: Array, owners: Indices) -> Array:
+        """The gradient of nodal values at the centre of each of these cells."""
+        gradients = np.zeros((len(owners), 3))
+        for block in self.blocks:  # each numbers its cells in one run
+            inside = (owners >= block.owners[0]) & (owners <= block.owners[-1])
+            cells = block.cells[owners[inside] - block.owners[0]]
+            derivatives = block.shape.derivatives.mean(axis=0)
+            tangents, rises = derivatives.T @ self.places[cells], values[cells] @ derivatives
+            steps = np.linalg.solve(tangents @ tangents.mT, rises[..., None])
+            gradients[inside] = (steps * tangents).sum(axis=1)
+        return gradients
+
     @cached_property
     def skin(self) -> Block:
         """The faces that belong to one cell only or, without solid cells, the cells themselves."""
