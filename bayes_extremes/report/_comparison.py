@@ -77,6 +77,11 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, Result]]:
     yield from summary.get("parameters", {}).items()
 
 
+def _heading(label: str) -> str:
+    """A label as it is shown. Files keep their key, which could pass for a code's value."""
+    return label.replace("characteristic strength, ", "estimated 5 % fractile, ")
+
+
 def _as_text(cell: object) -> object:
     """Keep a spreadsheet from running a user's text as a formula."""
     risky = isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@＝＋－＠")
@@ -146,7 +151,8 @@ class Comparison:
             for item in self.items
         ]
         note = "Medians, with 95 % intervals in brackets. comparison.csv has every result."
-        return Table("Comparison", ["Item", *labels, "Warnings or error"], rows, note)
+        columns = ["Item", *map(_heading, labels), "Warnings or error"]
+        return Table("Comparison", columns, rows, note)
 
     def csv(self) -> str:
         """One row per item. An estimate takes three columns."""
@@ -194,9 +200,10 @@ class Comparison:
         from bayes_extremes.report._page import fill
         from bayes_extremes.report._style import Chart
 
-        caption = f"The median and its 95 % interval, for at most the {_MOST_DRAWN} largest."
-        charts = [
-            Chart(k.capitalize(), caption, partial(self._draw, k)) for k in list(self._labels)[:1]
-        ]
+        charts = []
+        for label, has_interval in list(self._labels.items())[:1]:
+            shown = "The median and its 95 % interval" if has_interval else "Each item's value"
+            caption = f"{shown}, for at most the {_MOST_DRAWN} largest."
+            charts.append(Chart(label.capitalize(), caption, partial(self._draw, label)))
         content = {"items": self.items, "comparison": self.table(most=4), "charts": charts}
         return fill("index.html", title=f"{self.model_file}: {len(self.items)} items", **content)

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import bayes_extremes as bx
+from bayes_extremes.report._comparison import Comparison, Outcome
 from bayes_extremes.strength.internal import Member, StrengthPosterior, code_values
 
 CORES = [34.1, 38.6, 36.2, 31.9, 40.3, 35.5]
@@ -70,6 +71,14 @@ def test_the_number_to_design_with_comes_first(cores, command, tmp_path):
     _, out, _ = command("predict", tmp_path / "fit.nc", "--code", "en1990")
     assert out.index("By the code") < out.index("29.4") < out.index("Predictive 5 %")
     assert "Design with" not in out
+
+
+def test_a_batch_table_does_not_call_the_estimate_characteristic(cores):
+    summary = json.loads(cores(3, "--json")[1])
+    comparison = Comparison("cores.toml", [Outcome("slab", summary)])
+    shown = ["predictive 5 % strength, as tested", "estimated 5 % fractile, as tested"]
+    assert list(comparison.table(most=2).columns[1:3]) == shown
+    assert "characteristic strength, as tested" in comparison.csv()
 
 
 def test_a_made_up_length_leaves_the_codes_value(cores):
