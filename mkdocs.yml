@@ -44,6 +44,7 @@ plugins:
 nav:
   - Home: README.md
   - Tutorials:
+      - docs/tutorials/design-strength.md
       - docs/tutorials/remaining-life.md
   - Strength: docs/strength.md
   - Real parts: docs/parts.md
