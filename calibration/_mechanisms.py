@@ -27,6 +27,8 @@ class Mechanism:
     The design quantity is their quantile at ``share``. ``ask`` gives a fit's estimate of it, and
     its predictive quantile at ``tail``. ``data`` gives what ``model`` takes. ``one_form`` gives
     draws of the design quantity under the simplest form alone, to compare the average with.
+    ``true_law`` gives the estimate under the true form alone. Sampling is most of the time, so the
+    slowest cases take fewer ``chains`` than the default.
     """
 
     about: str
@@ -37,6 +39,8 @@ class Mechanism:
     share: float = 0.05
     tail: float = 0.05
     one_form: Callable[[Any], np.ndarray] | None = None
+    true_law: Callable[[Any], float] | None = None
+    chains: int = 4
 
 
 def specimens(
@@ -102,8 +106,14 @@ def fibres_under(law: str, *, mixed: bool) -> Mechanism:
     def truth(rng: Random) -> np.ndarray:
         return strengths(500, rng.normal(0, 0.05 * mixed, LIVES), rng)
 
+    def true_law(fit: Any) -> float:
+        by_form = fit.predict(length=500).details.by_form
+        (alone,) = (alone for form, alone in by_form if form.name.startswith(law))
+        return alone.characteristic().median
+
     about = f"90 fibres, {law}{', 6 batches, censored' * mixed}, ten times the longest"
-    return Mechanism(about, data, lambda tests: bx.StrengthModel(**tests), ask, truth)
+    case = Mechanism(about, data, lambda tests: bx.StrengthModel(**tests), ask, truth)
+    return replace(case, true_law=true_law, chains=2 if mixed else 4)
 
 
 def _ask_loads(fit: Any, life: str = f"{LIFE_YEARS}y") -> tuple[bx.Estimate, float]:

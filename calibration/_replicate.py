@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from _mechanisms import LIFE_YEARS, MECHANISMS
+from _mechanisms import LAWS, LIFE_YEARS, MECHANISMS
 from _priors import CASES
 from _threshold_study import STUDIES
 
@@ -54,7 +54,8 @@ def _ours(name: str, number: int) -> dict[str, Any]:
         model, true = STUDIES[name].model(rng), {}
     else:
         model, true = MECHANISMS[name].model(MECHANISMS[name].data(rng)), {}
-    fit = model.fit(seed=number, cores=1, progress=False)
+    chains = MECHANISMS[name].chains if name in MECHANISMS else 4
+    fit = model.fit(seed=number, chains=chains, cores=1, progress=False)
     codes = sorted({item.code for item in fit.warnings})
     found = {"converged": "not-converged" not in codes, "attempts": fit.diagnostics.attempts}
     found["warnings"] = codes
@@ -63,6 +64,8 @@ def _ours(name: str, number: int) -> dict[str, Any]:
     estimate, predictive = (
         (fit.return_level("100y"), None) if name in STUDIES else MECHANISMS[name].ask(fit)
     )
+    if name in LAWS:
+        found["true_law"] = LAWS[name].true_law(fit)
     ends = {end: getattr(estimate, end) for end in ("median", "lower", "upper")}
     if name in MECHANISMS and (one_form := MECHANISMS[name].one_form):
         found["one_form"] = np.quantile(one_form(fit), [0.025, 0.975]).tolist()

@@ -48,10 +48,12 @@ def _scores(name: str, rows: Rows, store: Path) -> list[str]:
 
 
 def _errors(name: str, rows: Rows, store: Path) -> list[str]:
-    """The relative error of the estimated 5 % fractile, in per cent."""
-    medians = np.array([row["median"] for row in rows if "refused" not in row])
-    errors = 100 * (medians / np.quantile(_truth(name, store), LAWS[name].share) - 1)
-    return [LAWS[name].about, f"{np.abs(errors).mean():.1f}", f"{errors.mean():+.1f}"]
+    """The relative error of the estimated 5 % fractile, by the average and by the true law."""
+    runs = pd.DataFrame([row for row in rows if "refused" not in row])
+    truth = np.quantile(_truth(name, store), LAWS[name].share)
+    average, alone = (100 * (runs[key] / truth - 1) for key in ("median", "true_law"))
+    sizes = [f"{errors.abs().mean():.1f} ± {errors.abs().sem():.1f}" for errors in (average, alone)]
+    return [LAWS[name].about, sizes[0], f"{average.mean():+.1f}", sizes[1]]
 
 
 def _against_one_form(name: str, rows: Rows, store: Path) -> list[str]:
@@ -149,7 +151,7 @@ def write_results(found: dict[str, Rows], store: Path) -> None:
         ),
         section(
             "Error of the averaged 5 % strength under each true law",
-            ["Data", "Mean absolute error, %", "Bias, %"],
+            ["Data", "Mean absolute error, %", "Bias, %", "Error of the true law alone, %"],
             [(case.about,) for case in LAWS.values()],
             [_errors(name, found[name], store) for name in LAWS if name in found],
         ),
