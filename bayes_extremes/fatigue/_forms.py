@@ -86,12 +86,15 @@ def default_parameters(data: SNData) -> list[Parameter]:
             f"median life at {data.tested_range[1]:.4g}, given the median limit",
         )
     typical_life = math.exp(np.log(data.cycles[~data.runout]).mean())
-    return [
+    parameters = [
         _positive("log_life_sd", meanings[0], 0.5, 1.0),
         _positive("slope", meanings[1], 7.0, 1.25),
         _positive("reference_cycles", meanings[2], typical_life, 4.0),
         *_added_parameters(data),
     ]
+    if data.curve == "random-limit":  # the others are sampled given the limit
+        parameters.sort(key=lambda parameter: parameter.name != "limit")
+    return parameters
 
 
 def averaged_forms(data: SNData) -> list[SNData]:

@@ -7,6 +7,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from bayes_extremes.fatigue import _ridges
 from bayes_extremes.fatigue._terms import life_terms, random_limit_intercept, random_limit_log_terms
 from bayes_extremes.inference.internal import Parameter
 from bayes_extremes.inference.internal_graphs import Chain
@@ -15,7 +16,7 @@ from bayes_extremes.ops.internal import (
     fatigue_log_likelihood,
     random_limit_log_likelihood,
 )
-from bayes_extremes.ops.internal_graphs import KernelOp, Tensor
+from bayes_extremes.ops.internal_graphs import KernelOp, Link, Tensor
 
 _log_likelihood = KernelOp(fatigue_log_likelihood).elementwise
 _random_limit = partial(KernelOp(random_limit_log_likelihood).elementwise, NO_TABLE)
@@ -48,12 +49,42 @@ def _random_limit_draw(stress: Tensor, stop: Tensor, highest: Tensor, *rest: Ten
     return pt.minimum(pt.exp(mean + values["log_life_sd"] * pm.Normal.dist(size=size)), stop)
 
 
+def _ridge_links(limit: Tensor, graph: pm.Model) -> dict[str, Link]:
+    """The maps from the coordinates of `_ridges` to a random limit's slope and two sds."""
+
+    def sd(t: Tensor, scale: Tensor, turn: Tensor) -> Tensor:
+        return scale * turn * pt.sqrt(pt.softplus(2 * (t - pt.log(turn))))
+
+    def coordinate(value: Tensor, scale: Tensor, turn: Tensor) -> Tensor:
+        return _ridges.variance_coordinate(pt, value / scale, turn)
+
+    def log_slope(t: Tensor, scale: Tensor, turn: Tensor) -> Tensor:
+        stretch = (scale * turn) ** 2 / sd(t, scale, turn)
+        return pt.log(stretch) - pt.softplus(2 * (pt.log(turn) - t))
+
+    scales = _ridges.scales(pt, limit, graph["limit_at_mode"], graph["reference_stress"])
+    slope = Link(
+        lambda t, scale: scale * pt.exp(t),
+        lambda value, scale: pt.log(value / scale),
+        lambda t, scale: t + pt.log(scale),
+        (scales["slope"],),
+    )
+    return {"slope": slope} | {
+        name: Link(sd, coordinate, log_slope, (scales[name], graph[f"{name}_at_mode"]))
+        for name in _ridges.SDS
+    }
+
+
 def add_variables(parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
     """Lives, each censored where its test was, or would have been, stopped."""
     chain = Chain(graph["steps"])
-    values = {
-        name: chain.add(parameter) for name, parameter in parameters.items() if parameter.prior
-    }
+    values: dict[str, Tensor] = {}
+    links: dict[str, Link] = {}
+    for name, parameter in parameters.items():
+        if parameter.prior:
+            values[name] = chain.add(parameter, links.get(name))
+        if name == "limit" and "intercept" in parameters:
+            links = _ridge_links(values["limit"], graph)
     if "slope_increase" in values:
         pm.Deterministic("second_slope", values["slope"] + values["slope_increase"])
     observed = {"observed": graph["observed_cycles"], "dims": "row"}

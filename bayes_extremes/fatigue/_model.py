@@ -19,6 +19,7 @@ from bayes_extremes.fatigue._data import COLUMN_NAMES, NAMED_CURVES, SNData
 from bayes_extremes.fatigue._fit import SNFit
 from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.fatigue._mean_stress import goodman
+from bayes_extremes.fatigue._ridges import ridge_inputs
 from bayes_extremes.inference.internal import (
     ArrayDensity,
     Average,
@@ -220,8 +221,11 @@ class SNModel(Model[SNData, SNFit]):
             np.where(self.data.cycles < longest, longest, np.inf),
         )
         rows = {"observed_cycles": self.data.cycles, "stress": self.data.stress, "stopped_at": stop}
-        inputs = chain_steps("steps", *normal_approximation(with_gradient(log_posterior), centre))
+        mode, covariance = normal_approximation(with_gradient(log_posterior), centre)
+        inputs = chain_steps("steps", mode, covariance)
         if self.data.curve == "random-limit":
+            at_mode = dict(zip(defaults, np.exp(mode), strict=True))
+            inputs = ridge_inputs(at_mode, covariance, self.data.reference_stress)
             inputs["highest_stress"] = self.data.tested_range[1]
         inputs |= {name: ("row", values) for name, values in rows.items()}
         return xr.Dataset(

@@ -15,6 +15,7 @@ import numpy as np
 from bayes_extremes.ops._compile import Array, kernel
 from bayes_extremes.ops._normal import ROOT_TWO, ROOT_TWO_PI, log_cdf_derivatives
 
+_LAST_STEP = 2e-3  # of Newton's method, which leaves an error of less than its square
 _WIDTH = 0.85
 _SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 _NODES = _WIDTH * _SCORES
@@ -37,8 +38,8 @@ def _on_curve(
         total = limit + excess
         step = ROOT_TWO * math.log(total) * total / (s * limit + t * excess)
         q = q - step if math.isfinite(step) else top
-        if abs(step) < 1e-6:
-            break
+        if abs(step) < _LAST_STEP:
+            return q, limit * (1 - s * step / ROOT_TWO), excess * (1 - t * step / ROOT_TWO)
     return q, limit, excess
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 from scipy import special
 
 from bayes_extremes.fatigue import SNAnswer
@@ -53,6 +53,8 @@ def plot_sn_curve(fit: Fit[SNData], ax: Axes | None = None, *, probability: floa
     ax.set_ylabel(style.axis_label(f"Stress {data.measure}", data.unit))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    if stresses[-1] < 4 * stresses[0]:  # too narrow for a logarithmic scale's own ticks
+        ax.yaxis.set(major_locator=MaxNLocator(8, steps=[1, 2, 5, 10]), minor_locator=NullLocator())
     style.legend(ax, loc="upper right")
     return ax
 
@@ -89,7 +91,10 @@ def plot_life_scatter(fit: Fit[SNData], ax: Axes | None = None) -> Axes:
 def charts(answer: SNAnswer) -> list[Chart]:
     """The figures of the report."""
     fit, share = answer.fit, answer.details.probability
-    curve = "Lines are posterior medians and bands are 95 % intervals."
+    curve = (
+        "Lines are posterior medians and bands are 95 % intervals. "
+        f"Beyond the tests, {fit.model.data.continuation}."
+    )
     form = SNPosterior.of(fit).heaviest.data.form_name
     scatter = (
         f"If the form ({form}) is right, the points follow the line. The lower end matters most."

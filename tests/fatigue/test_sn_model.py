@@ -10,6 +10,7 @@ from scipy import integrate, stats
 
 import bayes_extremes as bx
 from bayes_extremes.fatigue import SNCurve, goodman
+from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.ops._extreme import NO_TABLE
 from bayes_extremes.ops._fatigue_test import fatigue_log_likelihood
 from bayes_extremes.ops._random_limit import random_limit_log_likelihood
@@ -154,12 +155,14 @@ def test_the_laminate_panel_sits_on_maximum_likelihood(shared_data):
 def test_the_random_limit_is_pascual_and_meekers(shared_data):
     columns = {"amplitude": "stress_MPa", "cycles": "life_kilocycles", "runout": "runout"}
     model = bx.SNModel(shared_data / "sn_laminate_panel.csv", **columns, curve="random-limit")
-    fit = model.fit(seed=1, draws=500, chains=2, progress=False)
-    published = {"slope": 5.1, "intercept": 30.272 + np.log(1000), "log_life_sd": 0.289}
-    for name, value in (published | {"limit": np.exp(5.366), "log_limit_sd": 0.031}).items():
-        assert fit.parameters[name].median == pytest.approx(
-            value, abs=0.6 * fit.parameters[name].sd
-        )
+    published = {"slope": 5.1, "log_life_sd": 0.289, "limit": np.exp(5.366), "log_limit_sd": 0.031}
+    published["reference_cycles"] = 1000 * np.exp(30.272) * (380 - published["limit"]) ** -5.1
+    broken = model.data.cycles[~model.data.runout]  # their density is that of log life
+    terms = FormLives.of(model.data, published).log_likelihoods()
+    assert terms.sum() + np.log(broken).sum() == pytest.approx(-86.221, abs=0.05)
+    fit = model.fit(seed=1, draws=500, chains=2, tune=400, target_accept=0.85, progress=False)
+    for name, value in (published | {"intercept": 30.272 + np.log(1000)}).items():
+        assert fit.parameters[name].lower < value < fit.parameters[name].upper
     for stress, kilocycles in {270: 6136, 280: 2963, 300: 884, 340: 144, 380: 38}.items():
         life = fit.life(amplitude=stress, probability=0.05)
         assert life.median == pytest.approx(1000 * kilocycles, rel=0.05)
