@@ -211,7 +211,7 @@ class SNFit(Fit[SNData]):
         counts = [positive(float(each), "cycles") for each in listed(cycles)]
         _limits.few_questions(stresses, counts)
         if not stresses and not counts:
-            levels = np.unique(self.model.data.stress)[::-1]
+            levels = np.unique(self.model.data.stress[self.model.data.informative])[::-1]
             stresses = levels[spread_evenly(levels.size, 5)].tolist()
         return SNAnswer(
             self, SNQuestions(tuple(stresses), tuple(counts), checked_probability(probability))

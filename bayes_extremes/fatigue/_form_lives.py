@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 from scipy.optimize import elementwise
 
@@ -85,10 +86,10 @@ class FormLives:
         more than one stress may have it.
         """
 
-        def lasts(log_stress: Values) -> Array:
+        def lasts(log_stress: Values) -> NDArray[np.bool_]:
             return self.share_broken(np.exp(log_stress), math.log(cycles)) < share
 
-        tested = np.linspace(*np.log(self.data.tested_range), _BRACKETS)
+        tested = np.log(np.geomspace(*self.data.tested_range, _BRACKETS))
         ends = np.concatenate([tested[:1] - 30, tested, tested[-1:] + 30])
         below = np.cumprod([lasts(level) for level in tested], axis=0).sum(axis=0)
         return np.exp(bisect(lasts, ends[below], ends[below + 1]))

@@ -61,5 +61,5 @@ class SNPosterior:
     def residuals(self) -> Array:
         """Each test's normal score under the median parameters of the heaviest form."""
         form = self.heaviest
-        typical = {name: np.median(values) for name, values in form.draws.items()}
+        typical = {name: np.asarray(np.median(values)) for name, values in form.draws.items()}
         return FormLives.of(form.data, typical).normal_scores()

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -23,7 +21,6 @@ def _value_at(prior: Prior, scores: Array) -> Array:
     return prior.quantiles(special.ndtr(scores))
 
 
-@dataclass(frozen=True, eq=False)
 class ArrayDensity:
     """An `Evaluator` for importance sampling, of scalar parameters with these priors.
 
@@ -31,34 +28,29 @@ class ArrayDensity:
     scores under the priors, less those of ``start``, a rough estimate of some of the parameters.
     """
 
-    priors: Mapping[str, Prior]
-    log_likelihood: Callable[[Mapping[str, Array]], Array]
-    start: Mapping[str, float]
-
-    @cached_property
-    def _origin(self) -> dict[str, float]:
-        return {
-            name: special.ndtri(prior.cdf(self.start[name])) if name in self.start else 0.0
-            for name, prior in self.priors.items()
-            if not prior.fixed
-        }
-
-    @property
-    def dimensions(self) -> int:
-        """The number of parameters that are not fixed."""
-        return len(self._origin)
+    def __init__(
+        self,
+        priors: Mapping[str, Prior],
+        log_likelihood: Callable[[Mapping[str, Array]], Array],
+        start: Mapping[str, float],
+    ) -> None:
+        self._priors, self._log_likelihood = priors, log_likelihood
+        self._free = [name for name, prior in priors.items() if not prior.fixed]
+        shares = [priors[name].cdf(start[name]) if name in start else 0.5 for name in self._free]
+        self._origin = np.clip(special.ndtri(np.array(shares)), -_FARTHEST_START, _FARTHEST_START)
+        self.dimensions = len(self._free)
 
     def _log_density(self, points: Array) -> tuple[Array, dict[str, Array]]:
-        scores = points + np.clip([*self._origin.values()], -_FARTHEST_START, _FARTHEST_START)
-        columns = dict(zip(self._origin, scores.T, strict=True))
+        scores = points + self._origin
+        columns = dict(zip(self._free, scores.T, strict=True))
         with np.errstate(all="ignore"):
             values = {
                 name: np.full(len(points), prior.support[0])
                 if prior.fixed
                 else _value_at(prior, columns[name])
-                for name, prior in self.priors.items()
+                for name, prior in self._priors.items()
             }
-            logs = self.log_likelihood(values) - (scores**2 + math.log(math.tau)).sum(axis=1) / 2
+            logs = self._log_likelihood(values) - (scores**2 + math.log(math.tau)).sum(axis=1) / 2
         return np.where(np.isfinite(logs), logs, -np.inf), values
 
     def at(self, points: Array) -> tuple[Array, Array, dict[str, Array]]:
