@@ -75,6 +75,13 @@ class Sequence:
         return values
 
     @cached_property
+    def sorted_parts(self) -> list[Array]:
+        """The sorted `values` of each part, or of all as one. Each form takes their quantiles."""
+        if self.parts is None:
+            return [np.sort(self.values)]
+        return [np.sort(self.values[self.part == i]) for i in range(len(self.parts.stretch))]
+
+    @cached_property
     def peaks(self) -> Indices:
         """The rows that are the largest of their window. The least value, such as 0, is no peak."""
         assert self.window is not None

@@ -187,7 +187,7 @@ class Tail:
         return float(least - step * (math.floor((least - self.threshold) / step - 1e-6) + 0.5))
 
     def _body_of(self, values: Array, expected_share: float) -> Array:
-        """Levels below the origin and their variates, from the shares of values above them."""
+        """Levels below the origin and their variates, from the shares of sorted values above."""
         record, own_share = self.record, float(np.mean(values > (self.threshold or 0.0)))
         if record.counts is not None:
             levels = np.append(record.trigger or 0.0, record.values[:-1])
@@ -195,7 +195,9 @@ class Tail:
             own_share = self.share
         else:
             shares = np.geomspace(1 - 0.5 / values.size, own_share or 0.5 / values.size, _BODY_ROWS)
-            levels = np.quantile(values, 1 - shares)
+            places = (1 - shares) * (values.size - 1)
+            below, above = values[np.floor(places).astype(int)], values[np.ceil(places).astype(int)]
+            levels = below + (places % 1) * (above - below)
         keep = (levels < self.origin) & (shares > own_share)
         rates = np.append(shares[keep], [own_share, expected_share])
         rates = -np.log1p(-np.minimum(rates, 1 - 1e-9)) if record.kind == "series" else rates
@@ -211,18 +213,19 @@ class Tail:
 
         The levels are relative to the origin. Block maxima need none.
         """
-        values = self.sequence.values
         if self.threshold is None:
             return np.empty((2, 1, 0))
+        ordered = self.sequence.sorted_parts
         if (parts := self.sequence.parts) is None:
-            return self._body_of(values, self.share)[:, None]
+            return self._body_of(ordered[0], self.share)[:, None]
         seen, year = exposure(self.record, parts.by)
         tables = []
-        for i, stretch in enumerate(parts.stretch):
-            own = values[self.sequence.part == i]
+        for i, (own, stretch) in enumerate(zip(ordered, parts.stretch, strict=True)):
             years = seen[i] / (year[i] or 1.0) / self.years_seen[0]
             expected = self.exceedances * self.part_shares[i] * years / max(own.size, 1)
-            table = self._body_of(own if own.size else values, expected or self.share)
+            table = self._body_of(
+                own if own.size else np.sort(self.sequence.values), expected or self.share
+            )
             tables.append(table * [[stretch], [1.0]])
         return np.stack(tables, axis=1)
 
