@@ -49,6 +49,11 @@ def megapascals(unit: str | None) -> float | None:
     return _MEGAPASCALS.get(_key(unit))
 
 
+def same_unit(first: str, second: str) -> bool:
+    """Whether these are one unit, as MPa and N/mm² are."""
+    return (megapascals(first) or _key(first)) == (megapascals(second) or _key(second))
+
+
 def _modulus(given: float | str, unit: str | None) -> float:
     """Young's modulus in this unit of stress, or in MPa if there is none."""
     size = megapascals(unit) or 1.0

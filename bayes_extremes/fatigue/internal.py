@@ -7,5 +7,6 @@ from bayes_extremes.fatigue._data import SNData
 from bayes_extremes.fatigue._fitted_curve import FLATTEST
 from bayes_extremes.fatigue._posterior import SNPosterior
 from bayes_extremes.fatigue._rainflow import count_signal
+from bayes_extremes.fatigue._stress import same_unit
 
-__all__ = ["FLATTEST", "SNData", "SNPosterior", "count_signal"]
+__all__ = ["FLATTEST", "SNData", "SNPosterior", "count_signal", "same_unit"]

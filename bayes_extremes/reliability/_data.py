@@ -121,8 +121,10 @@ class ReliabilityData:
         if self.prediction is not None:
             prediction = self.prediction
             by_input["Resistance"] = (*prediction.details.fit_warnings, *prediction.warnings)
+        unit = None if self.prediction is None else self.prediction.details.unit
         for load in self.loads:
-            by_input["Load" if len(self.loads) == 1 else load.name] = load.warnings(years)
+            name = "Load" if len(self.loads) == 1 else load.name
+            by_input[name] = [*load.warnings(years), *load.unit_warnings(unit)]
         return [
             CodedWarning(warning.code, f"{name}: {warning.message}")
             for name, warnings in by_input.items()

@@ -11,6 +11,7 @@ from scipy.stats.distributions import rv_frozen
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
+from bayes_extremes.fatigue.internal import same_unit
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR, CodedWarning
 from bayes_extremes.loads.internal import EmpiricalLoadFit, LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
@@ -143,6 +144,17 @@ class CheckedLoad:
             text += f", each maximum held for {span_text(timing.years)}"
         return text
 
+    def unit_warnings(self, resistance_unit: str | None) -> list[CodedWarning]:
+        """Warn if a factor of 1 sets a fitted load against a strength in another unit."""
+        unit, unscaled = _unit(self.given.load), self.given.factor in (1, -1)
+        if not (unscaled and unit and resistance_unit) or same_unit(unit, resistance_unit):
+            return []
+        message = (
+            f"The record is in {unit} and the strength in {resistance_unit}, yet the factor is 1. "
+            f"Check that it is the stress in {resistance_unit} per {unit}."
+        )
+        return [CodedWarning("units", message)]
+
     def warnings(self, years: float) -> list[CodedWarning]:
         """The warnings of its fit for a life of so many years."""
         given, load = self.given, self.given.load
@@ -179,15 +191,19 @@ def _check_options(given: VariableLoad) -> None:
             raise InputError(f"{name} is {value!r}. Give a finite number.")
 
 
+def _unit(load: object) -> str | None:
+    if isinstance(load, LoadFit):
+        return LoadMaxima.of(load).unit
+    return load.model.data.signal.unit if isinstance(load, ProcessFit) else None
+
+
 def _factor(given: VariableLoad, resistance_unit: str | None) -> float:
     load = given.load
     if given.factor is not None:
         positive(abs(given.factor) if isinstance(load, LoadFit) else given.factor, "The factor")
         return given.factor
     if isinstance(load, LoadFit | ProcessFit):
-        unit = (
-            LoadMaxima.of(load).unit if isinstance(load, LoadFit) else load.model.data.signal.unit
-        )
+        unit = _unit(load)
         if unit is None or unit != resistance_unit:
             raise InputError(
                 "A fitted load needs its factor: the stress per unit of load. Give it, even if 1."

@@ -56,7 +56,9 @@ def test_predict_writes_a_report_beside_its_fit_and_refuses_foreign_flags(comman
     assert status == 2 and "--at-stress" in err
 
 
-@pytest.mark.parametrize("model", ["strength", "loads", "process", "sn", "rainflow", "reliability"])
+@pytest.mark.parametrize(
+    "model", ["strength", "loads", "process", "sn", "rainflow", "life", "reliability"]
+)
 def test_a_starter_runs_and_overwrites_nothing(command, tmp_path, model):
     assert command("new", model, tmp_path / "m.toml")[0] == 0
     assert command("run", tmp_path / "m.toml", "--json")[0] == 0

@@ -125,6 +125,14 @@ def test_fitted_inputs_agree_with_their_predictive_draws(beams, surge):
     assert own.median == pytest.approx(panel.failure_probability(350).median, rel=0.05)
 
 
+def test_a_factor_of_one_between_two_units_is_warned_of(beams, surge):
+    panel = beams.predict(width=24, length=72, loading="third-point")
+    for factor in (1, 150):
+        model = ReliabilityModel(resistance=panel, load=surge, factor=factor)
+        messages = " ".join(warning.message for warning in model.data.input_warnings(1.0))
+        assert ("in m and the strength in psi" in messages) == (factor == 1)
+
+
 def test_an_answer_from_a_few_draws_is_warned_of(surge):
     answer = ReliabilityModel(
         resistance=Distribution("lognormal", 12, 0.3), load=surge, factor=1
