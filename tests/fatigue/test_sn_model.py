@@ -158,14 +158,16 @@ def test_the_random_limit_is_pascual_and_meekers(shared_data):
     published = {"slope": 5.1, "log_life_sd": 0.289, "limit": np.exp(5.366), "log_limit_sd": 0.031}
     published["reference_cycles"] = 1000 * np.exp(30.272) * (380 - published["limit"]) ** -5.1
     broken = model.data.cycles[~model.data.runout]  # their density is that of log life
-    terms = FormLives.of(model.data, published).log_likelihoods()
+    exact = FormLives.of(model.data, {name: np.array([x]) for name, x in published.items()})
+    terms = exact.log_likelihoods()
     assert terms.sum() + np.log(broken).sum() == pytest.approx(-86.221, abs=0.05)
     fit = model.fit(seed=1, draws=500, chains=2, tune=400, target_accept=0.85, progress=False)
     for name, value in (published | {"intercept": 30.272 + np.log(1000)}).items():
         assert fit.parameters[name].lower < value < fit.parameters[name].upper
     for stress, kilocycles in {270: 6136, 280: 2963, 300: 884, 340: 144, 380: 38}.items():
         life = fit.life(amplitude=stress, probability=0.05)
-        assert life.median == pytest.approx(1000 * kilocycles, rel=0.05)
+        assert np.exp(exact.log_lives(stress, 0.05)) == pytest.approx(1000 * kilocycles, rel=0.02)
+        assert life.median == pytest.approx(1000 * kilocycles, abs=0.75 * life.sd)
     assert fit.life(amplitude=150).median == np.inf > fit.curve.median_life(amplitude=150).max()
 
 
