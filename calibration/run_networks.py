@@ -19,10 +19,10 @@ SITES, YEARS, SCORED = 20, 5, 2
 # The ordinary days suggest a shape near -0.09, so the last cases test a prior that is wrong.
 CASES = [
     (-0.08, 0.9, True),
-    (-0.08, 0.9, False),
     (0.0, 0.0, True),
     (0.0, 0.9, True),
     (0.1, 0.7, True),
+    (0.1, 0.7, False),
     (0.25, 0.7, True),
 ]
 
@@ -57,7 +57,7 @@ def _cells(lower: np.ndarray, median: np.ndarray, upper: np.ndarray) -> list[str
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", type=int, default=30, help="simulated for each case")
+    parser.add_argument("--networks", type=int, default=40, help="simulated for each case")
     count = parser.parse_args().networks
     warnings.simplefilter("ignore", bx.AnalysisWarning)
     rows = []

@@ -19,10 +19,6 @@ from bayes_extremes.ops.internal import Array
 STRAY_SHARE = 0.05
 STRAY_SD = {"shape": 0.35, "spread": 0.8}
 
-# How many of the highest thresholds are kept, and how much heavier the tail of Weibull type is.
-# Others tell what the low thresholds would, and without their bias. Where they give only the shape,
-# nothing holds up a scale that came out low by chance, so the shape must allow for that.
-_WITH_SPREAD, _SHAPE_ONLY = (1, 0.03), (2, 0.05)
 _FREEDOM = 30
 CONTRADICTION = 3.0  # in standard errors
 # The peaks beyond a lower level are more, but may have another shape, and often a lighter one.
@@ -33,6 +29,25 @@ LITTLE_DATA = CodedWarning(
     "The record has too few extremes to show its own tail, so that rests on the other sites. Only "
     "its level comes from its own few values: treat the answer as rough.",
 )
+
+
+class _Use(NamedTuple):
+    """How the tails take up what others lend.
+
+    Only the highest ``thresholds`` are kept, since others tell what the low ones would, and without
+    their bias. Each family's shape is the lent one plus a rise, because measured tails are a little
+    heavier beyond a short record than within it.
+    """
+
+    thresholds: int
+    pareto_rise: float
+    weibull_rise: float
+    weibull_odds: float
+
+
+_WITH_SPREAD = _Use(1, 0.025, 0.15, 0.15)
+# Here nothing holds up a scale that came out low by chance, so the shape must allow for that.
+_SHAPE_ONLY = _Use(2, 0.0, 0.05, 3.5)
 
 
 class Belief(NamedTuple):
@@ -121,12 +136,16 @@ def lent(
     log_odds = np.log([[1 - STRAY_SHARE], [STRAY_SHARE]])
     log_odds = log_odds - (np.log(between + noise) + miss**2 / (between + noise)) / 2
     weights, trust = special.softmax(log_odds, axis=0) / miss.size, between / (between + noise)
+    stray = float(weights[1].sum())
+    if what == "shape":  # the tail of Weibull type allows for any site's chance of another shape
+        weights[1] *= 1 - STRAY_SHARE / max(stray, STRAY_SHARE)
+        weights /= weights.sum()
     means = np.add(centre, trust * miss)
     mean = float(np.sum(weights * means))
     posterior = np.sum(weights * (trust * noise + (means - mean) ** 2))
     prior = 1 / max(1 / posterior - 1 / own.sd**2, 0.1 / own.sd**2)
     belief = Belief(mean + prior * (mean - own.mean) / own.sd**2, math.sqrt(prior))
-    return belief, float(weights[1].sum())
+    return belief, stray
 
 
 def own_shape(data: LoadData, rate: float, near: float, *, lower: bool = False) -> Belief | None:
@@ -214,13 +233,15 @@ def borrowing(
     data: LoadData, source: str, rate: float, shape: Belief, spread: Belief | None
 ) -> LoadData:
     """The data with priors from other records, which hold beyond ``rate`` peaks a year."""
-    rungs, rise = _SHAPE_ONLY if spread is None else _WITH_SPREAD
-    kept = sorted({tail.origin for tail in data.forms})[-rungs:]
-    forms = tuple(
-        _with_priors(tail, rate, Belief(shape.mean + rise * bool(tail.fade), shape.sd), spread)
-        for tail in data.forms
-        if tail.origin in kept
-    )
+    use = _SHAPE_ONLY if spread is None else _WITH_SPREAD
+    kept = sorted({tail.origin for tail in data.forms})[-use.thresholds :]
+
+    def borrowed(tail: Tail) -> Tail:
+        rise, odds = (use.weibull_rise, use.weibull_odds) if tail.fade else (use.pareto_rise, 1.0)
+        raised = Belief(shape.mean + rise, shape.sd)
+        return _with_priors(replace(tail, odds=odds), rate, raised, spread)
+
+    forms = tuple(borrowed(tail) for tail in data.forms if tail.origin in kept)
     shown = forms[0] if forms else _with_priors(data.tail, rate, shape, spread)
     return replace(data, tail=shown, forms=forms, prior_source=source)
 

@@ -233,7 +233,7 @@ class LoadData:
             record,
             tuple(trend["trends"]),
             trend["slope"],
-            parts and Parts(parts["by"], tuple(parts["offset"]), tuple(parts["stretch"])),
+            parts and _restored_parts(parts),
             stored.get("window"),
             stored.get("apart_hours"),
         )
@@ -254,9 +254,15 @@ class LoadData:
 
 
 def _stored_tail(tail: Tail) -> dict[str, object]:
-    numbers = {name: getattr(tail, name) for name in ("threshold", "run_length", "peaks", "fade")}
+    names = ("threshold", "run_length", "peaks", "fade", "odds")
+    numbers = {name: getattr(tail, name) for name in names}
     priors = {"xi_prior": tail.xi_prior, "scale_prior": tail.scale_prior}
     return numbers | {name: prior.as_dict() for name, prior in priors.items() if prior}
+
+
+def _restored_parts(stored: Mapping[str, Any]) -> Parts:
+    tail_sd = stored.get("tail_sd", 0.09)  # what a fit that does not state it was made with
+    return Parts(stored["by"], tuple(stored["offset"]), tuple(stored["stretch"]), tail_sd)
 
 
 def _restored_tail(sequence: Sequence, stored: Mapping[str, Any]) -> Tail:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import bayes_extremes as bx
 from bayes_extremes.inference.backend import FastSampler
@@ -149,3 +149,17 @@ def test_editing_idata_does_not_reach_the_saved_average(surge, tmp_path):
     del fit.idata["form_0"]
     fit.save(tmp_path / "fit.nc")
     assert bx.open_fit(tmp_path / "fit.nc").return_level("50y") == surge.return_level("50y")
+
+
+def test_the_interval_leaves_room_for_storms_of_another_kind():
+    """Two rare storms a year, heavier than the everyday wind, decide the 50-year level."""
+    everyday, storm = stats.weibull_min(2, scale=8), stats.gumbel_r(16, 6)
+    truth = optimize.brentq(lambda x: 365 * everyday.sf(x) + 2 * storm.sf(x) - 1 / 50, 10, 200)
+    rng, days, held = np.random.default_rng(0), 15 * 365, []
+    for _ in range(12):
+        storms = storm.rvs(days, rng) * (rng.random(days) < 2 / 365)
+        model = bx.LoadModel(np.maximum(everyday.rvs(days, rng), storms), step="1d")
+        future = Future.of(model.average().fit(1, 500), Outlook((0.0, 0.0)))
+        lower, upper = np.quantile(future.return_levels(50.0), [0.025, 0.975])
+        held.append(lower < truth < upper < 4 * truth)
+    assert sum(held) >= 9

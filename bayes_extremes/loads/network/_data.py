@@ -32,7 +32,8 @@ SLOPE_SD = {"shape": 0.05, "spread": 0.3}  # prior sds of the effect of one sd o
 # The shape within the records is not quite that beyond them, however many the sites are.
 _UNSEEN_SHAPE = 0.06
 # One site's default prior on xi allows for its own departure from the mean too.
-_MEAN_SHARE = 0.65
+_MEAN_SHARE = 0.35
+_SDS_PER_EXCESS = 3.0  # so wide that the prior no longer holds the estimate down
 _MOST_CORRELATION = 0.95
 
 
@@ -162,7 +163,7 @@ class NetworkData:
         estimates, variances = layer.estimate[layer.lends], layer.error[layer.lends] ** 2
         # An estimate from few values has a long upper tail, so part of its excess is discounted.
         excess = np.average(estimates, weights=1 / variances) - centre - 3 * np.median(variances)
-        sigma = max(_MEAN_SHARE * sd, 1.5 * float(excess))
+        sigma = max(_MEAN_SHARE * sd, _SDS_PER_EXCESS * float(excess))
         return Prior("StudentT", nu=4, mu=round(centre, 3), sigma=round(sigma, 3))
 
     def default_parameters(self) -> list[Parameter]:

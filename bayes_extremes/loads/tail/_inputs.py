@@ -7,7 +7,7 @@ import numpy as np
 
 from bayes_extremes.inference.internal import POSITIVE, UNIT_INTERVAL, Parameter, Prior, chain_steps
 from bayes_extremes.loads._types import GraphInputs
-from bayes_extremes.loads.tail._parts import HARMONICS, PARTS, TAIL_SD
+from bayes_extremes.loads.tail._parts import HARMONIC_SIZES, HARMONICS, PARTS
 from bayes_extremes.loads.tail._sample import XI_PRIOR
 from bayes_extremes.loads.tail._tail import Tail
 from bayes_extremes.ops.internal import Array
@@ -67,7 +67,8 @@ def tail_parameters(tail: Tail, per: str) -> list[Parameter]:
 
 def part_basis(tail: Tail) -> Array:
     """What each of the ``part_effects`` adds to each part's log scale; to their mean, nothing."""
-    return (HARMONICS - tail.part_shares @ HARMONICS) * TAIL_SD
+    assert tail.sequence.parts is not None
+    return (HARMONICS - tail.part_shares @ HARMONICS) * HARMONIC_SIZES * tail.sequence.parts.tail_sd
 
 
 def effective_exposure(tail: Tail) -> tuple[float, float]:

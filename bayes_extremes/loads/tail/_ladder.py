@@ -29,12 +29,13 @@ _SLOW_HOURS = 7 * 24.0
 _MOST_SPELLS = 1.6  # in a year, of the most severe quarter of the values
 
 _BODY_SHARES = np.array([0.75, 0.25, 0.03])
-_XI_OF_EXPONENTIAL_BODY = -0.02
-_XI_PER_EXPONENT = 0.21
-_EXPONENTS = (0.6, 1.3)
+_XI_OF_EXPONENTIAL_BODY = -0.04
+_XI_PER_EXPONENT = 0.24
+_EXPONENTS = (0.7, 1.3)
 _XI_SCALE = 0.055
 _MAXIMA_XI = Prior("StudentT", nu=4, mu=0.01, sigma=0.08)
-_WEIBULL_XI_RISE, _WEIBULL_XI_SCALE = 0.18, 0.25
+# The rarest storms may be of another kind, of which the ordinary values say nothing.
+_WEIBULL_XI, _WEIBULL_ODDS = Prior("StudentT", nu=30, mu=0.26, sigma=0.19), 2.0
 
 
 def body_exponent(sequence: Sequence) -> float:
@@ -59,14 +60,15 @@ def body_exponent(sequence: Sequence) -> float:
     return float(1 + (exponent - 1) * values.size / (values.size + 50) + absent)
 
 
-def _xi_priors(sequence: Sequence) -> tuple[Prior, Prior]:
-    """For the GPD, narrow with heavy tails; and for the Weibull-type tail, wide."""
+def _pareto_prior(sequence: Sequence) -> Prior:
+    """The GPD's prior on xi: narrow, with heavy tails, about what the ordinary values suggest."""
     exponent = np.clip(body_exponent(sequence), *_EXPONENTS)
     centre = round(float(_XI_OF_EXPONENTIAL_BODY + _XI_PER_EXPONENT * (exponent - 1)), 3)
-    return (
-        Prior("StudentT", nu=4, mu=centre, sigma=_XI_SCALE),
-        Prior("StudentT", nu=30, mu=round(centre + _WEIBULL_XI_RISE, 3), sigma=_WEIBULL_XI_SCALE),
-    )
+    return Prior("StudentT", nu=4, mu=centre, sigma=_XI_SCALE)
+
+
+def _weibull_type(tail: Tail) -> Tail:
+    return replace(tail, fade=_FADE, xi_prior=_WEIBULL_XI, odds=_WEIBULL_ODDS)
 
 
 def with_peaks(sequence: Sequence, window: int | None, *, by_year: bool) -> Sequence:
@@ -179,9 +181,9 @@ def ladder(sequence: Sequence, by: By | None) -> tuple[Tail, tuple[Tail, ...]]:
             f"No threshold can be fitted: the best leaves {reason}. Give a longer record or, if "
             "these are block maxima, --kind maxima."
         )
-    narrow, wide = _xi_priors(rungs[0].sequence)
-    paretos = [replace(tail, xi_prior=narrow) for tail in rungs]
-    weibulls = [replace(tail, fade=_FADE, xi_prior=wide) for tail in rungs[-_WEIBULL_RUNGS:]]
+    prior = _pareto_prior(rungs[0].sequence)
+    paretos = [replace(tail, xi_prior=prior) for tail in rungs]
+    weibulls = map(_weibull_type, rungs[-_WEIBULL_RUNGS:])
     forms = sorted([*paretos, *weibulls], key=lambda tail: tail.threshold or 0.0)
     return paretos[len(paretos) // 2], tuple(forms)
 
@@ -202,6 +204,6 @@ def scant_forms(sequence: Sequence) -> tuple[Tail, ...]:
         peaks = np.sort(sequence.values[sequence.peaks])
         if (distinct := np.unique(peaks)).size >= 3:
             level = _level_keeping(peaks, min(np.sum(peaks > distinct[0]), MIN_CLUSTERS), -np.inf)
-            tail = Tail(sequence, level, 1, True, xi_prior=_xi_priors(sequence)[0])
-            return (tail, replace(tail, fade=_FADE)) if peaks.size < _ENOUGH_PEAKS else ()
+            tail = Tail(sequence, level, 1, True, xi_prior=_pareto_prior(sequence))
+            return (tail, _weibull_type(tail)) if peaks.size < _ENOUGH_PEAKS else ()
     return ()

@@ -23,9 +23,8 @@ MONTH_HOURS = np.array([season_hours((month + 1,)) for month in range(PARTS)])
 _ANGLES = 2 * np.pi * np.arange(PARTS) / PARTS
 HARMONICS = np.column_stack([wave(k * _ANGLES) for k in (1, 2) for wave in (np.cos, np.sin)])
 
-# Prior sds of the harmonics of the log scatter of all peaks, and of what the tail adds to those.
-_SCATTER_SD = np.array([0.2, 0.2, 0.1, 0.1])
-TAIL_SD = np.array([0.09, 0.09, 0.045, 0.045])
+HARMONIC_SIZES = np.array([1.0, 1.0, 0.5, 0.5])  # their prior sds, relative to the first
+_SCATTER_SD = 0.2 * HARMONIC_SIZES  # of the log scatter of all peaks
 _CHI_SQUARE = 13.3  # the upper 1 % point, with the four harmonics' degrees of freedom
 _PRIOR_PEAKS = 4.0
 _LEAST_SEEN = 0.25  # of a month, in all years together
@@ -104,11 +103,15 @@ def shows_seasons(record: Record, values: Array, peaks: Indices) -> bool:
 
 @dataclass(frozen=True)
 class Parts:
-    """In each part, a load is ``offset + stretch * value``, for a value of the most severe part."""
+    """In each part, a load is ``offset + stretch * value``, for a value of the most severe part.
+
+    ``tail_sd`` is the prior sd of the first harmonic that a tail adds to the log of the stretch.
+    """
 
     by: By
     offset: tuple[float, ...]
     stretch: tuple[float, ...]
+    tail_sd: float = 0.15
 
     @classmethod
     def alike(cls, by: By) -> "Parts":

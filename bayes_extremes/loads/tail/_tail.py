@@ -40,7 +40,8 @@ class Tail:
 
     With ``peaks`` the GPD describes the largest value of each cluster; otherwise every
     exceedance, through a likelihood that is adjusted for their dependence. A positive ``fade``
-    gives a tail of Weibull type instead, whose shape fades to 0 as the level rises.
+    gives a tail of Weibull type instead, whose shape fades to 0 as the level rises. ``odds``
+    is its prior weight against the other family at the same threshold.
     """
 
     sequence: Sequence
@@ -50,6 +51,7 @@ class Tail:
     fade: float = 0.0
     xi_prior: Prior = XI_PRIOR
     scale_prior: Prior | None = None  # from other records
+    odds: float = 1.0
 
     @property
     def name(self) -> str:

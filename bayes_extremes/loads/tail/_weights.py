@@ -16,12 +16,11 @@ from bayes_extremes.loads.tail._inputs import effective_exposure, part_basis
 from bayes_extremes.loads.tail._tail import Tail
 from bayes_extremes.ops.internal import Array, evaluate, extreme_variate
 
-_BAND_CHARGE = 8.0
+_BAND_CHARGE = 6.0
 _TEMPER = 0.5  # no form is exactly true, so thresholds are not held to the full evidence
 # A bias that shows only beyond the record leaves no evidence. The highest thresholds, which have
-# the least of it, therefore keep this weight between them whatever the evidence says.
-_RESERVED, _RESERVED_RUNGS = 0.42, 3
-_WEIBULL_ODDS = 3.5  # its prior is far wider, which the evidence would hold against it
+# the least of it, therefore keep these weights whatever the evidence says.
+_RESERVED = np.array([0.03, 0.08, 0.19])
 
 
 def _log_band(tail: Tail, higher: Tail, draws: Draws) -> float:
@@ -55,14 +54,15 @@ def _log_sizes(tail: Tail, log_evidence: float) -> float:
 
 def tail_weights(tails: Sequence[Tail], log_evidence: Array, draws: Sequence[Draws]) -> Array:
     """Weigh the forms of `ladder`, given the log marginal likelihood and the draws of each."""
+    log_evidence = log_evidence + np.log([tail.odds for tail in tails])
     if tails[0].threshold is None:
         return special.softmax(log_evidence)
     _, first, rung = np.unique([t.origin for t in tails], return_index=True, return_inverse=True)
     steps = pairwise(first)
     bands = [_log_band(tails[i], tails[j], draws[i]) - _BAND_CHARGE for i, j in steps]
     scores = np.array(list(map(_log_sizes, tails, log_evidence)))
-    scores += np.log([_WEIBULL_ODDS if tail.fade else 1.0 for tail in tails])
     by_rung = np.array([special.logsumexp(scores[rung == i]) for i in range(first.size)])
-    weights = (1 - _RESERVED) * special.softmax(_TEMPER * (by_rung + np.cumsum([0.0, *bands])))
-    weights[-_RESERVED_RUNGS:] += _RESERVED / weights[-_RESERVED_RUNGS:].size
+    reserved = np.append(np.zeros(first.size), _RESERVED)[-first.size :]
+    tempered = _TEMPER * (by_rung + np.cumsum([0.0, *bands]))
+    weights = reserved + (1 - reserved.sum()) * special.softmax(tempered)
     return weights[rung] * np.exp(scores - by_rung[rung])
