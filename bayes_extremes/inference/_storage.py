@@ -43,7 +43,10 @@ def fit_bytes[D, F: Warned](model: Model[D, F], idata: xr.DataTree) -> bytes:
     with _writing, closing(H5NetCDFStore.open(content, "w", lock=HDF5_LOCK)) as store:
         for node in tree.subtree:
             group = store if node is tree else store.get_child_store(node.path)
-            node.to_dataset(inherit=False).dump_to_store(group)
+            dataset = node.to_dataset(inherit=False)
+            # NaN needs no marking as missing, and each attribute takes time to write.
+            floats = [name for name, array in dataset.variables.items() if array.dtype.kind == "f"]
+            dataset.dump_to_store(group, encoding={name: {"_FillValue": None} for name in floats})
     return content.getvalue()
 
 

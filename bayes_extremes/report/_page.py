@@ -23,6 +23,7 @@ _drawing = threading.Lock()
 _SETTINGS: Any = {
     "font.size": 9.5,
     "svg.hashsalt": "bayes-extremes",
+    "savefig.format": "svg",  # so that the layout measures text as the page will show it
     "figure.autolayout": False,
     "figure.constrained_layout.use": False,
 }

@@ -329,7 +329,7 @@ def _selection(
     entries = [*op.idx_list, *[slice(None)] * (len(whole) - len(op.idx_list))]
     parts = subtensor.unflatten_index_variables(indices, entries)
     axes = [axis for axis, entry in enumerate(entries) if not isinstance(entry, slice)]
-    given = [variables[entries[axis]] for axis in axes]
+    given: list[Tensor] = [variables[entries[axis]] for axis in axes]
     picks = _together(writer, [parts[axis] for axis in axes], given) if axes else []
     picked = picks[0].shape if picks else ()
     if any(v.dtype == "bool" for v in given) or (
