@@ -17,6 +17,9 @@ RARITY = 1e-3
 _CELL_HOURS = 0.1
 _VOID_BINS = 64
 _FEWEST_EVENTS = 10
+# Evenly spread normal scores of three parameters, by Roberts's sequence, whose steps are powers of
+# the root of x^4 = x + 1. Sobol's would serve too, but scipy.stats is slow to import.
+_SCORES = special.ndtri((0.5 + np.outer(1.2207440846 ** -np.arange(1, 4), np.arange(1, 257))) % 1)
 
 
 def _busy_time(hours: Array, spans: Array, period: float | None) -> Callable[[Array], Array]:
@@ -68,11 +71,6 @@ def find_silences(hours: Array, spans: Array, period: float | None, start: Array
     # The mean gap comes from the shorter nine tenths, which outages cannot stretch.
     typical = max(np.quantile(lengths, 0.9) / math.log(10), tick)
     suspects = order[lengths[order] > typical * math.log(hours.size / RARITY)]
-    if not suspects.size:
-        return np.empty((0, 2))
-    from scipy.stats import qmc  # slow to import, and only long gaps need it
-
-    scores = special.ndtri(qmc.Sobol(3, seed=0).random(256)).T
     while suspects.size:
         cuts = busy(empty[suspects]).ravel()
         rest = np.sort(np.concatenate([observed.ravel(), cuts])).reshape(-1, 2)
@@ -80,7 +78,7 @@ def find_silences(hours: Array, spans: Array, period: float | None, start: Array
             return np.empty((0, 2))
         width = max(bin_width(events, rest), tick)
         start, covariance = cox_mode(count_in_bins(events, rest, width), start)
-        points = start[:, None] + np.linalg.cholesky(covariance) @ scores
+        points = start[:, None] + np.linalg.cholesky(covariance) @ _SCORES
         rare = partial(_is_rare, points=points, exposure=exposure)
         if not (explained := bisect_left(lengths[suspects].tolist(), True, key=rare)):
             break
