@@ -10,7 +10,8 @@ import pandas as pd
 from _held_out import held_out, lengths_left_out
 from _mechanisms import LAWS, MECHANISMS
 from _priors import CASES
-from _replicate import RIVALLED, random
+from _replicate import random
+from _rival import RIVALLED, SETTINGS
 from _tables import markdown_table, previous_rows
 from _threshold_study import STUDIES
 from matplotlib.figure import Figure
@@ -18,6 +19,7 @@ from scipy import stats
 
 HERE = Path(__file__).resolve().parent
 BINS = 10
+OURS = "bayes-extremes"
 type Rows = list[dict[str, Any]]
 
 
@@ -64,6 +66,19 @@ def _against_one_form(name: str, rows: Rows, store: Path) -> list[str]:
     ratio = np.median(runs["upper"] - runs["lower"]) / np.median(upper - lower)
     covered, unsafe = np.mean((lower <= target) & (target <= upper)), np.mean(lower > target)
     return [case.about, f"{100 * covered:.1f}", f"{100 * unsafe:.1f}", f"{ratio:.2f}"]
+
+
+def _beside_pyextremes(name: str, runs: dict[str, Rows], store: Path) -> list[list[object]]:
+    """A row for each tool, from the data sets that both were run on."""
+    ours, theirs = runs.get(name, []), runs.get(f"pyextremes-{name}", [])
+    both = {row["number"] for row in ours} & {row["number"] for row in theirs}
+    tools = {OURS: [row for row in ours if row["number"] in both]}
+    tools |= {tool: [row[tool] for row in theirs if row["number"] in both] for tool in SETTINGS}
+    return [
+        [MECHANISMS[name].about, tool, len(rows), *_scores(name, rows, store)]
+        for tool, rows in tools.items()
+        if rows
+    ]
 
 
 def _counts(rows: Rows) -> list[int]:
@@ -133,13 +148,6 @@ def write_results(found: dict[str, Rows], store: Path) -> None:
         [about, *_counts(found[name]), *_scores(name, found[name], store), _warned(found[name])]
         for name, about in ours.items()
     ]
-    tools = {"bayes-extremes": "", "pyextremes": "pyextremes-"}
-    rivals = [
-        [MECHANISMS[name].about, tool, len(rows), *_scores(name, rows, store)]
-        for name in RIVALLED
-        for tool, prefix in tools.items()
-        if (rows := found.get(prefix + name))
-    ]
     blocks = [
         "# Calibration results",
         "Written by `make calibrate`. [The manual](../docs/validation.md) explains the columns.",
@@ -164,8 +172,8 @@ def write_results(found: dict[str, Rows], store: Path) -> None:
         section(
             "The same simulated data in pyextremes",
             ["Data", "Tool", "Runs", *scores],
-            [(MECHANISMS[name].about, tool) for name in RIVALLED for tool in tools],
-            rivals,
+            [(MECHANISMS[name].about, tool) for name in RIVALLED for tool in (OURS, *SETTINGS)],
+            [row for name in RIVALLED for row in _beside_pyextremes(name, found, store)],
         ),
         section(
             "Simulated data of Murphy, Tawn and Varty",
