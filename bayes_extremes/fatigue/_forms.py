@@ -25,7 +25,7 @@ _PRIOR_WEIGHTS = {
     "curved-widening": 0.05,
     "levelling": 0.05,
 }
-_WEIBULL_ODDS = 1 / 3
+_WEIBULL_ODDS = 3 / 7
 _STRAIGHT = ("basquin", "widening")
 _MOST_TERMS = 200_000  # of the likelihood that are held at once
 
