@@ -156,7 +156,7 @@ class Strengths:
         mu = mu + tangent - equivalent
         logs = evaluate(strength_log_probability, self.table, tangent, mu, *rows, which)
         if np.any(density := np.equal(which, DENSITY)):
-            logs += density * np.log(tangent / stress)
+            logs += density * np.log(np.divide(tangent, stress))
         return logs
 
     def in_batch(self, score: ArrayLike, batch_score: ArrayLike = 0.0) -> Array:
