@@ -112,10 +112,10 @@ def test_target_life_resistance_and_hazard_are_consistent():
 def test_fitted_inputs_agree_with_their_predictive_draws(beams, surge):
     panel = beams.predict(width=24, length=72, loading="third-point")
     answer = ReliabilityModel(resistance=panel, load=surge, factor=150, dead_load=150).assess("50y")
-    margins = (
-        panel.sample(400_000, seed=1) - 150 - 150 * surge.maximum("50y").sample(400_000, seed=2)
-    )
-    assert answer.failure_probability[0] == pytest.approx(np.mean(margins < 0), rel=0.03)
+    loads = 150 + 150 * surge.maximum("50y").sample(400_000, seed=2)
+    levels = np.arange(220, 720, 20.0)  # sampling the strength too would add 1.3 % of noise
+    expected = np.exp(np.interp(loads, levels, np.log(panel.cdf(levels)))).mean()
+    assert answer.failure_probability[0] == pytest.approx(expected, rel=0.03)
     assert answer.estimates[0].lower < answer.failure_probability[0] < answer.estimates[0].upper
     assert next(iter(answer.importance)) == "load"
     assert any(item.message.startswith("Load: ") for item in answer.warnings)
