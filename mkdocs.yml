@@ -43,43 +43,48 @@ plugins:
 # docs/_site.py appends the API reference.
 nav:
   - Home: README.md
-  - Tutorials:
+  - Getting started:
       - docs/tutorials/design-strength.md
+      - docs/tutorials/design-load.md
       - docs/tutorials/remaining-life.md
-  - Strength: docs/strength.md
-  - Real parts: docs/parts.md
+      - docs/from-pyextremes.md
+      - docs/upgrading.md
+      - docs/glossary.md
+  - Your data:
+      - docs/input-files.md
+      - docs/downloaded-records.md
+      - docs/load-records.md
+  - Strength:
+      - docs/strength.md
+      - docs/parts.md
   - Loads:
       - docs/loads.md
       - docs/tails.md
       - docs/networks.md
-      - docs/load-records.md
       - docs/arrivals.md
       - docs/paper-loads.md
-  - Continuous loads:
-      - docs/processes.md
-      - docs/spectra.md
-      - docs/quadratic-processes.md
-      - docs/crests-and-marks.md
-      - docs/fields.md
   - Fatigue:
+      - docs/life.md
       - docs/fatigue.md
       - docs/rainflow.md
-      - docs/life.md
       - docs/damage.md
   - Reliability:
       - docs/reliability.md
       - docs/several-loads.md
       - docs/limit-states.md
       - docs/safety-in-time.md
+  - Continuous loads:
+      - docs/processes.md
+      - docs/spectra.md
+      - docs/quadratic-processes.md
+      - docs/crests-and-marks.md
+      - docs/fields.md
   - For every analysis:
-      - docs/fits.md
-      - models/README.md
-      - docs/input-files.md
-      - docs/downloaded-records.md
       - docs/formats.md
+      - models/README.md
       - docs/batches.md
+      - docs/fits.md
       - docs/distributions.md
-      - docs/glossary.md
   - Evidence:
       - docs/validation.md
       - docs/benchmarks.md
