@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from bayes_extremes.fatigue import SNFit
     from bayes_extremes.inference.internal import Answer
 
+_Curve = Literal[
+    "basquin", "widening", "curved", "curved-widening", "levelling", "two-slope", "limit",
+    "random-limit",
+]  # fmt: skip
+
 
 class _Data(DataFile):
     heading = "Columns, with one row per test"
@@ -28,8 +33,10 @@ class _Data(DataFile):
 
 
 class _Options(Section):
-    curve: Literal["basquin", "two-slope", "limit", "random-limit"] | None = None
-    "Fit only this lognormal form. Unless it is given, forms are averaged."
+    curve: _Curve | None = None
+    "Fit only this curve. Unless it is given, forms are averaged."
+    scatter: Literal["lognormal", "weibull"] | None = None
+    "The distribution of life about a named curve; lognormal unless given."
     ultimate: float | None = None
     "The ultimate strength, for Goodman's correction."
 

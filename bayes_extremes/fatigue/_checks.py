@@ -128,7 +128,7 @@ def fit_warnings(data: SNData, posterior: SNPosterior, *, averaged: bool) -> lis
             subject, remedy = "Even the best form", "Check for mixed batches or kinds of failure."
         message = f"{subject} does not describe these lives well: {how}. See the figures. {remedy}"
         warnings.append(CodedWarning("poor-fit", message))
-    lognormal = not averaged and data.curve in ("basquin", "two-slope")
+    lognormal = not (averaged or data.weibull) and data.curve in ("basquin", "two-slope")
     if lognormal and _weibull_advantage(posterior.residuals(), data.runout) > 1:
         message = (
             "The short lives lie further out than the long ones, as Weibull lives do. If that is "

@@ -10,7 +10,8 @@ from bayes_extremes.inference.internal import CodedWarning
 from bayes_extremes.ops.internal import Array
 
 COLUMN_NAMES = ("stress", "cycles", "runout")
-NAMED_CURVES = ("basquin", "two-slope", "limit", "random-limit")
+AVERAGED_CURVES = ("basquin", "widening", "curved", "curved-widening", "levelling")
+NAMED_CURVES = (*AVERAGED_CURVES, "two-slope", "limit", "random-limit")
 _CURVE_NAMES = {
     "basquin": "straight",
     "widening": "straight with growing scatter",
@@ -48,7 +49,12 @@ class SNData:
     def options(self) -> dict[str, object]:
         """Every field but the columns, as a stored fit and ``summary.json`` hold them."""
         names = [field.name for field in fields(self) if field.name not in COLUMN_NAMES]
-        return {name: getattr(self, name) for name in names if name != "weibull"}
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def bending(self) -> bool:
+        """Whether the form is one of those averaged, other than the lognormal line."""
+        return self.weibull or self.curve in AVERAGED_CURVES[1:]
 
     @property
     def form_name(self) -> str:
@@ -87,6 +93,11 @@ class SNData:
         return max(float(np.ptp(np.log(self.cycles[self.informative]))), 1.0)
 
     @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """The reference stress, the `tested_range` and the `log_life_span`."""
+        return self.reference_stress, *self.tested_range, self.log_life_span
+
+    @property
     def runout_stress(self) -> float:
         """The typical stress of an informative run-out, or else one below every failure."""
         stress = self.stress[self.runout & self.informative]
@@ -97,7 +108,7 @@ class SNData:
         """How the curve goes on below the tested stresses, in words."""
         lowest = f"{self.tested_range[0]:.4g}"
         steepest = f"below {lowest} the curve goes straight on, with its steepest slope"
-        if self.averaged:
+        if self.averaged or self.bending:
             return f"{steepest} and no fatigue limit"
         limited = "the limit holds at a constant amplitude; for damage,"
         return {

@@ -11,8 +11,9 @@ from scipy import special
 from scipy.optimize import elementwise
 
 from bayes_extremes.fatigue import _scatter
+from bayes_extremes.fatigue._bending import Bending
 from bayes_extremes.fatigue._curve import DrawIndex
-from bayes_extremes.fatigue._data import NAMED_CURVES, SNData
+from bayes_extremes.fatigue._data import SNData
 from bayes_extremes.fatigue._terms import life_terms, random_limit_log_terms, reference_excess
 from bayes_extremes.ops.internal import (
     NO_TABLE,
@@ -42,8 +43,7 @@ class FormLives:
         """The lives of the form that these data name."""
         if data.curve == "random-limit":
             return _RandomLimit(data, draws)
-        named = data.curve in NAMED_CURVES and not data.weibull
-        return (FormLives if named else _Continued)(data, draws)
+        return (_Continued if data.bending else FormLives)(data, draws)
 
     def take(self, index: DrawIndex) -> Self:
         """The same for some of the draws."""
@@ -102,43 +102,11 @@ class _ScoredByShare(FormLives):
 
 
 class _Continued(_ScoredByShare):
-    """The forms that only the average has. With x the log of stress over the reference stress:
-
-    - ``flattening`` bends the median, whose exponent is ``slope * exp(-k x)``;
-    - ``scatter_growth`` makes the sd of log life ``log_life_sd * exp(-g x)``;
-    - ``levelling`` puts the scatter in fatigue strength, as Meeker and others (2022) do. The curve
-      is straight in ``-cycles ** -c`` in place of log cycles, so it levels off at a fatigue limit.
-
-    Outside the tested stresses every quantile goes straight on with the steepest slope.
-    """
-
-    def _rate(self, name: str) -> Array:
-        """k or g, from the change over the tested stresses."""
-        low, high = self.data.tested_range
-        return self.draws[name] / math.log(high / low)
+    """The forms of `Bending`. Outside the tested stresses, every quantile goes straight on."""
 
     @property
-    def _levelling(self) -> Array:
-        return self.draws["levelling"] / self.data.log_life_span
-
-    def _fall_and_sd(self, stress: Values) -> tuple[Array, Array]:
-        """The median's fall from the reference, and the sd, in log life or its transform."""
-        x, sd = np.log(stress / self.data.reference_stress), self.draws["log_life_sd"]
-        if "scatter_growth" in self.draws:
-            held = np.log(np.clip(stress, *self.data.tested_range) / self.data.reference_stress)
-            sd = sd * np.exp(-self._rate("scatter_growth") * held)
-        if "flattening" in self.draws:
-            x = -np.expm1(-self._rate("flattening") * x) / self._rate("flattening")
-        return self.draws["slope"] * x, sd
-
-    def _scores(self, stress: Values, log_cycles: Values) -> tuple[Array, Array]:
-        """The scores of these lives, and the log of their derivative in log life."""
-        fall, sd = self._fall_and_sd(stress)
-        life, log_slope = log_cycles - np.log(self.draws["reference_cycles"]), -np.log(sd)
-        if "levelling" in self.draws:
-            bent = np.minimum(-self._levelling * life, 300.0)
-            life, log_slope = -np.expm1(bent) / self._levelling, log_slope + bent
-        return (life + fall) / sd, log_slope
+    def _bending(self) -> Bending:
+        return Bending(np, self.draws, *self.data.extent)
 
     def _nearest_tested(self, stress: Values) -> tuple[Array, Array]:
         """That stress, and by how much log life is longer than there."""
@@ -147,17 +115,11 @@ class _Continued(_ScoredByShare):
 
     @property
     def steepest_slope(self) -> Array:
-        slope, x = (
-            self.draws["slope"],
-            np.log(self.data.tested_range[1] / self.data.reference_stress),
-        )
-        if "flattening" in self.draws:
-            return slope * np.exp(-self._rate("flattening") * x)
-        return slope / (1 + self._levelling * slope * x) if "levelling" in self.draws else slope
+        return self._bending.steepest_slope
 
     def log_likelihoods(self) -> Array:
         data, log_cycles = self.data, np.log(self.data.cycles)
-        scores, log_slope = self._scores(data.stress, log_cycles)
+        scores, log_slope = self._bending.scores(data.stress, log_cycles)
         logs = _scatter.log_density(scores, data.weibull) + log_slope - log_cycles
         logs[..., data.runout] = _scatter.log_survival(scores[..., data.runout], data.weibull)
         return logs
@@ -165,17 +127,14 @@ class _Continued(_ScoredByShare):
     def share_broken(self, stress: Values, log_cycles: Values) -> Array:
         nearest, longer = self._nearest_tested(stress)
         return _scatter.share_below(
-            self._scores(nearest, log_cycles - longer)[0], self.data.weibull
+            self._bending.scores(nearest, log_cycles - longer)[0], self.data.weibull
         )
 
     def log_lives(self, stress: float, share: float) -> Array:
         nearest, longer = self._nearest_tested(stress)
-        fall, sd = self._fall_and_sd(nearest)
-        life = sd * _scatter.score_at(share, self.data.weibull) - fall
-        if "levelling" in self.draws:
-            with np.errstate(divide="ignore"):
-                life = -np.log1p(-np.minimum(self._levelling * life, 1.0)) / self._levelling
-        return np.log(self.draws["reference_cycles"]) + life + longer
+        with np.errstate(divide="ignore"):
+            score = _scatter.score_at(share, self.data.weibull)
+            return self._bending.log_life(nearest, score) + longer
 
 
 class _RandomLimit(_ScoredByShare):

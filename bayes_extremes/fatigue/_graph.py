@@ -8,6 +8,8 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from bayes_extremes.fatigue import _ridges
+from bayes_extremes.fatigue._bending import Bending
+from bayes_extremes.fatigue._scatter import EXTREME_MEDIAN, EXTREME_SD
 from bayes_extremes.fatigue._terms import life_terms, random_limit_intercept, random_limit_log_terms
 from bayes_extremes.inference.internal import Parameter
 from bayes_extremes.inference.internal_graphs import Chain
@@ -49,6 +51,34 @@ def _random_limit_draw(stress: Tensor, stop: Tensor, highest: Tensor, *rest: Ten
     return pt.minimum(pt.exp(mean + values["log_life_sd"] * pm.Normal.dist(size=size)), stop)
 
 
+def _score(weibull: bool, size: Tensor = None) -> Tensor:
+    """A log life less its median, in standard deviations. For Weibull lives it is negated."""
+    if weibull:
+        return pm.Gumbel.dist(EXTREME_MEDIAN / EXTREME_SD, 1 / EXTREME_SD, size=size)
+    return pm.Normal.dist(size=size)
+
+
+def _add_bending_lives(values: Mapping[str, Tensor], weibull: bool, graph: pm.Model) -> None:
+    """Add the lives under one of the forms that are averaged."""
+    names, sign = list(values), -1 if weibull else 1
+
+    def bending(numbers: tuple[Tensor, ...]) -> Bending:
+        return Bending(pt, dict(zip(names, numbers[4:], strict=True)), *numbers[:4])
+
+    def logp(cycles: Tensor, stress: Tensor, stop: Tensor, *numbers: Tensor) -> Tensor:
+        score, log_slope = bending(numbers).scores(stress, pt.log(cycles))
+        broke = pm.logp(_score(weibull), sign * score) + log_slope - pt.log(cycles)
+        return pt.switch(cycles >= stop, pm.logcdf(_score(weibull), -score), broke)
+
+    def draw(stress: Tensor, stop: Tensor, *rest: Tensor) -> Tensor:
+        log_life = bending(rest[:-1]).log_life(stress, sign * _score(weibull, rest[-1]))
+        return pt.minimum(pt.exp(log_life), stop)
+
+    inputs = [graph["stress"], graph["stopped_at"], *(graph["extent"][i] for i in range(4))]
+    observed = {"observed": graph["observed_cycles"], "dims": "row"}
+    pm.CustomDist("cycles", *inputs, *values.values(), dist=draw, logp=logp, **observed)
+
+
 def _ridge_links(limit: Tensor, graph: pm.Model) -> dict[str, Link]:
     """The maps from the coordinates of `_ridges` to a random limit's slope and two sds."""
 
@@ -75,7 +105,7 @@ def _ridge_links(limit: Tensor, graph: pm.Model) -> dict[str, Link]:
     }
 
 
-def add_variables(parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
+def add_variables(parameters: Mapping[str, Parameter], weibull: bool, graph: pm.Model) -> None:
     """Lives, each censored where its test was, or would have been, stopped."""
     chain = Chain(graph["steps"])
     values: dict[str, Tensor] = {}
@@ -87,6 +117,9 @@ def add_variables(parameters: Mapping[str, Parameter], graph: pm.Model) -> None:
             links = _ridge_links(values["limit"], graph)
     if "slope_increase" in values:
         pm.Deterministic("second_slope", values["slope"] + values["slope_increase"])
+    if "extent" in graph.named_vars:
+        _add_bending_lives(values, weibull, graph)
+        return
     observed = {"observed": graph["observed_cycles"], "dims": "row"}
     if "intercept" in parameters:
         pm.Deterministic("intercept", random_limit_intercept(pt, values, graph["highest_stress"]))

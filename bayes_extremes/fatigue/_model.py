@@ -15,7 +15,7 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue import _forms
 from bayes_extremes.fatigue._checks import check_enough
 from bayes_extremes.fatigue._curve import as_range
-from bayes_extremes.fatigue._data import COLUMN_NAMES, NAMED_CURVES, SNData
+from bayes_extremes.fatigue._data import AVERAGED_CURVES, COLUMN_NAMES, NAMED_CURVES, SNData
 from bayes_extremes.fatigue._fit import SNFit
 from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.fatigue._mean_stress import goodman
@@ -73,6 +73,18 @@ def _unused_flags(frame: pd.DataFrame) -> str | None:
     return max(names, key=lambda name: bool(outcome_named(name)), default=None)
 
 
+def _check_form(curve: str | None, scatter: str | None) -> None:
+    if curve is not None and curve not in NAMED_CURVES:
+        raise unknown_name("curve", curve, NAMED_CURVES)
+    if scatter not in (None, "lognormal", "weibull"):
+        raise unknown_name("scatter", scatter, ["lognormal", "weibull"])
+    if (scatter and curve is None) or (scatter == "weibull" and curve not in AVERAGED_CURVES):
+        raise InputError(
+            f"--scatter {scatter} needs --curve, as one of {', '.join(AVERAGED_CURVES)}. Name one, "
+            "or leave out both to average over the forms."
+        )
+
+
 class SNModel(Model[SNData, SNFit]):
     """Fatigue life against stress, averaged over straight and curved forms and two distributions.
 
@@ -91,9 +103,13 @@ class SNModel(Model[SNData, SNFit]):
     ultimate : float, optional
         The ultimate strength for that correction, in the unit of the stress.
     curve : str, optional
-        Fit only this form, with lognormal scatter: the line ``"basquin"``; ``"two-slope"``, flatter
-        below a knee; ``"limit"``, a line that ends at each specimen's own fatigue limit; or
-        ``"random-limit"``, Pascual and Meeker's curve, which bends towards such a limit.
+        Fit only this curve. Those of the average are the line ``"basquin"``, ``"widening"``,
+        ``"curved"``, ``"curved-widening"`` and ``"levelling"``. The others are ``"two-slope"``,
+        flatter below a knee; ``"limit"``, a line that ends at each specimen's own fatigue limit;
+        and ``"random-limit"``, Pascual and Meeker's curve, which bends towards such a limit.
+    scatter : {"lognormal", "weibull"}, optional
+        The distribution of life about a named curve. It is lognormal unless given, and can be
+        Weibull for the curves of the average.
     priors : mapping, optional
         Replacements by name; ``{"slope": 3}`` fixes the slope. With any prior on the slope, only
         the straight forms are averaged.
@@ -134,11 +150,11 @@ class SNModel(Model[SNData, SNFit]):
         mean: Column | None = None,
         ultimate: float | None = None,
         curve: str | None = None,
+        scatter: str | None = None,
         priors: Mapping[str, PriorLike] | None = None,
     ) -> None:
         as_range(*(None if given is None else 1.0 for given in (amplitude, range)))
-        if curve is not None and curve not in NAMED_CURVES:
-            raise unknown_name("curve", curve, NAMED_CURVES)
+        _check_form(curve, scatter)
         if (mean is None) != (ultimate is None):
             raise InputError(
                 "Goodman's correction needs both mean and ultimate. Give both or none."
@@ -171,6 +187,7 @@ class SNModel(Model[SNData, SNFit]):
             notes=[*frame.attrs.get("notes", []), *notes],
             averaged=curve is None,
             straight="slope" in (priors or {}),
+            weibull=scatter == "weibull",
             unused_flags=_unused_flags(frame) if runout is None else None,
         )
         check_enough(self.data)
@@ -227,15 +244,20 @@ class SNModel(Model[SNData, SNFit]):
             at_mode = dict(zip(defaults, np.exp(mode), strict=True))
             inputs = ridge_inputs(at_mode, covariance, self.data.reference_stress)
             inputs["highest_stress"] = self.data.tested_range[1]
+        if self.data.bending:
+            inputs["extent"] = ("extent_number", np.array(self.data.extent))
         inputs |= {name: ("row", values) for name, values in rows.items()}
         return xr.Dataset(
             inputs | {"reference_stress": self.data.reference_stress}, {"row": np.arange(stop.size)}
         )
 
+    def _structure(self) -> bool:
+        return self.data.weibull
+
     def _add_variables(self, graph: "pm.Model") -> None:
         from bayes_extremes.fatigue._graph import add_variables
 
-        add_variables(self.parameters, graph)
+        add_variables(self.parameters, self.data.weibull, graph)
 
     def data_summary(self) -> dict[str, Any]:
         """The ``data`` of ``summary.json``.
@@ -266,7 +288,7 @@ class SNModel(Model[SNData, SNFit]):
             and f"Goodman, ultimate {data.ultimate:g}; every stress and life here is at zero mean",
             "curve": "averaged over forms; the priors and parameters are the lognormal line's"
             if data.averaged
-            else data.curve,
+            else data.form_name,
             "below the tests": data.continuation,
             "reading": " ".join(data.notes),
         }

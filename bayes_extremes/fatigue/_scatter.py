@@ -13,12 +13,12 @@ from scipy import special
 from bayes_extremes.ops.internal import Array
 
 CHARACTERISTIC_SHARE = 0.05
-_EXTREME_SD = math.pi / math.sqrt(6)
-_EXTREME_MEDIAN = math.log(math.log(2))
+EXTREME_SD = math.pi / math.sqrt(6)
+EXTREME_MEDIAN = math.log(math.log(2))
 
 
 def _log_hazard(score: ArrayLike) -> Array:
-    return np.minimum(_EXTREME_MEDIAN + _EXTREME_SD * np.asarray(score), 300.0)
+    return np.minimum(EXTREME_MEDIAN + EXTREME_SD * np.asarray(score), 300.0)
 
 
 def log_survival(score: ArrayLike, weibull: ArrayLike) -> Array:
@@ -38,10 +38,10 @@ def log_density(score: Array, weibull: bool) -> Array:
     if not weibull:
         return -(score**2 + math.log(math.tau)) / 2
     hazard = _log_hazard(score)
-    return hazard - np.exp(hazard) + math.log(_EXTREME_SD)
+    return hazard - np.exp(hazard) + math.log(EXTREME_SD)
 
 
 def score_at(share: float, weibull: ArrayLike) -> Array:
     """The score by which this share of specimens have broken."""
-    extreme = (math.log(-math.log1p(-share)) - _EXTREME_MEDIAN) / _EXTREME_SD
+    extreme = (math.log(-math.log1p(-share)) - EXTREME_MEDIAN) / EXTREME_SD
     return np.where(weibull, extreme, special.ndtri(share))

@@ -201,3 +201,44 @@ def test_a_multiplier_in_the_header_is_heeded_and_logarithms_are_refused(command
     assert json.loads(out)["lives"][0]["median"]["median"] == pytest.approx(183_000, rel=0.05)
     with pytest.raises(bx.InputError, match="logarithms"):
         bx.SNModel({"S": [100, 200], "log N": [6.1, 5.2]}, **COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("curve", "scatter", "name"),
+    [
+        ("curved-widening", "weibull", "curved with growing scatter, Weibull"),
+        ("levelling", "lognormal", "levelling off with scatter in strength, lognormal"),
+    ],
+)
+def test_a_form_fitted_alone_by_its_graph_is_the_averages_form(
+    limited, curve, scatter, name, tmp_path
+):
+    alone = fitted(CASES / "sn_limit.csv", **COLUMNS, runout="runout", curve=curve, scatter=scatter)
+    (form,) = [form for form in limited.forms if form.name == name]
+    for parameter, draws in form.draws.items():
+        chains = np.log(alone.draws(parameter))
+        assert np.log(draws).mean() == pytest.approx(chains.mean(), abs=0.35 * chains.std())
+    alone.save(tmp_path / "fit.nc")
+    stress = limited.model.data.reference_stress
+    assert bx.open_fit(tmp_path / "fit.nc").life(range=stress) == alone.life(range=stress)
+    years = one_cycle_a_year(alone, stress).years(0.05).median
+    assert years == pytest.approx(alone.life(range=stress, probability=0.05).median, rel=0.01)
+
+
+def test_a_graph_draws_weibull_lives():
+    import pymc as pm
+
+    priors = {"slope": 4, "reference_cycles": 1e6, "log_life_sd": np.pi / np.sqrt(6) / 2}
+    lives = 1e6 * (LEVELS / 100) ** -4 * stats.weibull_min(2).ppf(SHARES)
+    model = bx.SNModel(
+        range=LEVELS, cycles=lives, curve="basquin", scatter="weibull", priors=priors
+    )
+    drawn = pm.draw(model.pymc["cycles"], 20, random_seed=1)
+    ratios = drawn / (1e6 * (LEVELS / model.data.reference_stress) ** -4)
+    assert stats.kstest(ratios.ravel(), "weibull_min", (2, 0, np.log(2) ** -0.5)).pvalue > 0.001
+
+
+@pytest.mark.parametrize("curve", [None, "limit"])
+def test_weibull_scatter_needs_a_curve_that_has_it(curve):
+    with pytest.raises(bx.InputError, match="needs --curve, as one of basquin"):
+        bx.SNModel(CASES / "sn_limit.csv", **COLUMNS, curve=curve, scatter="weibull")
