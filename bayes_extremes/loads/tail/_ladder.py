@@ -24,6 +24,7 @@ _WEIBULL_RUNGS = 2  # the highest
 _FADE = 0.25
 _MAXIMA_FADE = 0.15
 _ENOUGH_PEAKS = 25
+_MOST_IN_PARTS = 1200  # each month or sector adds work, and more peaks add next to nothing
 _YEARLY_PEAKS = 1.5
 _SLOW_HOURS = 7 * 24.0
 _MOST_SPELLS = 1.6  # in a year, of the most severe quarter of the values
@@ -132,9 +133,8 @@ def _peak_ladder(sequence: Sequence, by: By | None) -> list[Tail]:
         sequence = replace(sequence, parts=Parts.alike(by))  # too few to compare the months by
     elif by is not None:
         part = part_of_rows(record, by)[sequence.peaks]
-        parts, floor = fit_parts(
-            by, sequence.values[sequence.peaks], part, most / peaks.size, floor
-        )
+        share = min(most, _MOST_IN_PARTS) / peaks.size
+        parts, floor = fit_parts(by, sequence.values[sequence.peaks], part, share, floor)
         sequence = replace(sequence, parts=parts)
         peaks = np.sort(sequence.values[sequence.peaks])
         peaks = peaks[peaks > floor]
