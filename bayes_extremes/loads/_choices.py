@@ -136,6 +136,28 @@ def sequence_of(record: Record, trends: tuple[str, ...] = ()) -> Sequence:
     return Sequence(record, trends, apart_hours=apart)
 
 
+def _single_tail(
+    sequence: Sequence, options: Options, threshold: float | None, run_length: int | None
+) -> Tail:
+    """The one GPD or GEV that the options name, with seasons where they are needed."""
+    record, by = sequence.record, None
+    # The likelihood of all exceedances is adjusted about one best fit, which has no seasons.
+    if options.tail != "all":
+        by = _parts(sequence, options)
+    elif options.by or options.seasonal:
+        raise InputError(
+            "Seasons and directions are modelled for peaks only. Leave out --tail all."
+        )
+    dated_series = record.kind == "series" and covers_the_year(record)
+    if run_length is None and dated_series and (by or threshold is not None):
+        # The waits between exceedances of a steady threshold would make each winter one cluster.
+        run_length = with_peaks(sequence, None, by_year=False).window or 1
+    peaks = True if by else None if options.tail is None else _TAILS[options.tail]
+    return choose_tail(
+        replace(sequence, parts=by and Parts.alike(by)), threshold, run_length, peaks
+    )
+
+
 def choose_forms(record: Record, options: Options) -> tuple[Tail, tuple[Tail, ...]]:
     """The tail whose parameters are shown, and those to average; none if the options name one."""
     options.check(record)
@@ -153,24 +175,4 @@ def choose_forms(record: Record, options: Options) -> tuple[Tail, tuple[Tail, ..
         if record.kind in ("series", "events"):
             sequence = with_peaks(sequence, run_length, by_year=options.by is None)
         return ladder(sequence, _parts(sequence, options))
-    # The likelihood of all exceedances is adjusted about one best fit, which has no seasons.
-    by = (
-        None
-        if options.tail == "all" and not (options.by or options.seasonal)
-        else _parts(sequence, options)
-    )
-    if by and options.tail == "all":
-        raise InputError(
-            "Seasons and directions are modelled for peaks only. Leave out --tail all."
-        )
-    if (
-        run_length is None
-        and record.kind == "series"
-        and covers_the_year(record)
-        and (by or threshold is not None)
-    ):
-        # The waits between exceedances of a steady threshold would make each winter one cluster.
-        run_length = with_peaks(sequence, None, by_year=False).window or 1
-    peaks = True if by else None if options.tail is None else _TAILS[options.tail]
-    sequence = replace(sequence, parts=by and Parts.alike(by))
-    return choose_tail(sequence, threshold, run_length, peaks), ()
+    return _single_tail(sequence, options, threshold, run_length), ()
