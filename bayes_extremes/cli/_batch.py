@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from bayes_extremes.cli._flags import Output, with_sampling_flags
-from bayes_extremes.cli._output import NOT_CONVERGED, show_tables
+from bayes_extremes.cli._output import NOT_CONVERGED, console, show_tables
 from bayes_extremes.errors import InputError
 
 
@@ -65,6 +65,7 @@ def batch(
     if output.json:
         sys.stdout.write(texts["summary.json"])
     else:
+        console().print(comparison.headline)
         show_tables([comparison.table(most=2)])
     statuses = [item.status for item in comparison.items]
     if failed := statuses.count("failed"):

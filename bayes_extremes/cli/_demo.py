@@ -1,6 +1,7 @@
 """The ``demo`` command: the bundled real examples."""
 
 import json
+import sys
 import tempfile
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def _panel(folder: Path) -> tuple[str, dict[str, object]]:
 
 @with_sampling_flags
 def demo(*, output: Output = Output(), **sampling: float) -> int:
-    """Run the bundled real examples. With --out, each gets a folder of its own."""
+    """Run the bundled real examples. With --out, each gets a folder, and index.html lists them."""
     answers = {}
     with tempfile.TemporaryDirectory() as scratch:
         examples = _examples() | {"reliability": _panel(Path(scratch))}
@@ -68,6 +69,13 @@ def demo(*, output: Output = Output(), **sampling: float) -> int:
                 (Path(scratch) / "fit.nc").write_bytes(fit.to_bytes())
             if not output.json:
                 show(answers[name])
+    if output.out is not None:
+        from bayes_extremes.inference.internal import write_files
+        from bayes_extremes.report.internal import demo_page
+
+        page = demo_page([(name, examples[name][0], answer) for name, answer in answers.items()])
+        write_files({output.out / "index.html": page.encode()})
+        print(f"Open {output.out / 'index.html'}, which leads to each report.", file=sys.stderr)
     if output.json:
         print(json.dumps({name: answer.summary() for name, answer in answers.items()}, indent=2))
     return max(map(exit_status, answers.values()))

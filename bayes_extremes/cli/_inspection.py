@@ -100,14 +100,24 @@ class Inspection:
                 trial.problem = str(error)
         return cls(data, table, columns, list(map(str, time)), suggested, trial)
 
-    @property
-    def command(self) -> str | None:
-        """The suggested command, as it is typed."""
+    def _typed(self, suggested: Suggestion) -> str:
         reading = self.data.model_dump(exclude_defaults=True, include=set(DataFile.model_fields))
         file = str(reading.pop("file"))
         if "where" in reading:
             reading["where"] = [f"{name}={value}" for name, value in reading["where"].items()]
-        return self.suggestion.text(file, flags_of(reading)) if self.suggestion else None
+        return suggested.text(file, flags_of(reading))
+
+    @property
+    def command(self) -> str | None:
+        """The suggested command, as it is typed."""
+        return self._typed(self.suggestion) if self.suggestion else None
+
+    @property
+    def life_command(self) -> str | None:
+        """For a record of stress or strain, the command that gives its fatigue life."""
+        if self.suggestion is None or self.suggestion.for_life is None:
+            return None
+        return self._typed(Suggestion("life", self.suggestion.options | self.suggestion.for_life))
 
     def _times(self) -> dict[str, Any] | None:
         """The columns of times with their first and last, as far as they can be read."""
@@ -191,8 +201,12 @@ class Inspection:
         if self.suggestion is None:
             return ["No column holds numbers that vary, so there is nothing to analyse."]
         lines = ["To analyse it:", f"  {self.command}", *self.suggestion.remarks]
-        problem = self.trial.problem
-        return [*lines, f"As it stands, that is refused: {problem}"] if problem else lines
+        if self.trial.problem:
+            lines.append(f"As it stands, that is refused: {self.trial.problem}")
+        if self.suggestion.for_life:
+            guessed = " and ".join(f"--{name}" for name in self.suggestion.for_life)
+            lines += [f"For its fatigue life, with your own {guessed}:", f"  {self.life_command}"]
+        return lines
 
     def summary(self) -> dict[str, object]:
         """The same in a form that JSON holds."""
@@ -216,6 +230,7 @@ class Inspection:
             },
             "warnings": [{"code": x.code, "message": x.message} for x in self.trial.warnings],
             "command": self.command,
+            "life_command": self.life_command,
             "remarks": self.suggestion.remarks if self.suggestion else [],
             "problem": self.trial.problem,
         }

@@ -38,11 +38,15 @@ _SITES = r"\b(stations?|stn|site|gauge|gage|buoy)( (id|no|name|number))?$"
 
 @dataclass
 class Suggestion:
-    """A command with its options, and what its user should check first."""
+    """A command with its options, and what its user should check first.
+
+    ``for_life`` holds the further options with which ``life`` would take a stress or strain record.
+    """
 
     command: str
     options: Options
     remarks: list[str] = field(default_factory=list)
+    for_life: Options | None = None
 
     def text(self, file: str, reading: Sequence[str]) -> str:
         """The command as it is typed. ``reading`` holds the flags that were given already."""
@@ -171,6 +175,16 @@ def _most_varied(table: pd.DataFrame, candidates: Sequence[ColumnSurvey]) -> Has
     return next(column.name for column in varying if 2 * column.distinct >= most)
 
 
+def _life_options(column: ColumnSurvey) -> Options:
+    """An example of what ``life`` needs besides the record, which no file can tell."""
+    strain = "strain" in (column.unit or "") or (column.unit or "").endswith("m/m")
+    unit = None
+    if not column.unit:
+        strain = not _named([column], "stress")
+        unit = "microstrain" if strain else "MPa"
+    return _present(unit=unit, modulus="210GPa" if strain else None, curve="en1993:71")
+
+
 def suggestion(
     table: pd.DataFrame, columns: Sequence[ColumnSurvey], time: Sequence[Hashable], given: Options
 ) -> Suggestion | None:
@@ -194,13 +208,14 @@ def suggestion(
         step = _time_options(table, str(options["time"]), options, remarks) or step
     labels = [column for column in columns if 1 < column.distinct <= len(table) / 3]
     site = facts.get("site") or _named(labels, _SITES)
-    command = "loads"
+    command, for_life = "loads", None
     if site and table[site].nunique() > 1:
         command, options["site"] = "network", site
         remarks.append(f"For one site alone, use loads with --where {site}=LABEL.")
     elif step and step < _SAMPLED:
         stresses = _named(chosen, "stress|strain|dms") or chosen[0].unit in ("MPa", "microstrain")
         command = "rainflow" if stresses else "process"
+        for_life = _life_options(chosen[0]) if stresses else None
         remarks.append("rainflow counts a record's cycles, and process gives its largest values.")
     elif not sure and len(candidates) > 2 and len({x.unit for x in candidates}) == 1:
         if (
@@ -218,7 +233,7 @@ def suggestion(
         remarks.append(
             "No time was found. If these are tests of strength, use strength --strength."
         )
-    return Suggestion(command, _with_codes(options, chosen), remarks)
+    return Suggestion(command, _with_codes(options, chosen), remarks, for_life)
 
 
 def _with_codes(options: Options, columns: Sequence[ColumnSurvey]) -> Options:

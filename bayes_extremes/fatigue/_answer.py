@@ -10,12 +10,17 @@ from bayes_extremes.fatigue._posterior import SNPosterior
 from bayes_extremes.inference.internal import (
     Answer,
     CodedWarning,
+    Digits,
     Estimate,
     Fit,
     FittedForm,
     Table,
+    by_decimals,
+    by_figures,
     labelled,
     number,
+    percent,
+    sentence,
 )
 from bayes_extremes.ops.internal import Array
 
@@ -40,9 +45,8 @@ class _Point:
     def summary(self, name: str) -> dict[str, object]:
         return {name: self.at, "median": self.median, "characteristic": self.characteristic}
 
-    def cells(self) -> list[str]:
-        low = self.characteristic
-        return [number(self.median.median), number(low.median), low.interval]
+    def cells(self, write: Digits) -> list[str]:
+        return [write(self.median.median), *write.cells(self.characteristic)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,6 +124,28 @@ class SNAnswer(Answer):
         lives = [*untested, *self._asked.cycles]
         return [warning for cycles in lives for warning in data.reach_warnings(cycles)][:1]
 
+    @property
+    def headline(self) -> str:
+        """The strength at the longest life, or else the life at the lowest stress."""
+        data, share = self.fit.model.data, percent(self._asked.probability)
+        if self._strengths:
+            point = max(self._strengths, key=lambda point: point.at)
+            strength = self._stress_digits.in_words(point.characteristic, data.unit)
+            text = f"the stress {data.measure} that breaks {share} of specimens within "
+            return sentence([f"{text}{point.at:,.0f} cycles is {strength}"], data.unit)
+        point, design = min(self._lives, key=lambda pair: pair[0].at)
+        stress = f"{point.at:.5g} {data.unit or ''}".strip()
+        if math.isinf(design):
+            return f"At a stress {data.measure} of {stress}, under {share} of specimens ever break."
+        return (
+            f"At a stress {data.measure} of {stress}, the life to design with is "
+            f"{number(design, 2)} cycles, within which {share} of specimens break."
+        )
+
+    @property
+    def _stress_digits(self) -> Digits:
+        return by_decimals(point.characteristic for point in self._strengths)
+
     def tables(self) -> list[Table]:
         """The results as the terminal and the report show them.
 
@@ -128,12 +154,20 @@ class SNAnswer(Answer):
         list of Table
             The lives and the fatigue strengths, where any were asked for, and each form's own.
         """
-        data, share = self.fit.model.data, f"{100 * self._asked.probability:g} %"
+        data, share = self.fit.model.data, percent(self._asked.probability)
+        cycles = by_figures(
+            value
+            for point, design in self._lives
+            for value in (point.median.median, point.characteristic, design)
+        )
         columns = ["Median", f"{share} broken", "95 % interval"]
         lives = Table(
             "Life (cycles)",
             [labelled(data.measure.capitalize(), data.unit), *columns, f"Predictive {share}"],
-            [[f"{point.at:.5g}", *point.cells(), number(design)] for point, design in self._lives],
+            [
+                [f"{point.at:.5g}", *point.cells(cycles), cycles(design)]
+                for point, design in self._lives
+            ],
             "The predictive life includes the uncertainty of the parameters: design with it."
             + f" Beyond the tests: {data.continuation}."
             * (min(self._asked.stresses, default=math.inf) < data.tested_range[0]),
@@ -141,7 +175,9 @@ class SNAnswer(Answer):
         strengths = Table(
             labelled(f"Fatigue strength, as a stress {data.measure}", data.unit),
             ["Cycles", *columns],
-            [[f"{point.at:.4g}", *point.cells()] for point in self._strengths],
+            [[f"{point.at:,.0f}", *point.cells(self._stress_digits)] for point in self._strengths],
+            f"Beyond the tests: {data.continuation}."
+            * any(x.characteristic.median < data.tested_range[0] for x in self._strengths),
         )
         return [table for table in (lives, strengths, self._form_table(share)) if table.rows]
 
@@ -151,11 +187,12 @@ class SNAnswer(Answer):
         ends = sorted({stresses.index(pick(stresses)) for pick in (min, max)}) if stresses else []
         longest = [cycles.index(max(cycles))] if cycles else []
         columns = [f"Life at {stresses[i]:.5g}" for i in ends]
-        columns += [f"Strength at {cycles[i]:.4g}" for i in longest]
+        columns += [f"Strength at {cycles[i]:,.0f}" for i in longest]
+        write = by_figures(lives[i].median for _, lives, _ in self._by_form for i in ends)
         rows = [
-            [form.name, f"{form.weight:.2f}"]
-            + [number(lives[i].median) for i in ends]
-            + [number(strengths[i].median) for i in longest]
+            [form.name, f"{100 * form.weight:.0f} %"]
+            + [write(lives[i].median) for i in ends]
+            + [self._stress_digits(strengths[i].median) for i in longest]
             for form, lives, strengths in sorted(self._by_form, key=lambda row: -row[0].weight)
         ]
         note = "The results above average these forms by their weights."

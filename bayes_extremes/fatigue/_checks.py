@@ -136,6 +136,9 @@ def fit_warnings(data: SNData, posterior: SNPosterior, *, averaged: bool) -> lis
         )
         warnings.append(CodedWarning("early-failures", message))
     if (broken := int((~data.runout).sum())) < _FEW:
-        message = f"Only {broken} specimens broke, so short lives rest on the assumed distribution."
+        message = (
+            f"Only {broken} specimens broke, so short lives rest on the assumed distribution. "
+            "Test more, or design with the predictive life, which allows for few tests."
+        )
         warnings.append(CodedWarning("few-specimens", message))
     return warnings

@@ -15,6 +15,8 @@ from bayes_extremes.inference.internal import (
     CodedWarning,
     Table,
     announce,
+    by_decimals,
+    by_figures,
     labelled,
     listed,
     number,
@@ -156,18 +158,21 @@ class RainflowAnswer(Answer):
         """
         cycles, unit = self.cycles, self._details.signal.unit
         counts, edges = self._histogram
+        ranges = by_decimals(row["range"] for row in self._equivalents)
+        sums = by_figures([row["range_power_sum"] for row in self._equivalents], 3)
+        bins = by_decimals(edges)
         totals = [f"{count:,}" for count in self._full_and_half]
         return [
             Table(
                 "Cycles",
                 ["Full", "Half", labelled("Largest range", unit)],
-                [[*totals, number(cycles.range.max(initial=0.0))]],
+                [[*totals, number(cycles.range.max(initial=0.0), 3)]],
             ),
             Table(
                 "Damage-equivalent range",
                 ["S-N slope", labelled("Range", unit), "Sum of count × range^slope"],
                 [
-                    [f"{row['slope']:g}", number(row["range"]), number(row["range_power_sum"])]
+                    [f"{row['slope']:g}", ranges(row["range"]), sums(row["range_power_sum"])]
                     for row in self._equivalents
                 ],
                 "The constant range that does the same damage in "
@@ -177,7 +182,7 @@ class RainflowAnswer(Answer):
                 "Cycles by range",
                 [labelled("Range", unit), "Cycles"],
                 [
-                    [f"{number(edges[i], 3)} to {number(edges[i + 1], 3)}", f"{count:,.1f}"]
+                    [f"{bins(edges[i])} to {bins(edges[i + 1])}", f"{count:,.1f}"]
                     for i, count in enumerate(counts)
                 ],
             ),

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from bayes_extremes.inference.internal import CodedWarning
+from bayes_extremes.inference.internal import CodedWarning, number
 from bayes_extremes.ops.internal import Array
 
 COLUMN_NAMES = ("stress", "cycles", "runout")
@@ -124,7 +124,8 @@ class SNData:
         if tested.min() / _FAR <= cycles <= tested.max() * _FAR:
             return []
         message = (
-            f"A life of {cycles:.3g} cycles is far outside the tests, {tested.min():.3g} to "
-            f"{tested.max():.3g}. No test shows how the curve goes on there."
+            f"A life of {number(cycles, 2)} cycles is far outside the tests, "
+            f"{number(tested.min(), 2)} to {number(tested.max(), 2)}. No test shows how the curve "
+            "goes on there. Test at that life, or compare with the curve of a code."
         )
         return [CodedWarning("extrapolation", message)]

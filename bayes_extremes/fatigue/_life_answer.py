@@ -16,18 +16,13 @@ from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
     Table,
+    by_decimals,
+    by_figures,
     labelled,
+    number,
 )
 
 _ENDLESS = 1e6  # years, beyond which a life's digits mean nothing
-
-
-def _rounded(value: float, digits: int = 3) -> str:
-    """So many significant figures and no more: 12,300 and not 12,345."""
-    value = float(f"{value:.{digits}g}")
-    if not value or not 1e-3 <= abs(value) < 1e7:
-        return f"{value:.{digits - 1}e}" if value else "0"
-    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
 def _span(years: float, digits: int = 3) -> str:
@@ -36,7 +31,7 @@ def _span(years: float, digits: int = 3) -> str:
         return "unlimited" if math.isinf(years) else "over a million years"
     units = {"years": 1.0, "days": 365.25, "hours": 8766.0, "minutes": 525_960.0}
     unit = next((name for name, count in units.items() if years * count >= 1), "minutes")
-    return f"{_rounded(years * units[unit], digits)} {unit}" if years else "0 years"
+    return f"{number(years * units[unit], digits)} {unit}" if years else "0 years"
 
 
 def _digits(estimate: Estimate) -> int:
@@ -50,7 +45,7 @@ def _is_exact(estimate: Estimate) -> bool:
 
 def _cells(estimate: Estimate, *, years: bool = False) -> list[str]:
     """The median and the interval, which is empty for an exact number."""
-    write = _span if years else _rounded
+    write = _span if years else number
     median, low, high = (
         write(value, _digits(estimate))
         for value in (estimate.median, estimate.lower, estimate.upper)
@@ -58,6 +53,12 @@ def _cells(estimate: Estimate, *, years: bool = False) -> list[str]:
     if years and low.split()[-1] == high.split()[-1] and high[0].isdigit():
         low = low.split()[0]
     return [median, "" if _is_exact(estimate) else f"{low} to {high}"]
+
+
+def _medians(estimates: list[Estimate]) -> list[str]:
+    """A column of medians in one style."""
+    medians = [estimate.median for estimate in estimates]
+    return list(map(by_figures(medians, min(map(_digits, estimates))), medians))
 
 
 def _left_cells(left: Estimate, life: Estimate) -> list[str]:
@@ -271,7 +272,7 @@ class LifeAnswer(Answer):
             if self._scatters and years in details.lives:
                 share = life.failure_probability(seconds).mean
                 rows.append(
-                    [f"Predictive probability of failure in {period}", _rounded(share, 2), ""]
+                    [f"Predictive probability of failure in {period}", number(share, 2), ""]
                 )
         note = f"{details.facts['service'].capitalize()}, and the life ends when Miner's sum "
         note += f"reaches {details.critical_damage:g}."
@@ -283,16 +284,18 @@ class LifeAnswer(Answer):
         return _table(title, ["Quantity", "Value", "95 % interval"], rows, note)
 
     def _channel_table(self) -> Table:
-        rows = []
-        for channel in self._details.channels:
+        rows, channels = [], self._details.channels
+        yearly = [channel.life.damage(SECONDS_PER_YEAR) for channel in channels]
+        damages, ranges = _medians(yearly), by_decimals(x.largest_range for x in channels)
+        for channel, damage in zip(channels, damages, strict=True):
             design, largest = self._design_years(channel), channel.largest_range
             rows.append(
                 [
                     channel.name,
                     *_cells(channel.life.years(), years=True),
                     "" if design is None else _span(design, 2),
-                    _cells(channel.life.damage(SECONDS_PER_YEAR))[0],
-                    "" if largest is None else _rounded(largest),
+                    damage,
+                    "" if largest is None else ranges(largest),
                 ]
             )
         columns = ["Channel", self._life_name.capitalize(), "95 % interval"]
@@ -302,14 +305,16 @@ class LifeAnswer(Answer):
 
     def _record_table(self) -> Table:
         worst = self._worst
+        damages = _medians([Estimate.from_draws(part.damage) for part in worst.parts])
+        times = by_figures([part.per_year for part in worst.parts], 3)
         rows = [
             [
                 part.record.name,
-                "" if worst.largest_range is None else _rounded(part.per_year),
-                "" if worst.largest_range is None else _cells(Estimate.from_draws(part.damage))[0],
+                "" if worst.largest_range is None else times(part.per_year),
+                "" if worst.largest_range is None else damage,
                 f"{100 * share:.0f} %",
             ]
-            for part, share in zip(worst.parts, worst.damage_shares, strict=True)
+            for part, damage, share in zip(worst.parts, damages, worst.damage_shares, strict=True)
         ]
         columns = ["Record", "Times a year", "Miner's sum each time", "Share of the damage"]
         return _table("Records", columns, rows)
@@ -323,7 +328,7 @@ class LifeAnswer(Answer):
             f"{tables.duration_text(x * SECONDS_PER_YEAR)} of service" for x in details.lives
         ]
         for channel in details.channels:
-            ranges = [_rounded(row["range"] or 0.0) for row in self._equivalents(channel)]
+            ranges = [number(row["range"] or 0.0, 3) for row in self._equivalents(channel)]
             name, width = channel.name * (len(details.channels) > 1), len(details.slopes)
             rows += [[name, x, *ranges[i * width : (i + 1) * width]] for i, x in enumerate(periods)]
         return _table(
@@ -349,6 +354,3 @@ class LifeAnswer(Answer):
         if len(self._worst.parts) > 1:
             shown.append(self._record_table())
         return shown + [self._equivalent_table()] * bool(self._details.slopes)
-
-    def __repr__(self) -> str:
-        return f"{self.headline}\n\n{super().__repr__()}"

@@ -283,7 +283,7 @@ class SNModel(Model[SNData, SNFit]):
             "file": data.source,
             "tests": f"{stress.size}, of which {self.data.runout.sum()} ran out",
             labelled(f"stress {data.measure}", data.unit): f"{stress.min():g} to {stress.max():g}",
-            "cycles": f"{self.data.cycles.min():g} to {self.data.cycles.max():g}",
+            "cycles": f"{self.data.cycles.min():,.10g} to {self.data.cycles.max():,.10g}",
             "mean stress": data.ultimate
             and f"Goodman, ultimate {data.ultimate:g}; every stress and life here is at zero mean",
             "curve": "averaged over forms; the priors and parameters are the lognormal line's"

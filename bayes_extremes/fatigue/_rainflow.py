@@ -184,7 +184,8 @@ def _hole_warnings(
         message = (
             f"Cycles were counted across {count:,} short hole{'s' * (count > 1)}, of "
             f"{missing[short].sum():,.0f} sample{'s' * bool(missing[short].sum() > 1)} in all, the "
-            f"first after {place(int(short.argmax()))}. A peak that fell in one is missed."
+            f"first after {place(int(short.argmax()))}. A peak that fell in one is missed. "
+            "If the holes come with high loads, take the damage as too low."
         )
         warnings.append(CodedWarning("holes", message))
     if count := int((~short).sum()):

@@ -151,8 +151,12 @@ class Answer(ABC):
         return json.dumps(self.summary(), indent=2, allow_nan=False) + "\n"
 
     def _repr_html_(self) -> str:
-        return as_html(self.tables(), self.warnings)
+        return as_html(self.tables(), self.warnings, self.headline)
 
     def __repr__(self) -> str:
-        parts = [*self.tables(), *(f"Warning {warning}" for warning in self.warnings)]
-        return "\n\n".join(map(str, parts))
+        parts = [
+            self.headline,
+            *self.tables(),
+            *(f"Warning {warning}" for warning in self.warnings),
+        ]
+        return "\n\n".join(filter(None, map(str, parts)))

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import xarray as xr
 
-from bayes_extremes.inference._estimates import number
+from bayes_extremes.inference._digits import number
 from bayes_extremes.inference._mixing import mixing
 from bayes_extremes.inference._priors import Parameter
 from bayes_extremes.inference._warnings import CodedWarning

@@ -26,19 +26,26 @@ def labelled(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else name
 
 
+def sentence(clauses: Iterable[str], unit: str | None) -> str:
+    """Clauses as one sentence, which says so if their numbers have no known ``unit``."""
+    text = "; ".join(filter(None, clauses))
+    return text and f"{text[0].upper()}{text[1:]}{'' if unit else ', in the unit of the data'}."
+
+
 def facts_table(title: str, facts: Mapping[str, str]) -> Table:
     """Names and their texts."""
     return Table(title, ["", ""], list(facts.items()))
 
 
-def as_html(tables: Iterable[Table], warnings: Iterable[object] = ()) -> str:
-    """For a notebook, warnings first. Users' text stays text."""
+def as_html(tables: Iterable[Table], warnings: Iterable[object] = (), headline: str = "") -> str:
+    """For a notebook, the headline and warnings first. Users' text stays text."""
 
     def row(tag: str, cells: Sequence[str]) -> str:
         inner = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in cells)
         return f"<tr>{''.join(inner)}</tr>" * any(cells)
 
-    parts = [f"<p><b>Warning</b> {escape(str(warning))}</p>" for warning in warnings]
+    parts = [f"<p>{escape(headline)}</p>"] * bool(headline)
+    parts += [f"<p><b>Warning</b> {escape(str(warning))}</p>" for warning in warnings]
     for table in tables:
         rows = row("th", table.columns) + "".join(row("td", cells) for cells in table.rows)
         parts += [f"<p><b>{escape(table.title)}</b></p>", f"<table>{rows}</table>"]

@@ -1,6 +1,5 @@
-"""Posterior summaries, and how numbers are written for people."""
+"""Posterior summaries."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, overload
@@ -9,24 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from bayes_extremes.errors import InputError
+from bayes_extremes.inference._digits import by_decimals
 from bayes_extremes.ops.internal import Array
 
 if TYPE_CHECKING:
     from scipy.stats.distributions import rv_frozen
 
 PREDICTIVE_PROBABILITIES = (0.01, 0.05, 0.5, 0.95, 0.99)
-
-
-def number(value: float | None, digits: int = 4) -> str:
-    """Write a value to ``digits`` significant figures, without an exponent where that is short."""
-    if value is None or not math.isfinite(value):
-        return "none" if value is None or math.isnan(value) else f"{value}"
-    if value == 0:
-        return "0"
-    magnitude = math.floor(math.log10(abs(value)))
-    if -4 < magnitude < 7:
-        return f"{value:.{max(digits - 1 - magnitude, 0)}f}"
-    return f"{value:.{min(digits, 3) - 1}e}"
 
 
 @dataclass(frozen=True)
@@ -44,7 +32,7 @@ class Estimate:
     --------
     >>> import bayes_extremes as bx
     >>> print(bx.Estimate.from_draws(range(1001)))
-    500.0 (95 % interval 25.00 to 975.0)
+    500 (95 % interval 25 to 975)
     """
 
     mean: float
@@ -88,10 +76,10 @@ class Estimate:
     @property
     def interval(self) -> str:
         """The interval in words."""
-        return f"{number(self.lower)} to {number(self.upper)}"
+        return by_decimals([self]).interval(self)
 
     def __str__(self) -> str:
-        return f"{number(self.median)} (95 % interval {self.interval})"
+        return by_decimals([self]).in_words(self)
 
 
 def predictive_summary(mean: float | None, quantile: Callable[[float], object]) -> dict[str, Any]:

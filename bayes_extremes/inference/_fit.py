@@ -16,9 +16,10 @@ import xarray as xr
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.inference._answer import Answer
 from bayes_extremes.inference._diagnostics import Diagnostics, convergence_warnings, prior_warnings
+from bayes_extremes.inference._digits import by_interval
 from bayes_extremes.inference._display import Table, as_html, labelled
 from bayes_extremes.inference._edits import CHANGED
-from bayes_extremes.inference._estimates import Estimate, number, read_only
+from bayes_extremes.inference._estimates import Estimate, read_only
 from bayes_extremes.inference._files import write_files
 from bayes_extremes.inference._forms import FittedForm, form_groups, form_warnings
 from bayes_extremes.inference._model import Model
@@ -309,7 +310,10 @@ class Fit[D](ABC):
         for name, estimate in self.parameters.items():
             parameter = self.model.parameters[name]
             label = labelled(name, parameter.unit)
-            rows.append([label, number(estimate.median), estimate.interval, parameter.meaning])
+            cells = by_interval(estimate).cells(estimate)
+            if estimate.lower == estimate.upper:
+                cells = [f"{estimate.median:.4g}", "fixed"]
+            rows.append([label, *cells, parameter.meaning])
         title = "Parameters" + f" of one form: {self.form_name}" * (len(self.forms) > 1)
         return Table(title, ["Parameter", "Median", "95 % interval", "Meaning"], rows)
 

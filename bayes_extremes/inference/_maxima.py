@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
+from bayes_extremes.inference._digits import number
 from bayes_extremes.inference._estimates import (
     Estimate,
     checked_probability,
     for_each,
-    number,
     predictive_for_scipy,
     predictive_summary,
 )

@@ -12,12 +12,12 @@ from bayes_extremes.inference._approximation import (
 )
 from bayes_extremes.inference._array_density import ArrayDensity
 from bayes_extremes.inference._diagnostics import anderson_darling, prior_warnings
-from bayes_extremes.inference._display import Table, as_html, facts_table, labelled
+from bayes_extremes.inference._digits import Digits, by_decimals, by_figures, number, percent
+from bayes_extremes.inference._display import Table, as_html, facts_table, labelled, sentence
 from bayes_extremes.inference._estimates import (
     Estimate,
     checked_probability,
     for_each,
-    number,
     predictive_for_scipy,
     predictive_summary,
     read_only,
@@ -32,7 +32,13 @@ from bayes_extremes.inference._maxima import (
     Maxima,
     MaximumPrediction,
 )
-from bayes_extremes.inference._maximum_tables import maximum_summary, maximum_tables
+from bayes_extremes.inference._maximum_tables import (
+    level_words,
+    maximum_headline,
+    maximum_summary,
+    maximum_tables,
+    probability_digits,
+)
 from bayes_extremes.inference._model import Model
 from bayes_extremes.inference._parts import Part
 from bayes_extremes.inference._priors import POSITIVE, UNIT_INTERVAL, Parameter, Prior, PriorLike
@@ -50,6 +56,7 @@ __all__ = [
     "ArrayDensity",
     "Average",
     "CodedWarning",
+    "Digits",
     "Estimate",
     "Fit",
     "FittedForm",
@@ -67,6 +74,8 @@ __all__ = [
     "anderson_darling",
     "announce",
     "as_html",
+    "by_decimals",
+    "by_figures",
     "chain_steps",
     "checked_probability",
     "compare",
@@ -75,16 +84,21 @@ __all__ = [
     "for_each",
     "form_warnings",
     "labelled",
+    "level_words",
     "listed",
+    "maximum_headline",
     "maximum_summary",
     "maximum_tables",
     "normal_approximation",
     "number",
+    "percent",
     "predictive_for_scipy",
     "predictive_summary",
     "prior_warnings",
+    "probability_digits",
     "read_fit",
     "read_only",
+    "sentence",
     "spread_evenly",
     "versions",
     "with_gradient",

@@ -1,5 +1,6 @@
 """The results of a load analysis."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,10 +13,11 @@ from bayes_extremes.inference.internal import (
     Fit,
     MaximumPrediction,
     Table,
+    by_decimals,
     labelled,
+    maximum_headline,
     maximum_summary,
     maximum_tables,
-    number,
 )
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._data import LoadData
@@ -112,6 +114,24 @@ class LoadAnswer(Answer):
         )
         return [CodedWarning("below-zero", message)]
 
+    @property
+    def headline(self) -> str:
+        """The longest period's return level and the longest life's design load, in one sentence."""
+        asked, record = self._asked, self.fit.model.data.record
+        levels = {
+            years: level for years, (level, _) in zip(asked.periods, self._levels, strict=True)
+        }
+        season = "within the season observed" * (record.hours_per_year < HOURS_PER_YEAR)
+        return maximum_headline(
+            (span_text(max(levels)), levels[max(levels)]) if levels else None,
+            [clustered for clustered, _ in self._maxima],
+            asked.loads,
+            asked.probabilities,
+            record.unit,
+            minima=record.minima,
+            opening="".join(f"{text}, " for text in (season, self._outlook) if text),
+        )
+
     def _optional_results(self) -> dict[str, object]:
         def levels(periods: Sequence[float], estimates: Sequence[Estimate]) -> list[object]:
             return [
@@ -180,34 +200,43 @@ class LoadAnswer(Answer):
             ],
         }
 
-    def _conditions(self) -> str:
+    @property
+    def _outlook(self) -> str:
+        """The conditions for which the results hold, as the start of a sentence; often none."""
         tail, outlook = self.fit.model.data.tail, self._asked.outlook.covariate
+
         if not tail.sequence.trends:
             start = self._asked.outlook.start_hours
-            return "" if start is None else f" A life starts at {time_text(tail.record, start)}."
+            return (
+                ""
+                if start is None
+                else f"from {time_text(tail.record, start)}".removesuffix(" 00:00:00")
+            )
         if outlook is None:
-            return " The covariate varies as in the record."
+            return "with the covariate varying as in the record"
         first, last = (tail.sequence.reference + end for end in outlook)
         if tail.record.covariate is None:
-            return f" The period starts at {time_text(tail.record, first * HOURS_PER_YEAR)}."
-        return f" The covariate starts at {first:g}" + (
-            f" and ends at {last:g}." if last != first else "."
-        )
+            start_text = time_text(tail.record, first * HOURS_PER_YEAR)
+            return f"with the trend carried on from {re.sub(r' [0-9:.]{8,}$', '', start_text)}"
+        if last == first:
+            return f"with the covariate at {first:g}"
+        return f"with the covariate going from {first:g} to {last:g}"
+
+    def _conditions(self) -> str:
+        return f" This holds {self._outlook}." * bool(self._outlook)
 
     def _level_table(self) -> Table:
-        record = self.fit.model.data.record
+        record, write = self.fit.model.data.record, by_decimals(x for x, _ in self._levels)
         rows = [
-            [
-                span_text(years),
-                number(level.median),
-                level.interval,
-                *([number(other.median)] if other else []),
-            ]
+            [span_text(years), *write.cells(level), *([write(other.median)] if other else [])]
             for years, (level, other) in zip(self._asked.periods, self._levels, strict=True)
         ]
         columns = ["Return period", "Level", "95 % interval", "If independent"][: len(rows[0])]
         what = "block's extreme" if record.kind == "maxima" else "cluster"
-        note = f"On average one {what} passes the level in each such period.{self._conditions()}"
+        passes = "falls below" if record.minima else "exceeds"
+        note = f"On average one {what} {passes} the level in each such period.{self._conditions()}"
+        if "If independent" in columns:
+            note += " The last column ignores that extremes cluster, and is only for comparison."
         data = self.fit.model.data
         if len(self.fit.forms) == 1 and "threshold" in data.chosen and data.tail.ordered:
             note += " The interval leaves out the choice of threshold, so it is a little narrow."
@@ -215,10 +244,9 @@ class LoadAnswer(Answer):
 
     def _part_table(self) -> Table:
         data, periods = self.fit.model.data, self.details.part_periods
-        rows = [
-            [name, *(f"{number(x.median)} ({x.interval})" for x in levels)]
-            for name, levels in self.details.by_part.items()
-        ]
+        by_part = self.details.by_part
+        write = by_decimals(level for levels in by_part.values() for level in levels)
+        rows = [[name, *map(write.bracketed, levels)] for name, levels in by_part.items()]
         note = (
             "Each level, with its 95 % interval, is exceeded once in the period within that "
             f"{data.by} alone. All together are exceeded more often, so the whole is more severe."
@@ -228,8 +256,9 @@ class LoadAnswer(Answer):
 
     def _suspect_table(self) -> Table:
         levels, maxima = self._without_suspects
+        write = by_decimals([*levels, *(life.design_load(0.05) for life in maxima)])
         rows = [
-            [f"Level, {span_text(years)}", str(level), number(full.median)]
+            [f"Level, {span_text(years)}", write.in_words(level), write(full.median)]
             for years, level, (full, _) in zip(
                 self._asked.periods, levels, self._levels, strict=True
             )
@@ -237,7 +266,7 @@ class LoadAnswer(Answer):
         rows += [
             [
                 f"Life of {life.life_text}, exceeded with 5 %",
-                *(number(x.design_load(0.05)) for x in (life, full)),
+                *(write(x.design_load(0.05)) for x in (life, full)),
             ]
             for life, (full, _) in zip(maxima, self._maxima, strict=True)
         ]
@@ -254,14 +283,14 @@ class LoadAnswer(Answer):
         """
         if len(self.fit.forms) == 1:
             return super().parameter_tables()
+        write = by_decimals(own.level for own in self.details.by_form)
         rows = [
             [
                 form.name,
-                str(own.tail.count),
-                f"{form.weight:.2f}",
-                f"{own.xi.median:.2f}",
-                number(own.level.median),
-                own.level.interval,
+                f"{own.tail.count:,}",
+                f"{100 * form.weight:.0f} %",
+                f"{own.xi.median:z.2f}",
+                *write.cells(own.level),
             ]
             for form, own in zip(self.fit.forms, self.details.by_form, strict=True)
         ]

@@ -61,7 +61,10 @@ def fit_warnings(
     warnings = list(tail.record.warnings)
     independent = forms[0].data.tail.clusters
     if independent < _FEW:
-        message = f"With {independent} independent extremes, the tail rests largely on its prior."
+        message = (
+            f"With {independent} independent extremes, the tail rests largely on its prior. "
+            "Use a longer record, or add what similar records show with --hazard or --network."
+        )
         warnings.append(CodedWarning("few-extremes", message))
     if sum(form.weight for form in forms if _fits_poorly(form.data.tail, form.draws)) > 0.75:
         message = "The fitted tail does not describe the data well. Look at the QQ plot"
@@ -91,7 +94,8 @@ def sequence_warnings(tail: Tail, draws: Draws) -> list[CodedWarning]:
     if tail.record.counts is not None:
         message = (
             "Counts per level show no clusters and no changes of rate, so the events are taken as "
-            "independent, and the intervals are too narrow if they are not."
+            "independent, and the intervals are too narrow if they are not. "
+            "Fit the events with their times if you have them."
         )
         warnings.append(CodedWarning("no-sequence", message))
     return warnings
@@ -116,11 +120,15 @@ def horizon_warnings(
             "This record cannot fix that load: the answer rests on the assumed tail, and on "
             "nothing changing. Monitor for longer."
             if years > _FAR**2 * observed
-            else "The interval assumes that the tail holds that far, and that nothing changes."
+            else "The interval assumes that the tail holds that far, and that nothing changes. "
+            "Check the result against a longer record nearby."
         )
         warnings.append(CodedWarning("extrapolation", message))
     if observed < 0.9 and years >= 1:
-        message = f"The record covers {span_text(observed)}, so it has not seen every season."
+        message = (
+            f"The record covers {span_text(observed)}, so it has not seen every season. "
+            "Record a whole year, or check that it includes the severe season."
+        )
         warnings.append(CodedWarning("short-record", message))
     if not xi_allows_mean:
         message = (

@@ -27,11 +27,15 @@ def period_warnings(
     if tail.threshold is not None and count < (1 if extremes is None else 5):
         message = (
             f"In {span_text(years)} the load may well stay short of the threshold. Values "
-            "there come from the observed shares of the record, and are rough."
+            "there come from the observed shares of the record, and are rough. "
+            "Ask for a longer period."
         )
         warnings.append(CodedWarning("below-threshold", message))
     if tail.threshold is None and count < 0.99:
-        message = f"{span_text(years)} is shorter than a block, so its maximum is a rough guess."
+        message = (
+            f"{span_text(years)} is shorter than a block, so its maximum is a rough guess. "
+            "Ask for a longer life."
+        )
         warnings.append(CodedWarning("below-threshold", message))
     parts = tail.sequence.parts
     if (
@@ -49,7 +53,10 @@ def period_warnings(
     if nodes := future.covariate(0.0 if extremes is None else years):
         low, high = tail.sequence.climate[[0, -1]]
         if max(nodes[0].max() - high, low - nodes[0].min()) > 0.25 * (high - low):
-            message = "The trend is carried on in a straight line well past the record."
+            message = (
+                "The trend is carried on in a straight line well past the record. "
+                "Compare with a fit without it, or give a projection as --covariate."
+            )
             warnings.append(CodedWarning("trend-extrapolated", message))
     return warnings
 

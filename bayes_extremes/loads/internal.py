@@ -20,10 +20,11 @@ from bayes_extremes.loads.empirical._model import EmpiricalLoadModel
 from bayes_extremes.loads.network._model import NetworkModel
 from bayes_extremes.loads.network._results import network_questions
 from bayes_extremes.loads.paper._answer import PaperAnswer
-from bayes_extremes.loads.record import read_record, record_facts, time_text
+from bayes_extremes.loads.record import HOURS_PER_YEAR, read_record, record_facts, time_text
 from bayes_extremes.loads.tail import Tail
 
 __all__ = [
+    "HOURS_PER_YEAR",
     "Alternative",
     "EmpiricalLoadAnswer",
     "EmpiricalLoadFit",

@@ -11,10 +11,11 @@ from bayes_extremes.inference.internal import (
     Fit,
     MaximumPrediction,
     Table,
+    by_decimals,
     labelled,
+    maximum_headline,
     maximum_summary,
     maximum_tables,
-    number,
 )
 from bayes_extremes.processes._data import ProcessData
 from bayes_extremes.processes._posterior import ProcessPosterior
@@ -61,17 +62,16 @@ class ProcessAnswer(Answer):
 
     @property
     def headline(self) -> str:
-        """The largest value in the longest life, in one sentence."""
-        if not self._lives:
-            return ""
-        maximum = max(self.details.maxima, key=lambda each: each.life_seconds)
-        unit = self.fit.model.data.signal.unit
-        median, high = (
-            f"{number(maximum.quantile(p), 3)} {unit or ''}".strip() for p in (0.5, 0.95)
-        )
-        return (
-            f"The largest value in {maximum.life_text} is about {median}, with a 5 % chance of "
-            f"exceeding {high}."
+        """The longest period's return level and the longest life's design load, in one sentence."""
+        period = max(self._periods, default=None)
+        return maximum_headline(
+            (tables.duration_text(period), self._posterior.return_level(period))
+            if period
+            else None,
+            self.details.maxima,
+            self._loads,
+            self._probabilities,
+            self.fit.model.data.signal.unit,
         )
 
     def _results(self) -> dict[str, Any]:
@@ -104,7 +104,8 @@ class ProcessAnswer(Answer):
             tables.duration_text(period): self._posterior.return_level(period)
             for period in self._periods
         }
-        rows = [[name, number(level.median), level.interval] for name, level in levels.items()]
+        write = by_decimals(levels.values())
+        rows = [[name, *write.cells(level)] for name, level in levels.items()]
         columns = ["Return period", "Level", "95 % interval"]
         note = "The level is upcrossed once in each such period on average."
         life_tables += [Table(labelled("Return levels", unit), columns, rows, note)] * bool(rows)
@@ -113,10 +114,16 @@ class ProcessAnswer(Answer):
     def _form_tables(self) -> list[Table]:
         if len(self.fit.forms) < 2 or not self._lives:
             return []
-        life, rows = max(self._lives), []
-        for form in self.fit.forms:
-            maximum = ProcessPosterior(form.data, form.draws, self._posterior.grid).maximum(life)
-            rows.append([form.name, f"{100 * form.weight:.0f} %", number(maximum.quantile(0.5), 3)])
+        life, grid = max(self._lives), self._posterior.grid
+        medians = [
+            ProcessPosterior(form.data, form.draws, grid).maximum(life).quantile(0.5)
+            for form in self.fit.forms
+        ]
+        write = by_decimals(medians)
+        rows = [
+            [form.name, f"{100 * form.weight:.0f} %", write(median)]
+            for form, median in zip(self.fit.forms, medians, strict=True)
+        ]
         heading = f"Median maximum in {tables.duration_text(life)}"
         columns = ["Form", "Weight", labelled(heading, self.fit.model.data.signal.unit)]
         note = "The results above average over these, by the record's skewness and kurtosis."

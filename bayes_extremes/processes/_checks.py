@@ -47,7 +47,10 @@ def record_warnings(posterior: ProcessPosterior) -> list[CodedWarning]:
         warnings.append(CodedWarning("poor-fit", message))
     period = float(np.median(crossings.mean_period))
     if (waves := data.signal.duration / period) < _FEW_WAVES:
-        message = f"The record holds about {waves:.0f} waves, too few to check the model."
+        message = (
+            f"The record holds about {waves:.0f} waves, too few to check the model. "
+            "Record for longer."
+        )
         warnings.append(CodedWarning("few-waves", message))
     if data.family == "flexible" and period < 6 * data.signal.step:
         message = (

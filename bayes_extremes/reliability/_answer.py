@@ -12,6 +12,7 @@ from bayes_extremes.inference.internal import (
     CodedWarning,
     Estimate,
     Table,
+    by_figures,
     number,
 )
 from bayes_extremes.ops.internal import Array
@@ -175,11 +176,15 @@ class ReliabilityAnswer(Answer):
             warnings.append(CodedWarning("few-draws", message))
         if self.failure_probability.min() < SMALLEST:
             message = (
-                f"Probabilities under {SMALLEST:g} are not resolved, and no model holds so far out."
+                f"Probabilities under {SMALLEST:g} are not resolved, and no model holds so far "
+                "out. Read them as negligible, and check the units if that is a surprise."
             )
             warnings.append(CodedWarning("numerical-error", message))
         elif risk.error > 0.01:
-            message = f"The quadrature's error may be {100 * risk.error:.0f} % of the probability."
+            message = (
+                f"The quadrature's error may be {100 * risk.error:.0f} % of the probability. Allow "
+                "that much margin against a target."
+            )
             warnings.append(CodedWarning("numerical-error", message))
         if risk.survival < 0.05:
             message = (
@@ -269,8 +274,8 @@ class ReliabilityAnswer(Answer):
         rows = [["Life at that index", text]]
         if factor and overload:
             needed = (
-                f"{factor:.3f} times the present, a median of "
-                f"{number(factor * overload.resistance.median)}"
+                f"{factor:.2f} times the present, a median of "
+                f"{number(factor * overload.resistance.median, 3)}"
             )
             name = f"Resistance that a new member needs for {span_text(max(self.life_years))}"
             rows.append([name, "none will do" if math.isnan(factor) else needed])
@@ -296,22 +301,25 @@ class ReliabilityAnswer(Answer):
             strength law of an average, and the fitted inputs' shares of the uncertainty.
         """
         risk, fitted, rows = self._risk, len(self._risk.draws) > 1, []
-        for column in self._columns:
-            result = self._at(column)
+        results = list(map(self._at, self._columns))
+        shown = [x["probability_estimate"] for x in results] * fitted
+        write = by_figures([*shown, *self.failure_probability])
+        for column, result in zip(self._columns, results, strict=True):
             p, index = result["probability_estimate"], result["index_estimate"]
             intervals = [
-                f"{number(p.lower, 2)} to {number(p.upper, 2)}",
+                write.interval(p),
                 f"{index.lower:.2f} to {index.upper:.2f}",
             ]
             head = [
                 span_text(risk.times[column]),
-                number(result["failure_probability"], 3),
+                write(result["failure_probability"]),
                 f"{result['reliability_index']:.2f}",
             ]
             rows.append(head + intervals * fitted)
         columns = ["Life", "Failure probability", "Index", "95 % interval", "Interval of the index"]
         note = "The probability is predictive: it includes the uncertainty of every fit. " * fitted
-        note += f"The numerical error is about {100 * risk.error:.1g} % of the probability."
+        error = "under 0.1" if risk.error < 1e-3 else f"about {number(100 * risk.error, 1)}"
+        note += f"The numerical error is {error} % of the probability."
         if len(self.model.data.loads) > 1:
             note += " The variable loads are taken as independent of each other."
         if len(risk.by_mode) > 1:
@@ -325,7 +333,8 @@ class ReliabilityAnswer(Answer):
             tables.append(self._target_table())
         tables += self._design_tables()
         if self._by_law:
-            laws = [[name, f"{100 * w:.0f} %", number(p, 2)] for name, w, p in self._by_law]
+            write = by_figures(p for *_, p in self._by_law)
+            laws = [[name, f"{100 * w:.0f} %", write(p)] for name, w, p in self._by_law]
             title = f"Each strength law alone, in {span_text(max(self.life_years))}"
             note = "The results above average over these laws."
             tables.append(Table(title, ["Law", "Weight", "Failure probability"], laws, note))

@@ -40,7 +40,7 @@ def factor_table(point: DesignPoint, life: str, target: float, share_left: float
     """``share_left`` is the share of the resistance that degradation leaves."""
     characteristic, factors = point.characteristic_values, point.partial_factors
     rows = [
-        [name, number(characteristic[name], 3), number(value, 3), number(factors[name], 3)]
+        [name, number(characteristic[name], 3), number(value, 3), f"{factors[name]:.2f}"]
         for name, value in point.values.items()
     ]
     note = "Multiply each load by its factor, and divide the resistance by its own"

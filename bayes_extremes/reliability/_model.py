@@ -235,6 +235,8 @@ class ReliabilityModel:
         if isinstance(resistance, StrengthPrediction):
             resistance = f"strength fit, at {resistance.details.member.label}"
         loads = self.data.loads
+        alone = self.data.overload is None
+        way_to_fail = "the only way to fail" if alone else "a second, independent way to fail"
         facts = {
             "resistance": _described(resistance),
             **{load.name: load.text(combined=len(loads) > 1) for load in loads},
@@ -242,7 +244,7 @@ class ReliabilityModel:
             "dead load": _described(self.dead_load),
             "model uncertainty": self.model_uncertainty != 1 and _described(self.model_uncertainty),
             "loss per year": "as given" if self.remaining_strength else self.loss_per_year,
-            "fatigue": self.fatigue and "a second, independent way to fail",
+            "fatigue": self.fatigue and way_to_fail,
             "survived": self.survived,
             "proof load": self.proof_load,
         }

@@ -2,13 +2,24 @@
 
 import csv
 import io
+import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from bayes_extremes import tables
-from bayes_extremes.inference.internal import SECONDS_PER_YEAR, SUMMARY_FORMAT, Table, number
+from bayes_extremes.inference.internal import (
+    SECONDS_PER_YEAR,
+    SUMMARY_FORMAT,
+    Digits,
+    Estimate,
+    Table,
+    by_decimals,
+    by_figures,
+    labelled,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +28,15 @@ type Result = dict[str, float] | float | None  # an estimate with its interval, 
 
 _MOST_DRAWN = 200
 _ENDS = ("median", "lower", "upper")
+_WIDE_RANGING = (
+    "probability",
+    "failure",
+    "characteristic life",
+    "Miner",
+    "life",
+    "predictive life",
+)
+_MEASURED = r"\b(value by|strength|level,|load|range)"
 _FATIGUE_LIFE = {
     "life_years": "life in years",
     "design_years": "predictive life in years",
@@ -92,10 +112,21 @@ def _end(value: Result, end: str) -> float | None:
     return value[end] if isinstance(value, dict) else value
 
 
-def _cell(value: Result) -> str:
-    if isinstance(value, dict):
-        return "{} ({} to {})".format(*(number(value[end]) for end in _ENDS))
-    return "" if value is None else number(value)
+def _column(label: str, values: Sequence[Result]) -> list[str]:
+    """One result of every item, in one style. An end that the summary lacks is unlimited."""
+    shown = [
+        Estimate(0.0, 0.0, *(math.inf if value[end] is None else value[end] for end in _ENDS))
+        if isinstance(value, dict)
+        else value
+        for value in values
+    ]
+    write = (by_figures if label.startswith(_WIDE_RANGING) else by_decimals)(shown)
+    if label == "total cycles":
+        write = Digits(figures=12, decimals=1)
+    return [
+        write.bracketed(x) if isinstance(x, Estimate) else "" if x is None else write(x)
+        for x in shown
+    ]
 
 
 @dataclass(frozen=True)
@@ -125,6 +156,13 @@ class Outcome:
             return "failed"
         return "not-converged" if "not-converged" in self.codes else "done"
 
+    def unit_of(self, label: str) -> str:
+        """The unit of a result that is a load or a strength, if the summary has it."""
+        data = (self.summary or {}).get("data", {})
+        if label.startswith(_WIDE_RANGING) or not re.search(_MEASURED, label):
+            return ""
+        return data.get("stress_unit") or data.get("strength_unit") or data.get("unit") or ""
+
     @cached_property
     def results(self) -> dict[str, Result]:
         """The numbers to compare."""
@@ -143,15 +181,41 @@ class Comparison:
         """Each result's label, and whether it has an interval."""
         return {k: isinstance(v, dict) for item in self.items for k, v in item.results.items()}
 
+    @property
+    def headline(self) -> str:
+        """How many items ran, and the range of their first result, in one sentence."""
+        done = sum(item.status == "done" for item in self.items)
+        text = f"{done:,} of {len(self.items):,} items finished"
+        label = next(iter(self._labels), "")
+        ends = [(_end(item.results.get(label), "median"), item) for item in self.items]
+        ranked = sorted(((x, item) for x, item in ends if x is not None), key=lambda pair: pair[0])
+        if not ranked:
+            return f"{text}."
+        extremes = [ranked[0], ranked[-1]]
+        low, high = (
+            f"{value} {item.unit_of(label)}".strip() + f" at {item.name}"
+            for value, (_, item) in zip(
+                _column(label, [x for x, _ in extremes]), extremes, strict=True
+            )
+        )
+        spread = f"runs from {low} to {high}" if len(ranked) > 1 else f"is {low}"
+        name, _, condition = _heading(label).partition(", ")
+        return f"{text}; the {name}{f' ({condition})' * bool(condition)} {spread}."
+
+    def _with_unit(self, label: str) -> str:
+        units = {item.unit_of(label) for item in self.items if item.summary}
+        return labelled(_heading(label), units.pop() if len(units) == 1 else None)
+
     def table(self, most: int) -> Table:
         """The first results of each item."""
         labels = list(self._labels)[:most]
+        cells = [_column(k, [item.results.get(k) for item in self.items]) for k in labels]
         rows = [
-            [item.name, *(_cell(item.results.get(k)) for k in labels), item.error or item.codes]
-            for item in self.items
+            [item.name, *own, item.error or item.codes]
+            for item, *own in zip(self.items, *cells, strict=True)
         ]
         note = "Medians, with 95 % intervals in brackets. comparison.csv has every result."
-        columns = ["Item", *map(_heading, labels), "Warnings or error"]
+        columns = ["Item", *map(self._with_unit, labels), "Warnings or error"]
         return Table("Comparison", columns, rows, note)
 
     def csv(self) -> str:
@@ -193,7 +257,7 @@ class Comparison:
         ax.hlines(places, [row[1] for row in rows], [row[2] for row in rows], color=style.BLUE)
         style.dots(ax, [row[0] for row in rows], places, color=style.BLUE, alpha=1, markersize=5)
         ax.set_yticks(places, [style.plain(row[3][:40]) for row in rows])
-        ax.set(xlabel=style.plain(label), ylim=(-0.7, len(rows) - 0.3))
+        ax.set(xlabel=style.plain(self._with_unit(label)), ylim=(-0.7, len(rows) - 0.3))
 
     def page(self) -> str:
         """The text of ``index.html``."""
@@ -204,6 +268,7 @@ class Comparison:
         for label, has_interval in list(self._labels.items())[:1]:
             shown = "The median and its 95 % interval" if has_interval else "Each item's value"
             caption = f"{shown}, for at most the {_MOST_DRAWN} largest."
-            charts.append(Chart(label.capitalize(), caption, partial(self._draw, label)))
+            charts.append(Chart(label[0].upper() + label[1:], caption, partial(self._draw, label)))
         content = {"items": self.items, "comparison": self.table(most=4), "charts": charts}
+        content["headline"] = self.headline
         return fill("index.html", title=f"{self.model_file}: {len(self.items)} items", **content)

@@ -37,6 +37,7 @@ def plot_forms(answer: LoadAnswer, ax: Axes | None = None) -> Axes:
         colour = BLUE if row < len(names) else ORANGE
         ax.errorbar(level.median, -row, xerr=_reach(level), fmt="o", ms=5, color=colour)
     ax.set_yticks(-np.arange(len(levels)), [*names, "Average"])
+    ax.set_ylim(0.5 - len(levels), 0.5)
     if 0 < 30 * min(level.lower for level in levels) < max(level.upper for level in levels):
         style.log_x(ax)
     ax.set_xlabel(

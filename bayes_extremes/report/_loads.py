@@ -1,6 +1,7 @@
 """Figures and method text of a load analysis."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from scipy import special
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import Fit
 from bayes_extremes.loads.internal import (
+    HOURS_PER_YEAR,
     Future,
     Indices,
     LoadAnswer,
@@ -28,7 +30,7 @@ from bayes_extremes.report import _style as style
 from bayes_extremes.report._arrivals import plot_intensity
 from bayes_extremes.report._load_forms import method_of_average, plot_forms, plot_parts
 from bayes_extremes.report._load_sensitivity import plot_sensitivity, sensitivity_panels
-from bayes_extremes.report._style import BLUE, GREY, ORANGE, Chart
+from bayes_extremes.report._style import BLUE, GREEN, GREY, ORANGE, Chart
 from bayes_extremes.tables.internal import Duration
 
 _COLUMNS = 2000
@@ -70,6 +72,11 @@ def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
     when = style.time_axis(ax, record.start, float(record.spans[-1, 1]))
     if record.kind == "maxima":
         style.dots(ax, when(hours), values, markersize=5)
+        if tail.sequence.trends:
+            typical = _typical(fit, tail.sequence.covariate(slice(None)))
+            middle = np.full(hours.size, -np.log(np.log(2)))
+            median = record.sign * evaluate(extreme_at_variate, NO_TABLE, middle, *typical)
+            ax.plot(when(hours), median, color=BLUE, lw=1, label="Fitted median")
     else:
         edges = np.linspace(hours[0], hours[-1], _COLUMNS, endpoint=False)
         first = np.unique(np.searchsorted(hours, edges))
@@ -90,6 +97,14 @@ def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
         level = level + tail.sequence.slope * tail.sequence.covariate(ends)
         ax.plot(when(hours[ends]), record.sign * level, color=BLUE, lw=1, label="Threshold")
         style.dots(ax, when(hours[peaks]), values[peaks], color=ORANGE, label="Cluster peaks")
+    if history := record.history:
+        ax.axhline(record.sign * history.level, color=GREY, ls="--", lw=1, label="Historic level")
+        if history.values:
+            known = record.sign * np.array(history.values)
+            edge = when(np.full(known.size, record.spans[0, 0]))
+            style.dots(
+                ax, edge, known, marker="<", markersize=6, color=GREEN, label="Earlier loads"
+            )
     gaps = np.column_stack([record.spans[:-1, 1], record.spans[1:, 0]])
     gaps = gaps[np.diff(gaps).ravel() > 0]
     for i, gap in enumerate(gaps[np.argsort(-np.diff(gaps).ravel())[:200]]):
@@ -97,7 +112,7 @@ def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
         ax.axvspan(*when(gap), color="#F0E442", alpha=0.3, linewidth=0.3, zorder=0, label=label)
     ax.set_ylabel(_load_label(fit))
     if ax.get_legend_handles_labels()[0]:
-        style.legend(ax, ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+        style.legend(ax, ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
     return ax
 
 
@@ -151,6 +166,10 @@ def _return_levels(fit: Fit[LoadData], ax: Axes, outlook: Outlook, longest: floa
     future = Future.of(fit.forms, outlook).thinned(600)
     periods, levels = _observed_levels(fit, future)
     shortest = periods.min() if tail.threshold is not None else 1.05 * block_years(tail)
+    if fit.model.data.record.hours_per_year < HOURS_PER_YEAR:  # a year is one season
+        shortest = max(shortest, 1.0)
+        kept = periods >= min(1.0, periods.max())
+        periods, levels = periods[kept], levels[kept]
     years = np.geomspace(shortest, max(longest, 2 * periods.max()), 40)
     curves = sign * np.transpose([future.return_levels(period) for period in years])
     style.band(ax, years, curves, BLUE, label="Median and 95 % interval")
@@ -255,14 +274,20 @@ def charts(answer: LoadAnswer) -> list[Chart]:
     ]
     if len(fit.forms) > 1:
         caption = "Each form's own median and 95 % interval. The answer is their weighted average."
-        figures.append(Chart("Forms averaged", caption, lambda ax: plot_forms(answer, ax)))
+        draw = partial(plot_forms, answer)
+        figures.append(Chart("Forms averaged", caption, draw, rows=len(fit.forms) + 1))
     if by := fit.model.data.by:
         caption = f"Medians and 95 % intervals of the level within each {by} alone."
         figures.append(Chart(f"By {by}", caption, lambda ax: plot_parts(answer, ax)))
     if tail.record.hours is not None and tail.record.timed:
         caption = "Only observed time counts towards the rates."
+        if tail.record.kind == "maxima":
+            caption = "Each point is one block's extreme."
         caption += " The threshold is the middle one of those averaged." * (
             len(fit.forms) > 1 and tail.ordered
+        )
+        caption += " The threshold is drawn for the most severe sector." * bool(
+            tail.sequence.parts and tail.sequence.parts.by == "direction"
         )
         figures.append(Chart("The record", caption, lambda ax: plot_record(fit, ax)))
     caption = "If the tail fits, the points follow the line and mostly keep to the band."
@@ -276,6 +301,9 @@ def charts(answer: LoadAnswer) -> list[Chart]:
         caption = (
             "Single GPDs with 95 % intervals; that whose parameters are shown is orange. Beyond "
             "a sound threshold the mean excess is straight, and the other panels are level."
+        )
+        caption += " The panel of run lengths has quick refits: compare them with each other." * (
+            len(fit.forms) > 1 and bool(answer.details.by_run_length)
         )
         title, count = "Sensitivity to threshold and run length", sensitivity_panels(answer)
         figures.append(Chart(title, caption, lambda axes: plot_sensitivity(answer, axes), count))

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from bayes_extremes._kinds import ANSWERS
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.inference.internal import Answer, Fit, Table, versions, write_files
-from bayes_extremes.report._posterior import posterior_charts
+from bayes_extremes.report._posterior import chain_charts, prior_charts
 from bayes_extremes.report._style import Chart, lay_out
 
 # Matplotlib's settings belong to the whole process, so threads take turns to draw.
@@ -35,6 +35,8 @@ def _image(chart: Chart) -> str:
     with _drawing, matplotlib.rc_context(_SETTINGS):
         figure = Figure()
         axes = lay_out(figure, chart.panels or 1)
+        if chart.rows:
+            figure.set_figheight(0.8 + 0.3 * chart.rows)
         chart.draw(axes if chart.panels else axes[0])
         # With a layout engine in place, saving would draw the whole figure twice.
         if engine := figure.get_layout_engine():
@@ -44,21 +46,21 @@ def _image(chart: Chart) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
 
-def _fit_tables(fit: Fit) -> list[Table]:
+def _sampler_table(fit: Fit) -> Table:
     diagnostics = fit.diagnostics
     checks = [
-        ["Converged", "yes" if diagnostics.converged else "NO", ""],
         ["Largest R-hat", f"{diagnostics.rhat_max:.3f}", "at most 1.01"],
-        ["Fewest effective draws, bulk", f"{diagnostics.ess_bulk_min:.0f}", "at least 400"],
-        ["Fewest effective draws, tails", f"{diagnostics.ess_tail_min:.0f}", "at least 400"],
+        ["Fewest effective draws, bulk", f"{diagnostics.ess_bulk_min:,.0f}", "at least 400"],
+        ["Fewest effective draws, tails", f"{diagnostics.ess_tail_min:,.0f}", "at least 400"],
         ["Divergences", str(diagnostics.divergences), "none"],
     ]
-    note = f"{diagnostics.chains} chains of {diagnostics.draws} draws, seed {fit.seed}."
+    note = f"{diagnostics.chains} chains of {diagnostics.draws:,} draws, seed {fit.seed}."
+    return Table("Diagnostics", ["Check", "Found", "Required"], checks, note)
+
+
+def _prior_table(fit: Fit) -> Table:
     priors = [[name, str(prior)] for name, prior in fit.model.priors.items()]
-    return [
-        Table("Diagnostics", ["Check", "Found", "Required"], checks, note),
-        Table("Priors", ["Parameter", "Prior"], priors),
-    ]
+    return Table("Priors", ["Parameter", "Prior"], priors)
 
 
 def fill(template: str, **content: object) -> str:
@@ -82,12 +84,15 @@ def render(answer: Answer) -> str:
         "report.html",
         title=answer.title,
         headline=answer.headline,
-        warnings=answer.warnings,
+        warnings=sorted(answer.warnings, key=lambda warning: warning.code != "not-converged"),
         results=answer.tables(),
         charts=subject.charts(answer),
         parameters=answer.parameter_tables(),
-        fit_charts=posterior_charts(fit) if fit else [],
-        fit_tables=_fit_tables(fit) if fit else [],
+        fit=fit,
+        prior_table=fit and _prior_table(fit),
+        prior_charts=prior_charts(fit) if fit else [],
+        sampler_table=fit and _sampler_table(fit),
+        chain_charts=chain_charts(fit) if fit else [],
         method=subject.method(answer),
         facts=answer.facts(),
     )

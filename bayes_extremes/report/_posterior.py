@@ -1,6 +1,7 @@
 """Figures that every fit has."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -52,6 +53,7 @@ def plot_priors(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
         density = np.gradient(prior.cdf(x), np.log(x) if in_logs else x)
         ax.plot(x, density, color=GREY, label="prior")
         ax.set(xlabel=axis_label(parameter.name, parameter.unit), yticks=[])
+        ax.set_ylim(0, 1.05 * np.clip(density.max(), heights.max(), 1.5 * heights.max()))
         if in_logs:
             log_x(ax)
     legend(drawn[0])
@@ -87,13 +89,14 @@ def plot_traces(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
     return drawn
 
 
-def posterior_charts(fit: Fit) -> list[Chart]:
-    """The two figures, as a report shows them."""
-    if not (count := len(_inferred(fit))):
-        return []
-    priors = "Where the posterior is much narrower than the prior, the data decide."
-    traces = "The chains should overlap and show no drift."
-    return [
-        Chart("Prior and posterior", priors, lambda axes: plot_priors(fit, axes), count),
-        Chart("Chains", traces, lambda axes: plot_traces(fit, axes), count),
-    ]
+def prior_charts(fit: Fit) -> list[Chart]:
+    """The figure of priors and posteriors, unless every parameter is fixed."""
+    count = len(_inferred(fit))
+    caption = "Where the posterior is much narrower than the prior, the data decide."
+    return [Chart("Prior and posterior", caption, partial(plot_priors, fit), count)] * bool(count)
+
+
+def chain_charts(fit: Fit) -> list[Chart]:
+    """The figure of the chains, unless every parameter is fixed."""
+    count, caption = len(_inferred(fit)), "The chains should overlap and show no drift."
+    return [Chart("Chains", caption, partial(plot_traces, fit), count)] * bool(count)

@@ -41,7 +41,7 @@ def _spectrum(posterior: ProcessPosterior, ax: Axes | None) -> Axes:
     style.band(ax, bands.cells, densities, BLUE, label="Median and 95 % interval")
     top = bands.density.max()
     ax.set(yscale="log", ylim=(max(bands.density.min() / 3, 1e-6 * top), 3 * top))
-    ax.set_xlabel("Angular frequency (rad/s)")
+    ax.set(xlabel="Angular frequency (rad/s)", xlim=(bands.omega.min() / 3, bands.cells.max()))
     ax.set_ylabel(style.axis_label("Spectral density", unit and f"{unit}² s/rad"))
     style.log_x(ax)
     style.legend(ax)

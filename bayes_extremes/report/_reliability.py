@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatterSciNotation
 
 from bayes_extremes.reliability import ReliabilityAnswer
 from bayes_extremes.reliability.internal import bounded_index
@@ -40,10 +41,14 @@ def plot_reliability(answer: ReliabilityAnswer, axes: Sequence[Axes] | None = No
     if answer.target_index is not None:
         panels[0].axhline(answer.target_index, color=GREY, linestyle=":", label="Target")
     panels[2].plot(risk.times, np.maximum(risk.hazard, 1e-18), color=ORANGE)
+    low, high = panels[2].dataLim.intervaly
     titles = ("Reliability index", "Probability of failure", "Hazard, per year")
     for ax, title in zip(panels, titles, strict=True):
         ax.set(xlabel="Years from now", yscale="linear" if ax is panels[0] else "log")
         ax.set_title(title, fontsize="medium")
+    if high < 10 * low:  # a narrower axis would make much of a nearly steady hazard
+        panels[2].set_ylim(np.sqrt(low * high) / 4, np.sqrt(low * high) * 4)
+        panels[2].yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(2, 0.4)))
     style.legend(panels[0])
     return panels
 
@@ -88,8 +93,12 @@ def method(answer: ReliabilityAnswer) -> list[str]:
         )
     if data.fatigue is not None:
         paragraphs.append(
-            "It fails by fatigue when Palmgren-Miner damage reaches its critical value. That is "
-            "taken as independent of overload, and as not weakening the member beforehand."
+            "The member fails by fatigue when Palmgren-Miner damage reaches its critical value. "
+            + (
+                "Failure by overload is not assessed."
+                if data.overload is None
+                else "That is taken as independent of overload, and as not weakening it beforehand."
+            )
         )
     if data.age or (data.overload and data.overload.proof):
         paragraphs.append("All results are conditional on what the member has already survived.")

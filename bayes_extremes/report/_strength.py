@@ -1,6 +1,7 @@
 """Figures and method text of a strength analysis."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -101,7 +102,7 @@ def plot_size_effect(
     for i, (x, prediction) in enumerate(zip(asked, predictions, strict=True)):
         estimate = prediction.characteristic()
         reach = [[estimate.median - estimate.lower], [estimate.upper - estimate.median]]
-        label = None if i else "Member asked about"
+        label = None if i else "That fractile of a member asked about"
         ax.errorbar(x, estimate.median, reach, fmt="D", color="black", capsize=3, label=label)
     unit = data.size_unit
     name, unit = (
@@ -206,7 +207,7 @@ def _plot_laws(prediction: StrengthPrediction, ax: Axes) -> None:
         ax.errorbar(estimate.median, -row, xerr=reach, fmt="o", ms=5, color=colour, label=label)
         ax.plot(each.quantile(0.05), -row, "k|", ms=14, label=None if row else "Predictive")
     ax.set_yticks(-np.arange(len(names) + 1), [*names, "Average"])
-    ax.set_ylim(-len(names) - 0.5, 0.9)
+    ax.set_ylim(-len(names) - 0.5, 1.3)
     ax.set_xlabel(style.axis_label("5 % strength", prediction.details.unit))
     style.legend(ax, loc="upper left", ncols=2)
 
@@ -240,7 +241,14 @@ def charts(answer: StrengthAnswer) -> list[Chart]:
     if len(fit.forms) > 1 and answer.predictions:
         first = answer.predictions[0]
         caption = f"Each law's answer and weight for the member: {first.details.member.label}."
-        figures.append(Chart("The laws averaged over", caption, lambda ax: _plot_laws(first, ax)))
+        figures.append(
+            Chart(
+                "The laws averaged over",
+                caption,
+                partial(_plot_laws, first),
+                rows=len(fit.forms) + 2,
+            )
+        )
     distributions = Chart(
         "Fitted and observed distributions",
         spread,

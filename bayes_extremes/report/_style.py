@@ -24,12 +24,16 @@ WIDTH = 8.0
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure of a report: ``draw`` receives one axes, or a list when ``panels`` is given."""
+    """A figure of a report: ``draw`` receives one axes, or a list when ``panels`` is given.
+
+    A figure of one estimate under another gives their number as ``rows``, which sets its height.
+    """
 
     title: str
     caption: str
     draw: Callable[[Any], object]
     panels: int | None = None
+    rows: int | None = None
 
 
 def plain(text: str) -> str:
@@ -52,8 +56,8 @@ def lay_out(figure: Figure, count: int) -> list[Axes]:
     """Size a figure for so many panels, and add them."""
     columns = count if count <= 3 else (2 if count == 4 else 3)
     rows = math.ceil(count / columns)
-    figure.set_size_inches(WIDTH, 4.2 if count == 1 else 2.5 * rows + 0.4)
-    figure.set_layout_engine("constrained")
+    figure.set_size_inches(WIDTH, 3.8 if count == 1 else 2.5 * rows + 0.4)
+    figure.set_layout_engine("constrained", hspace=0.08, wspace=0.04)
     return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 

@@ -16,13 +16,21 @@ from bayes_extremes.inference.internal import (
     labelled,
     number,
     predictive_summary,
+    probability_digits,
+    sentence,
 )
-from bayes_extremes.strength._codes import CodeValues
+from bayes_extremes.strength._codes import CHARACTERISTIC, CODES, CodeValues
 from bayes_extremes.strength._data import Member, StrengthData, tested_member
 from bayes_extremes.strength._fractiles import Fractile
 from bayes_extremes.strength._part_answer import part_files, part_summary, part_tables
 from bayes_extremes.strength._prediction import StrengthPrediction, predict_member
-from bayes_extremes.strength._tables import code_table, fractile_table, law_table, strength_table
+from bayes_extremes.strength._tables import (
+    code_table,
+    fractile_table,
+    law_table,
+    strength_digits,
+    strength_table,
+)
 
 
 def _fractile(prediction: StrengthPrediction, fractile: Fractile) -> dict[str, object]:
@@ -135,13 +143,54 @@ class StrengthAnswer(Answer):
         pairs = ((prediction, prediction.details.member) for prediction in self.predictions)
         return [(prediction, member.stress) for prediction, member in pairs if member.stress]
 
+    @property
+    def headline(self) -> str:
+        """The strength to design with, a code's or the weakest member's, in one sentence."""
+        data, code = self.fit.model.data, self._code
+        unit, write = data.strength_unit, strength_digits(self._shown)
+        if code is not None and not self._resized:
+            text = f"by {CODES[code.name]}, the characteristic strength is "
+            text += write.amount(code.characteristic, unit) if code.characteristic > 0 else "none"
+            if code.design is not None and code.design > 0:
+                text += f" and the design value is {write.amount(code.design, unit)}"
+            return sentence([text], unit)
+        weakest = min(self._shown, key=lambda each: each.quantile(CHARACTERISTIC))
+        member, strength = weakest.details.member, weakest.quantile(CHARACTERISTIC)
+        text = (
+            f"the characteristic strength {self._of_member(member)} is "
+            f"{'a peak stress of ' * bool(member.field)}{write.amount(strength, unit)}, which 5 % "
+            "of such members fall below"
+        )
+        if not member.stress:
+            return sentence([text], unit)
+        chance = weakest.failure_probability(member.stress).mean
+        stress = f"{member.stress:g} {unit or ''}".strip()
+        share = number(chance, 2) if chance >= 1e-15 else "under 1e-15"
+        return sentence([text, f"at {stress} its probability of failure is {share}"], unit)
+
+    def _of_member(self, member: Member) -> str:
+        """Which member the headline speaks of."""
+        if not (member.sized or member.field):
+            return member.label
+        which = "the member" if self.predictions else "the largest specimen"
+        if len(self._shown) > 1:
+            which = f"the weakest of the {len(self._shown)} members"
+        if member.field:
+            return f"of {which} ({member.label})"
+        unit = self.fit.model.data.size_unit
+        sizes = " × ".join(f"{x:g}" for x in (member.length, member.width, member.depth) if x)
+        batch = f", batch {member.batch}" if member.batch else ""
+        sizes = f"{sizes} {unit}" if unit else f"size {sizes}"
+        return f"of {which} ({sizes}, {member.loading}{batch})"
+
     def _own_warnings(self) -> list[CodedWarning]:
         warnings = [warning for prediction in self.predictions for warning in prediction.warnings]
         warnings += self._code.warnings if self._code else []
         for fit in self._rivals:
             if not fit.diagnostics.converged:
                 message = (
-                    f"The {fit.model.data.form_name} fit did not converge, so its score is unsure."
+                    f"The {fit.model.data.form_name} fit did not converge, so its score is unsure. "
+                    "Fit it again with more draws."
                 )
                 warnings.append(CodedWarning("not-converged", message))
         if (scores := self.comparison) is not None:
@@ -187,13 +236,12 @@ class StrengthAnswer(Answer):
         if self._fractiles:
             tables.append(fractile_table(data, self._shown, self._fractiles))
         if stresses := self._stresses():
-            rows = []
-            for prediction, stress in stresses:
-                p = prediction.failure_probability(stress)
-                interval = f"{number(p.lower, 2)} to {number(p.upper, 2)}"
-                rows.append(
-                    [prediction.details.member.label, f"{stress:g}", number(p.mean, 2), interval]
-                )
+            chances = [prediction.failure_probability(stress) for prediction, stress in stresses]
+            write = probability_digits(chances)
+            rows = [
+                [prediction.details.member.label, f"{stress:g}", write(p.mean), write.interval(p)]
+                for (prediction, stress), p in zip(stresses, chances, strict=True)
+            ]
             columns = [member, labelled("Stress", unit), "Predictive", "95 % interval"]
             tables.append(Table("Probability of failure", columns, rows))
         tables += part_tables(data, self.predictions)
@@ -215,11 +263,12 @@ class StrengthAnswer(Answer):
         if self.comparison is None:
             return []
         columns = ["Law", "LOO score", "Behind the best", "Standard error", "Estimated 5 %"]
+        write = strength_digits(self._shown)
         rows = [
             [
                 str(name),
                 *(f"{value:.1f}" for value in (row["elpd"], abs(row["elpd_diff"]), row["dse"])),
-                "; ".join(number(each.characteristic().median) for each in self._by_law[str(name)]),
+                "; ".join(write(each.characteristic().median) for each in self._by_law[str(name)]),
             ]
             for name, row in self.comparison.iterrows()
         ]

@@ -202,7 +202,8 @@ class StrengthFit(Fit[StrengthData]):
             "too strong. Allow for that, or test larger specimens.",
             "few-specimens": broken < FEW_SPECIMENS
             and f"Only {broken} specimen{'s' * (broken > 1)} broke, too few to check the shape "
-            f"of the distribution. Low quantiles rest on the assumed law{'s' * data.averaged}.",
+            f"of the distribution. Low quantiles rest on the assumed law{'s' * data.averaged}. "
+            "Test more, or design with the predictive value, which allows for few tests.",
             "one-batch": specimens.batch is not None
             and not batches
             and "All specimens are of one batch, so predictions hold for that batch only. Test "
@@ -212,7 +213,7 @@ class StrengthFit(Fit[StrengthData]):
             "and so does a prediction for a new batch. Test more batches, or set that prior.",
             "group-summaries": specimens.count is not None
             and "The fit uses group summaries, which cannot check the shape of the distribution. "
-            "Low quantiles rest on the assumed law.",
+            "Low quantiles rest on the assumed law. Fit the single results if you have them.",
         }
         warnings = [CodedWarning(code, text) for code, text in candidates.items() if text]
         return warnings + knowledge_warnings(data) + origin_warnings(data) + super()._checks()

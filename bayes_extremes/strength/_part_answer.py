@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bayes_extremes.inference.internal import Table, labelled, number
+from bayes_extremes.inference.internal import Table, by_figures, labelled, number
 from bayes_extremes.strength._data import StrengthData
 from bayes_extremes.strength._prediction import StrengthPrediction
 
@@ -27,16 +27,18 @@ def part_tables(data: StrengthData, predictions: Sequence[StrengthPrediction]) -
     """The parts' effective sizes, and how their fields were read."""
     parts = [prediction.part for prediction in predictions if prediction.part]
     rows, unit = [], data.size_unit
+    write = by_figures(
+        [x for part in parts for x in (part.effective_volume, part.effective_area)], 3
+    )
     for part in parts:
         sizes = {("volume", "³"): part.effective_volume, ("area", "²"): part.effective_area}
         rows += [
             [
                 part.field.name,
-                number(part.field.peak),
+                number(part.field.peak, 3),
                 labelled(kind, unit and unit + power),
-                number(size.median),
-                size.interval,
-                f"{part.critical_cells} of {part.field.cells}",
+                *write.cells(size),
+                f"{part.critical_cells:,} of {part.field.cells:,}",
             ]
             for (kind, power), size in sizes.items()
             if size

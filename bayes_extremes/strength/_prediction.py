@@ -13,6 +13,7 @@ from bayes_extremes.inference.internal import (
     Estimate,
     Fit,
     FittedForm,
+    by_decimals,
     checked_probability,
     for_each,
     number,
@@ -309,11 +310,12 @@ class StrengthPrediction:
         return tuple(warnings)
 
     def __repr__(self) -> str:
+        write = by_decimals([self.characteristic()])
         lines = [
             f"Strength {'at ' * self._details.member.sized}{self._details.member.label}",
-            f"  design with: predictive 5 %  {number(self.quantile(0.05))}",
+            f"  design with: predictive 5 %  {write(self.quantile(0.05))}",
             f"  estimated 5 % fractile       {self.characteristic()}",
-            f"  predictive median            {number(self.quantile(0.5))}",
+            f"  predictive median            {write(self.quantile(0.5))}",
         ]
         return "\n".join(lines + [f"Warning {warning}" for warning in self.warnings])
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bayes_extremes.inference.internal import Table, labelled, number
+from bayes_extremes.inference.internal import Digits, Table, by_decimals, labelled, number
 from bayes_extremes.strength._codes import CHARACTERISTIC, CODES, DESIGN, CodeValues
 from bayes_extremes.strength._data import StrengthData
 from bayes_extremes.strength._fractiles import Fractile
@@ -13,9 +13,9 @@ type Predictions = Sequence[StrengthPrediction]
 _ESTIMATE = ["Estimated 5 % fractile", "Its 95 % interval"]
 
 
-def _estimate(prediction: StrengthPrediction, probability: float = CHARACTERISTIC) -> list[str]:
-    estimate = prediction.characteristic(probability)
-    return [number(estimate.median), estimate.interval]
+def strength_digits(shown: Predictions) -> Digits:
+    """One style for these members' strengths, in every table and in the headline."""
+    return by_decimals(prediction.characteristic() for prediction in shown)
 
 
 def code_table(data: StrengthData, code: CodeValues, tested: StrengthPrediction) -> Table:
@@ -24,12 +24,13 @@ def code_table(data: StrengthData, code: CodeValues, tested: StrengthPrediction)
         ours, how = tested.lower_bound(CHARACTERISTIC, 0.75), "bound at 75 % confidence"
     else:
         ours, how = tested.quantile(CHARACTERISTIC), "predictive"
-    characteristic = [number(code.characteristic), number(code.k_characteristic, 3), number(ours)]
+    write = strength_digits([tested])
+    characteristic = [write(code.characteristic), number(code.k_characteristic, 3), write(ours)]
     rows = [["Characteristic (5 %)", *characteristic]]
     if code.design is not None:
-        design = number(code.design) if code.design > 0 else "none"
+        design = write(code.design) if code.design > 0 else "none"
         ours = tested.quantile(DESIGN)
-        rows.append(["Design (0.1 %)", design, number(code.k_design, 3), number(ours)])
+        rows.append(["Design (0.1 %)", design, number(code.k_design, 3), write(ours)])
     note = (
         f"Where the code governs, design with its column. It takes {code.specimens} "
         f"test{'s' * (code.specimens > 1)} as {code.distribution}"
@@ -40,7 +41,7 @@ def code_table(data: StrengthData, code: CodeValues, tested: StrengthPrediction)
     if code.at_advised_cov is not None:
         note += (
             " The code advises a coefficient of variation of at least 0.10 unless it is known; "
-            f"with that the characteristic value is {number(code.at_advised_cov)}."
+            f"with that the characteristic value is {write(code.at_advised_cov)}."
         )
     title = labelled(f"Strength by {CODES[code.name]}", data.strength_unit)
     return Table(title, ["Value", "By the code", "Its factor k", f"This fit, {how}"], rows, note)
@@ -49,12 +50,13 @@ def code_table(data: StrengthData, code: CodeValues, tested: StrengthPrediction)
 def strength_table(data: StrengthData, title: str, shown: Predictions, *, leads: bool) -> Table:
     """Each member's predictive 5 % quantile. It ``leads`` unless a code gives its number."""
     first = "Design with: predictive 5 %" if leads else "Predictive 5 %"
+    write = strength_digits(shown)
     rows = [
         [
             prediction.details.member.label,
-            number(prediction.quantile(CHARACTERISTIC)),
-            *_estimate(prediction),
-            number(prediction.quantile(0.5)),
+            write(prediction.quantile(CHARACTERISTIC)),
+            *write.cells(prediction.characteristic()),
+            write(prediction.quantile(0.5)),
         ]
         for prediction in shown
     ]
@@ -73,14 +75,16 @@ def strength_table(data: StrengthData, title: str, shown: Predictions, *, leads:
 def fractile_table(data: StrengthData, shown: Predictions, fractiles: Sequence[Fractile]) -> Table:
     """The fractiles asked for, with their one-sided bounds if any has one."""
     bounded, rows = any(fractile.confidence for fractile in fractiles), []
+    write = strength_digits(shown)
     for prediction in shown:
         for fractile in fractiles:
             share, confidence, bound = fractile.probability, fractile.confidence, ""
             if confidence:
-                bound = number(prediction.lower_bound(share, confidence))
+                bound = write(prediction.lower_bound(share, confidence))
                 bound += f" at {100 * confidence:g} %"
             head = [prediction.details.member.label, fractile.label, *[bound] * bounded]
-            rows.append([*head, number(prediction.quantile(share)), *_estimate(prediction, share)])
+            estimate = write.cells(prediction.characteristic(share))
+            rows.append([*head, write(prediction.quantile(share)), *estimate])
     columns = [labelled("Member", data.size_unit), "Fractile", *["Lower bound"] * bounded]
     columns += ["Predictive", "Estimated", "Its 95 % interval"]
     note = "The fractile lies above its lower bound with the confidence shown. " * bounded
@@ -91,13 +95,14 @@ def fractile_table(data: StrengthData, shown: Predictions, fractiles: Sequence[F
 
 def law_table(data: StrengthData, shown: Predictions) -> Table:
     """Each law's weight, and what it alone would predict."""
+    write = strength_digits(shown)
     rows = [
         [
             prediction.details.member.label * (place == 0),
             form.name,
             f"{100 * form.weight:.0f} %",
-            number(alone.quantile(CHARACTERISTIC)),
-            *_estimate(alone),
+            write(alone.quantile(CHARACTERISTIC)),
+            *write.cells(alone.characteristic()),
         ]
         for prediction in shown
         for place, (form, alone) in enumerate(prediction.details.by_form)

@@ -98,3 +98,11 @@ def test_sites_feed_a_network_a_batch_or_one_run(inspect, command, tmp_path):
     flags = ("--group", "gauge", "--workers", 1, "--out", tmp_path / "out", "--json")
     items = json.loads(command("batch", model, "--where", "gauge=a", *flags)[1])["items"]
     assert [(item["name"], item["status"]) for item in items] == [("a", "done")]
+
+
+def test_a_strain_record_gets_a_life_command_that_runs(inspect, command, bundled):
+    words = shlex.split(inspect(bundled / "simulated_strains.csv")["life_command"])
+    assert words[1] == "life" and words[-4:] == ["--modulus", "210GPa", "--curve", "en1993:71"]
+    status, out, _ = command(*words[1:])
+    assert status == 0 and "The design life is" in out
+    assert inspect(bundled / "simulated_sea.csv")["life_command"] is None

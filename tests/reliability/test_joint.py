@@ -164,6 +164,7 @@ def test_fatigue_is_a_second_way_to_fail():
     assert ReliabilityModel(fatigue=life).assess("50y").failure_probability[0] == pytest.approx(
         alone, rel=0.01
     )
+    assert ReliabilityModel(fatigue=life).facts()["fatigue"] == "the only way to fail"
     both = model(fatigue=life).assess("50y").failure_probability[0]
     assert both == pytest.approx(1 - (1 - alone) * (1 - 4.1531e-3), rel=0.01)
 

@@ -43,6 +43,11 @@ def test_figures_show_and_nothing_is_requested(browser, command, tmp_path, kind)
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: complaints.append(message.text))  # what the policy blocked
     page.goto(path.as_uri())
+    headline = page.locator(".headline").inner_text()
+    assert headline.endswith(".") and ". " not in headline and any(map(str.isdigit, headline))
+    for folded in page.locator("details").all():
+        assert "converged" in folded.inner_text() and not folded.locator("table").is_visible()
+        folded.locator("summary").click()
     colours = [image.evaluate(COLOURS) for image in page.locator("img").all()]
     assert colours and min(colours) > 20
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]

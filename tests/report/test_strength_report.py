@@ -14,13 +14,14 @@ def test_page_is_self_contained_and_puts_the_answer_first(fibres, tmp_path):
     bx.write_report(answer, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     order = [
+        "The characteristic strength of the member (5000 mm, uniform) is",
         "extrapolation",
         "Predicted strength (GPa)",
         "Each law alone",
         "Size effect",
         "The laws averaged over",
-        "Diagnostics",
         "Inputs",
+        "Diagnostics",
     ]
     places = [page.index(text) for text in order]
     assert places == sorted(places)

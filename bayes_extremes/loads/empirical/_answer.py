@@ -1,5 +1,6 @@
 """The results of a load analysis by the Beta-updated CDF."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,10 +12,12 @@ from bayes_extremes.inference.internal import (
     Fit,
     MaximumPrediction,
     Table,
+    by_decimals,
     labelled,
+    maximum_headline,
     maximum_summary,
     maximum_tables,
-    number,
+    probability_digits,
 )
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._data import LoadData
@@ -22,9 +25,9 @@ from bayes_extremes.loads._questions import Questions
 from bayes_extremes.loads.empirical._prediction import EmpiricalPosterior
 
 
-def _probability_text(estimate: Estimate) -> str:
-    mean, lower, upper = (number(x, 2) for x in (estimate.mean, estimate.lower, estimate.upper))
-    return f"{mean} ({lower} to {upper})"
+def _probability_column(estimates: Sequence[Estimate]) -> list[str]:
+    write = probability_digits(estimates)
+    return [f"{write(x.mean)} ({write.interval(x)})" for x in estimates]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +81,20 @@ class EmpiricalLoadAnswer(Answer):
     def _own_warnings(self) -> list[CodedWarning]:
         return self._question_warnings
 
+    @property
+    def headline(self) -> str:
+        """The longest period's return level and the longest life's design load, in one sentence."""
+        asked, record = self._asked, self.fit.model.data.record
+        years = max(asked.periods, default=None)
+        return maximum_headline(
+            (span_text(years), self._posterior.level(years)) if years else None,
+            self._maxima,
+            asked.loads,
+            asked.probabilities,
+            record.unit,
+            minima=record.minima,
+        )
+
     def _results(self) -> dict[str, Any]:
         posterior, asked = self._posterior, self._asked
         levels = (self.fit.model.data.record.sign * posterior.classes.levels).tolist()
@@ -115,22 +132,19 @@ class EmpiricalLoadAnswer(Answer):
 
     def _record_table(self) -> Table:
         record, classes = self.fit.model.data.record, self._posterior.classes
-        rows = [
-            [
-                f"{level:g}",
-                f"{beyond:,.0f}",
-                _probability_text(Estimate.from_draws(survival)),
-                *(_probability_text(life.exceedance_probability(level)) for life in self._maxima),
-            ]
-            for level, beyond, survival, shown in zip(
-                (record.sign * classes.levels).tolist(),
-                classes.beyond,
-                self._posterior.draws["survival"].T,
-                classes.on_line,
-                strict=True,
-            )
-            if shown
+        shown = classes.on_line
+        levels = (record.sign * classes.levels[shown]).tolist()
+        survival = self._posterior.draws["survival"].T[shown]
+        cells = [
+            [f"{level:g}" for level in levels],
+            [f"{beyond:,.0f}" for beyond in classes.beyond[shown]],
+            _probability_column([Estimate.from_draws(draws) for draws in survival]),
+            *(
+                _probability_column([life.exceedance_probability(level) for level in levels])
+                for life in self._maxima
+            ),
         ]
+        rows = [list(row) for row in zip(*cells, strict=True)]
         columns = [labelled("Level", record.unit), "Loads beyond", "One load"]
         columns += [f"Life of {life.life_text}" for life in self._maxima]
         note = "Predictive probabilities, with 95 % intervals. They assume no tail."
@@ -138,10 +152,12 @@ class EmpiricalLoadAnswer(Answer):
 
     def _level_table(self) -> Table:
         posterior, rows = self._posterior, []
-        for years in self._asked.periods:
-            level, chance = posterior.level(years), posterior.beyond_record(years, life=False)
+        levels = [posterior.level(years) for years in self._asked.periods]
+        write = by_decimals(levels)
+        for years, level in zip(self._asked.periods, levels, strict=True):
+            chance = posterior.beyond_record(years, life=False)
             source = "record" if chance < 0.025 else "both" if chance < 0.5 else "Gumbel line"
-            rows.append([span_text(years), number(level.median), level.interval, source])
+            rows.append([span_text(years), *write.cells(level), source])
         title = labelled("Return levels", self.fit.model.data.record.unit)
         note = "On average one cluster exceeds the level in each such period."
         return Table(title, ["Return period", "Level", "95 % interval", "Rests on"], rows, note)

@@ -147,7 +147,8 @@ class EmpiricalPosterior:
         if np.median(self.maxima(years, life=life).count) < fewest:
             message = (
                 f"In {span} there may well be no load as severe as the mildest recorded. Such "
-                "results are given as that load."
+                "results are given as that load. "
+                "Ask for a longer period."
             )
             warnings.append(CodedWarning("below-threshold", message))
         if life and years < 0.99 and self._has_seasons:

@@ -10,8 +10,11 @@ from bayes_extremes.inference.internal import (
     Estimate,
     Fit,
     Table,
+    by_decimals,
+    by_figures,
     labelled,
-    number,
+    level_words,
+    sentence,
 )
 from bayes_extremes.loads._checks import span_text
 from bayes_extremes.loads._questions import Questions
@@ -61,9 +64,30 @@ class NetworkAnswer(Answer):
             if code in {warning.code for warning in self.fit.warnings} - {"not-converged"}:
                 continue
             first, message = next(iter(messages.items()))
-            example = f"At {first}, for example: " * (len(set(messages.values())) > 1)
+            example = f"at {first}, for example, " * (len(set(messages.values())) > 1)
             warnings.append(CodedWarning(code, f"{named(list(messages))}: {example}{message}"))
         return warnings
+
+    @property
+    def headline(self) -> str:
+        """The mildest and the most severe site's load, in one sentence."""
+        (asked, sites), data = self._details, self.fit.model.data
+        level = level_words(data.record.minima)
+        if asked.periods:
+            i = asked.periods.index(max(asked.periods))
+            what = f"{level} once in {span_text(asked.periods[i])}"
+            loads = {name: site.levels[i].median for name, site in sites.items()}
+        elif asked.lives:
+            i, share = asked.lives.index(max(asked.lives)), "0.05" if data.record.minima else "0.95"
+            what = f"{level} with a chance of 5 % in {span_text(asked.lives[i])}"
+            loads = {
+                name: site.maxima[i]["load"]["quantiles"][share] for name, site in sites.items()
+            }
+        else:
+            return ""
+        write, names = by_decimals(loads.values()), sorted(loads, key=loads.__getitem__)
+        low, high = (f"{write.amount(loads[x], data.unit)} at {x}" for x in (names[0], names[-1]))
+        return sentence([f"over {len(sites):,} sites, {what} runs from {low} to {high}"], data.unit)
 
     def _slopes(self) -> dict[str, dict[str, Estimate]]:
         """The change in shape and in log spread per unit of each covariate."""
@@ -99,30 +123,33 @@ class NetworkAnswer(Answer):
         }
 
     def _level_table(self, i: int) -> Table:
-        rows = []
-        for name, site in self._details.sites.items():
-            alone = [number(site.alone[i].median), site.alone[i].interval] if site.alone else []
-            pooled = [number(site.levels[i].median), site.levels[i].interval]
-            rows.append([name, f"{site.years:.3g}", *pooled, *(alone or ["too little data", ""])])
+        sites, rows = self._details.sites, []
+        write = by_decimals(site.levels[i] for site in sites.values())
+        for name, site in sites.items():
+            alone = write.cells(site.alone[i]) if site.alone else ["too little data", ""]
+            rows.append([name, f"{site.years:.1f}", *write.cells(site.levels[i]), *alone])
         title = f"Return levels for {span_text(self._details.asked.periods[i])}"
         columns = ["Site", "Years", "Pooled", "95 % interval", "Alone", "95 % interval"]
-        return Table(labelled(title, self.fit.model.data.unit), columns, rows)
+        note = "Use the pooled level, which draws on the other sites. Alone is one record's own."
+        return Table(labelled(title, self.fit.model.data.unit), columns, rows, note)
 
     def _life_table(self, i: int) -> Table:
         asked, minima = self._details.asked, self.fit.model.data.record.minima
         shares = ["0.5", *(["0.05", "0.01"] if minima else ["0.95", "0.99"])]
+        lives = {name: site.maxima[i] for name, site in self._details.sites.items()}
+        write = by_decimals(x["load"]["quantiles"][p] for x in lives.values() for p in shares[:2])
+        chance = by_figures(x["probability"].mean for y in lives.values() for x in y["exceedance"])
         rows = [
             [
                 name,
-                *(number(life["load"]["quantiles"][share]) for share in shares),
-                *(number(item["load"]) for item in life["design_loads"]),
-                *(number(item["probability"].mean, 2) for item in life["exceedance"]),
+                *(write(life["load"]["quantiles"][share]) for share in shares),
+                *(write(item["load"]) for item in life["design_loads"]),
+                *(chance(item["probability"].mean) for item in life["exceedance"]),
             ]
-            for name, site in self._details.sites.items()
-            for life in [site.maxima[i]]
+            for name, life in lives.items()
         ]
         columns = ["Site", "Median", *(f"{100 * float(share):.0f} %" for share in shares[1:])]
-        columns += [f"Exceeded with {p:g}" for p in asked.probabilities]
+        columns += [f"Design load at {p:g}" for p in asked.probabilities]
         columns += [f"Probability beyond {load:g}" for load in asked.loads]
         title = f"{'Least' if minima else 'Largest'} load in {span_text(asked.lives[i])}"
         note = "These predictive values are pooled, and include the uncertainty of the parameters."

@@ -168,7 +168,10 @@ class NetworkFit(Fit[NetworkData]):
         data = self.model.data
         notes = list(data.warnings)
         if empty := [name for name in data.names if name not in data.sites]:
-            message = f"{named(empty)}: too few values to show even a level, so there is no answer."
+            message = (
+                f"{named(empty)}: too few values to show even a level, so there is no answer. "
+                "Record for longer there."
+            )
             notes.append(CodedWarning("no-data", message))
         by_warning: dict[CodedWarning, list[str]] = {}
         for name, pooled in self._pooled.items():

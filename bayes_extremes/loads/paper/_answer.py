@@ -8,10 +8,15 @@ from typing import Any
 from bayes_extremes.inference.internal import (
     Answer,
     CodedWarning,
+    Digits,
+    Estimate,
     Table,
+    by_decimals,
     labelled,
+    level_words,
     number,
     predictive_summary,
+    sentence,
 )
 from bayes_extremes.loads._checks import horizon_warnings, span_text
 from bayes_extremes.loads.paper._arrivals import Cox
@@ -30,8 +35,18 @@ def _rows(**columns: Array) -> _Rows:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _table(title: str, columns: list[str], rows: _Rows, note: str = "") -> Table:
-    cells = [[x if isinstance(x, str) else number(x) for x in row.values()] for row in rows]
+def _table(
+    title: str, columns: list[str], rows: _Rows, note: str = "", *, fine: bool = False
+) -> Table:
+    """Each column's numbers share their decimal places, and ``fine`` probabilities get four."""
+    styles = {
+        key: by_decimals(
+            [x for row in rows if not isinstance(x := row[key], str)],
+            3 + (fine and key not in ("level", "beta_cov")),
+        )
+        for key in (rows[0] if rows else ())
+    }
+    cells = [[x if isinstance(x, str) else styles[k](x) for k, x in row.items()] for row in rows]
     return Table(title, columns, cells, note)
 
 
@@ -136,8 +151,9 @@ class PaperAnswer(Answer):
         if self.frechet and self.frechet.r_squared > self.gumbel.r_squared:
             message = (
                 f"Frechet's law fits better than Gumbel's. Its median for {span_text(asked[-1])} "
-                f"is {number(self._frechet_median(asked[-1]))}, not "
-                f"{number(self._gumbel_for(asked[-1]).quantile(0.5))}."
+                f"is {self._digits(self._frechet_median(asked[-1]))}, not "
+                f"{self._digits(self._gumbel_for(asked[-1]).quantile(0.5))}. Use the default "
+                "Bayesian method, which lets the tail be that heavy."
             )
             warnings.append(CodedWarning("poor-fit", message))
         if self._gumbel_for(asked[0]).mode < self.details.marginal.levels[0]:
@@ -150,6 +166,31 @@ class PaperAnswer(Answer):
             CodedWarning(warning.code, warning.message.replace("The interval", "The answer"))
             for warning in horizon_warnings(self.details.record, asked[-1])
         ]
+
+    @property
+    def headline(self) -> str:
+        """The longest period's return level and the longest life's load, in one sentence."""
+        record, clauses = self.details.record, []
+        if years := max(self.details.periods, default=None):
+            level = record.sign * self._gumbel_for(years).mode
+            clauses.append(
+                f"{level_words(record.minima)} once in "
+                f"{span_text(years)} is {self._digits.amount(level, record.unit)}"
+            )
+        if years := max(self.details.lives, default=None):
+            load = record.sign * float(self._gumbel_for(years).quantile(0.95))
+            clauses.append(
+                f"the chance of {'falling below' if record.minima else 'exceeding'} "
+                f"{self._digits.amount(load, record.unit)} in {span_text(years)} is 5 %"
+            )
+        return sentence(clauses, record.unit)
+
+    @property
+    def _digits(self) -> Digits:
+        """For the loads, with enough places to show their scatter."""
+        asked, sd = (*self.details.lives, *self.details.periods), self.gumbel.sd()
+        modes = [self._gumbel_for(years).mode for years in asked]
+        return by_decimals(Estimate(x, sd, x, x - 2 * sd, x + 2 * sd) for x in modes)
 
     def facts(self) -> dict[str, str]:
         """Describe the record in words.
@@ -251,9 +292,10 @@ class PaperAnswer(Answer):
             gumbel = self._gumbel_for(years)
             values = [sign * gumbel.mean(), gumbel.sd(), *sign * gumbel.quantile([0.5, 0.95])]
             values += [sign * self._gumbel_for(years, 1.0).mean(), self._frechet_median(years)]
-            lives.append([span_text(years), *map(number, values)][: len(columns)])
+            lives.append([span_text(years), *map(self._digits, values)][: len(columns)])
         levels = [
-            [span_text(y), number(sign * self._gumbel_for(y).mode)] for y in self.details.periods
+            [span_text(y), self._digits(sign * self._gumbel_for(y).mode)]
+            for y in self.details.periods
         ]
         tables = [
             Table(
@@ -266,7 +308,7 @@ class PaperAnswer(Answer):
                 labelled("Return levels", record.unit),
                 ["Return period", "Level"],
                 levels,
-                "On average one cluster passes the level in each such period.",
+                "On average one cluster goes beyond the level in each such period.",
             ),
         ]
         return [table for table in tables if table.rows]
@@ -310,11 +352,12 @@ class PaperAnswer(Answer):
         tables = [
             self._estimates(),
             _table(
-                labelled("Probability of not passing each level", self.details.record.unit),
+                labelled("Probability of staying within each level", self.details.record.unit),
                 ["Level", "Point", "Beta mean", "C.o.v.", "Eq. 34", "Eq. 35", "Theta inside"],
                 self._level_rows(),
                 f"The first three are for one load, and the last three for "
                 f"{self.details.base_text}.",
+                fine=True,
             ),
             _table(
                 "Extremal index by threshold",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bayes_extremes import tables
 from bayes_extremes.errors import InputError
-from bayes_extremes.inference.internal import CodedWarning, labelled, number
+from bayes_extremes.inference.internal import CodedWarning, by_decimals, labelled, number
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes._arguments import Duration, Indices, seconds
 from bayes_extremes.processes.spectra._faults import spike_rows
@@ -103,12 +103,15 @@ class Signal:
         timed = not np.isnan(self.step)
         count = f"{self.values.size:,}" + f", one every {self.step:.6g} s" * timed
         count += f", in {self.offsets.size:,} stretches" * (self.offsets.size > 1)
-        span = f"{number(self.values.min())} to {number(self.values.max())}"
+        low, high = self.values.min(), self.values.max()
+        write = by_decimals([max(-low, high)], 4)
         facts = {
             "file": self.source,
             "samples": count,
             "observed": timed and tables.duration_text(self.duration),
-            labelled(self.name, self.unit): f"{span}, mean {number(self.mean)}",
+            labelled(
+                self.name, self.unit
+            ): f"{write(low)} to {write(high)}, mean {write(self.mean)}",
             "reading": " ".join(self.notes),
         }
         return {name: text for name, text in facts.items() if text}
@@ -274,7 +277,8 @@ def read_signal(
     if (count := offsets.size - 1) > 0:
         message = (
             f"{count:,} gap{'s split' if count > 1 else ' splits'} the record, the first after "
-            f"{signal.place(int(signal.breaks[1]) - 1)}. Nothing is joined or filled across a gap."
+            f"{signal.place(int(signal.breaks[1]) - 1)}. Nothing is joined or filled across a gap. "
+            "Check that the gaps did not come with the highest loads."
         )
         warnings.append(CodedWarning("gaps", message))
     return replace(signal, warnings=tuple(warnings))
