@@ -12,20 +12,39 @@ from bayes_extremes.loads._future import Future, block_years
 from bayes_extremes.loads._questions import checked_outlook
 from bayes_extremes.loads._types import Indices, TimeLike
 from bayes_extremes.loads.record import HOURS_PER_YEAR
+from bayes_extremes.loads.tail import PARTS
 from bayes_extremes.ops.internal import Array
 
 _HIGH_PEAKS = 15  # so many of the largest clusters show how long a severe peak lasts
 
 
 class Course(NamedTuple):
-    """A series stays above the level ``high`` for ``peak_years`` at a time.
+    """How a series moves in time. All lengths of time are in years.
 
-    Below that level its sorted ``values`` give the load at any instant, unless it has a trend.
+    Attributes
+    ----------
+    step
+        The time for which one value stands.
+    mean_cluster, high_cluster
+        The time that a cluster spends above the threshold, and above the level ``high``.
+    quiet
+        The time that parts one cluster from the next.
+    season
+        The share of a year that the record covers.
+    high
+        Below that level the record shows how often the load is exceeded.
+    values
+        The record in order of time. If it has a ``trend`` they are freed of it, and will not recur.
     """
 
-    peak_years: float
-    values: Array | None
+    step: float
+    mean_cluster: float
+    high_cluster: float
+    quiet: float
+    season: float
     high: float
+    values: Array
+    trend: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +102,31 @@ class LoadMaxima:
         if record.kind != "series" or not record.step_hours or self.block_years:
             return None
         step = record.step_hours / HOURS_PER_YEAR
-        if tail.sequence.trends:  # the recorded values will not recur, but the fitted rates move
-            theta = np.concatenate([member.draws["theta"] for member in self._future.members])
-            return Course(step / float(np.median(theta)), None, np.inf)
-        peaks = np.sort(record.values[tail.clustering.peak_rows])
+        theta = np.median(np.concatenate([x.draws["theta"] for x in self._future.members]))
+        trend = bool(tail.sequence.trends)
+        values = tail.sequence.values if trend else record.values
+        peaks = np.sort(values[tail.clustering.peak_rows])
         high = float(peaks[-min(_HIGH_PEAKS, peaks.size)])
-        steps = np.sum(record.values >= high) / np.sum(peaks >= high)
-        return Course(step * float(steps), np.sort(record.values), high)
+        steps = np.sum(values >= high) / np.sum(peaks >= high)
+        return Course(
+            step=step,
+            mean_cluster=step / float(theta),
+            high_cluster=step * float(steps),
+            quiet=step * (tail.sequence.window or tail.run_length),
+            season=min(record.hours_per_year / HOURS_PER_YEAR, 1.0),
+            high=high,
+            values=values,
+            trend=trend,
+        )
+
+    @property
+    def months(self) -> list[Self]:
+        """The peaks of each month alone, from January, if the fit tells months apart."""
+        future, parts = self._future, self._fit.model.data.tail.sequence.parts
+        if parts is None or parts.by != "month" or self.block_years:
+            return []
+        outlooks = (replace(future.outlook, part=month) for month in range(PARTS))
+        return [replace(self, _future=replace(future, outlook=outlook)) for outlook in outlooks]
 
     @property
     def floor(self) -> float:

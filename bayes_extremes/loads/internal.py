@@ -9,7 +9,7 @@ from bayes_extremes.loads._data import LoadData
 from bayes_extremes.loads._details import Alternative
 from bayes_extremes.loads._fit import LoadFit
 from bayes_extremes.loads._future import Future, Outlook, block_years
-from bayes_extremes.loads._maxima import LoadMaxima
+from bayes_extremes.loads._maxima import Course, LoadMaxima
 from bayes_extremes.loads._model import LoadModel
 from bayes_extremes.loads._prediction import predict_level
 from bayes_extremes.loads._questions import checked_questions
@@ -26,6 +26,7 @@ from bayes_extremes.loads.tail import Tail
 __all__ = [
     "HOURS_PER_YEAR",
     "Alternative",
+    "Course",
     "EmpiricalLoadAnswer",
     "EmpiricalLoadFit",
     "EmpiricalLoadModel",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.reliability._load_sum import TINY, LoadSum, whole_periods
+from bayes_extremes.reliability._load_sum import TINY, LoadSum, seasonal_factor, whole_periods
 from bayes_extremes.reliability._sides import PROBES, Indices, strata
 from bayes_extremes.reliability._variable_load import CheckedLoad, Timing
 
@@ -18,6 +18,8 @@ _CELLS_WITH_DRAWS = 600
 _STEPS = 24  # in a life, where the resistance or a load changes with age
 _SURE = 9.0  # a hazard at which exceedance is so sure that lower stresses need no cells
 _CERTAIN = 1e3
+
+type Sums = Callable[[float, float, float], LoadSum]
 
 
 def timing_of(load: CheckedLoad) -> Timing:
@@ -61,37 +63,49 @@ class LoadSet:
         """Whether every year is alike."""
         return all(load.stresses.steady for load in self.loads)
 
-    def log_rates(self, place: int, years: float, draws: Indices) -> Array:
-        """`Load.log_rates` of one load, in these draws of the set; one row if it has no draws."""
-        stresses = self.loads[place].stresses
+    @property
+    def pause(self) -> float:
+        """Upcrossings closer than this belong to one peak of the sum: twice the briefest peak.
+
+        A longer pause is sharper for most loads, but unsafe for a noisy series beside a smooth one.
+        """
+        timings = map(timing_of, self.loads)
+        return 2 * min(x.fluctuation.severe_peak if x.fluctuation else x.years for x in timings)
+
+    def own_draws(self, place: int, draws: Indices) -> Indices:
+        """One load's draws in these draws of the set; a single one if it has no more."""
         own = self.partners[place][draws]
-        rates = stresses.log_rates(years, own if stresses.severity.size > 1 else own[:1])
-        least = timing_of(self.loads[place]).least_log_rates
-        return rates if least is None else np.maximum(rates, least)
+        return own if self.loads[place].stresses.severity.size > 1 else own[:1]
+
+    def log_rates(self, place: int, years: float, draws: Indices) -> Array:
+        """`Load.log_rates` of one load, in these draws of the set."""
+        return self.loads[place].stresses.log_rates(years, self.own_draws(place, draws))
 
 
 class Term(NamedTuple):
     """A part of the hazard: ``weight`` times a table.
 
     The table is read at the margin that this share of the strength leaves, less ``shift``.
+    With a ``reference``, it counts only by that one's `Combination.reference_weights`.
     """
 
     share: float
     table: Array
     weight: float = 1.0
     shift: float = 0.0
+    reference: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Combination:
     """A set of loads on a grid that reaches the stress ``top``, for a member of this ``age``.
 
-    ``typical`` is the capacity of a member that is likely to fail, when it was new.
+    ``references`` are one or two rising capacities that span those of the members likely to fail.
     """
 
     loads: LoadSet
     top: float
-    typical: float
+    references: tuple[float, ...]
     remaining: Callable[[Array], Array] | None
     age: float
     fineness: float
@@ -113,6 +127,9 @@ class Combination:
         probes, marks = strata(self.loads.order, PROBES)[0], []
         for place, load in enumerate(self.loads.loads):
             timing, levels = timing_of(load), load.stresses.levels
+            if timing.fluctuation:
+                marks.append((timing.fluctuation.least,) * 2)
+                continue
             hazard = timing.years * np.exp(np.median(self.loads.log_rates(place, 0.0, probes), 0))
             least, median = (
                 levels[max(int((hazard > h).sum()) - 1, 0)] for h in (_SURE, math.log(2))
@@ -129,15 +146,53 @@ class Combination:
         lows, width = self.grid
         return lows.sum() + width * np.append(0.0, np.arange(self._cells) + 0.5)
 
+    def _edges(self, place: int) -> Array:
+        lows, width = self.grid
+        return lows[place] + width * (np.arange(self._cells) + 0.5)
+
     def _on_grid(self, place: int, age: float, draws: Indices) -> Array:
-        (lows, width), levels = self.grid, self.loads.loads[place].stresses.levels
-        edges = lows[place] + width * (np.arange(self._cells) + 0.5)
+        edges, levels = self._edges(place), self.loads.loads[place].stresses.levels
         rates = self.loads.log_rates(place, age - self.age, draws)
         logs = np.array([np.interp(edges, levels, row) for row in rates])
         return np.maximum.accumulate(logs[:, ::-1], axis=1)[:, ::-1]
 
-    def sums(self, draws: Indices, last_age: float) -> Callable[[float, float], LoadSum]:
-        """A function that gives the sum under the mean conditions between two ages."""
+    def _alone(self, place: int, rates: Array, draws: Indices) -> LoadSum:
+        timing = timing_of(self.loads.loads[place])
+        if timing.fluctuation is None:
+            return LoadSum(timing, rates, None)
+        own = self.loads.own_draws(place, draws)
+        motion = timing.fluctuation.motion(self._edges(place), rates, own, self.loads.pause)
+        return LoadSum(timing, rates, None, motion)
+
+    def _instants_by_month(self, place: int) -> Array:
+        """A load's predictive hazard at an instant: a row for each month, if they differ."""
+        timing, months = timing_of(self.loads.loads[place]), self.loads.loads[place].stresses.months
+        if months is None:
+            draws, counts = strata(self.loads.order, PROBES)
+            own = self._alone(place, np.exp(self._on_grid(place, self.age, draws)), draws).instant
+            return np.average(own, 0, counts[: len(own)], keepdims=True)
+        rates = months(self._edges(place))
+        if timing.fluctuation is None:
+            return timing.years * rates
+        recorded = rates[:, :1] > TINY  # a series of one season is taken to go on as in that season
+        return timing.fluctuation.mean_cluster * np.where(
+            recorded, rates, rates[recorded[:, 0]].mean(0)
+        )
+
+    @cached_property
+    def _seasons(self) -> dict[int, Array]:
+        """If two loads or more have seasons, their factor, under the place of the slowest."""
+        places = [place for place, load in enumerate(self.loads.loads) if load.stresses.months]
+        if len(places) < 2:
+            return {}
+        instants = map(self._instants_by_month, range(places[0], len(self.loads.loads)))
+        return {places[0]: seasonal_factor(list(instants))}
+
+    def sums(self, draws: Indices, last_age: float) -> Sums:
+        """A function that gives the sum under the mean conditions between two ages.
+
+        Its third argument is the `LoadSum.slope`.
+        """
         knots = np.linspace(0.0, last_age, round(_STEPS * self.fineness / 2) + 1)
         tables = [
             [
@@ -159,14 +214,17 @@ class Combination:
                 mean += weight * np.exp(own[i] + (position - i) * (own[i + 1] - own[i]))
             return mean
 
-        @lru_cache(maxsize=2 * len(tables))
-        def from_place(place: int, first: float, last: float) -> LoadSum:
+        @lru_cache(maxsize=3 * len(tables))
+        def from_place(place: int, first: float, last: float, slope: float) -> LoadSum:
             if (first or last) and all(len(own) == 1 for own in tables[place:]):
-                return from_place(place, 0.0, 0.0)
-            faster = from_place(place + 1, first, last) if place + 1 < len(tables) else None
-            return LoadSum(timing_of(self.loads.loads[place]), rate(place, first, last), faster)
+                return from_place(place, 0.0, 0.0, slope)
+            alone = self._alone(place, rate(place, first, last), draws)
+            slope *= alone.timing.held
+            faster = from_place(place + 1, first, last, slope) if place + 1 < len(tables) else None
+            seasons = self._seasons.get(place)
+            return LoadSum(alone.timing, alone.own_rate, faster, alone.motion, seasons, slope)
 
-        return lambda first, last: from_place(0, first, last)
+        return lambda first, last, slope: from_place(0, first, last, slope)
 
     def _shares(self, *ages: float) -> Array:
         return np.ones(len(ages)) if self.remaining is None else self.remaining(np.array(ages))
@@ -179,13 +237,14 @@ class Combination:
         faster = timing_of(self.loads.loads[1])
         hold = faster.years if faster.held else 0.0
         lengths = np.array([years])
+        weakens = bool(np.diff(self._shares(start, start + years))[0] <= 0)
         if self.remaining is not None:
             step = min(step, years / 2)
             step = hold * max(math.floor(step / hold), 1) if hold else step
-            lengths = np.append(np.arange(hold, years * (1 - 1e-6), step), years)
+            first = (hold and weakens and whole_periods(years, hold)[1]) or hold
+            lengths = np.append(np.arange(first, years * (1 - 1e-6), step), years)
         nearest = np.append(0.0, lengths[:-1])
         offsets = nearest + np.maximum(lengths - nearest - hold, 0.0) / 2
-        weakens = bool(np.diff(self._shares(start, start + years))[0] <= 0)
         shares = self._shares(*(start + (years - offsets if weakens else offsets)))
         return (
             start + (years - lengths) * weakens,
@@ -193,31 +252,49 @@ class Combination:
             np.minimum.accumulate(shares[::-1])[::-1],
         )
 
-    def _within_period(
-        self, between: Callable[[float, float], LoadSum], start: float, years: float, step: float
-    ) -> list[Term]:
+    def _slope(self, start: float, years: float) -> float:
+        """The least change of the share of strength in a year of this stretch; 0 if it turns."""
+        if len(self.loads.loads) < 3:
+            return 0.0
+        changes = np.diff(self._shares(*np.linspace(start, start + years, _STEPS + 1)))
+        return float(max(changes.min(), -changes.max(), 0.0)) * _STEPS / years
+
+    def reference_weights(self, reference: int | None, capacities: Array) -> Array:
+        """How much a term counts for members of these capacities."""
+        if reference is None:
+            return np.ones(capacities.size)
+        return np.interp(capacities, self.references, np.eye(len(self.references))[reference])
+
+    def _within_period(self, between: Sums, start: float, years: float, step: float) -> list[Term]:
         """The terms for so many years in which the slowest load is held.
 
-        The loss of strength in that time is exact for a member of the ``typical`` capacity, as a
-        shift of the faster loads. For another member, what each step adds to the hazard is read at
-        the difference. That is still exact if the held load or the faster ones govern alone.
+        The loss of strength in that time is exact for a member of a reference capacity, as a shift
+        of the faster loads. For another member, what each step adds to the hazard is read at the
+        difference, which is still exact if the held load or the faster ones govern alone. Otherwise
+        it errs in proportion to that difference, so the two references' errors cancel.
         """
         begins, lengths, shares = self._steps(start, years, step)
-        shifts = self.typical * (shares - shares[0])
-        windows = []
-        for begin, length, shift in zip(begins.tolist(), lengths.tolist(), shifts, strict=True):
-            windows.append((between(begin, begin + length), length, round(shift / self.grid[1], 4)))
-        gains = between(start, start + years).gains_while_held(tuple(windows))
-        return [
-            Term(share, gain, 1.0, shift)
-            for share, gain, shift in zip(shares, gains, shifts, strict=True)
-        ]
+        references = list(enumerate(self.references)) if self.remaining else [(None, 0.0)]
+        terms, width = [], self.grid[1]
+        for reference, capacity in references:
+            shifts = capacity * (shares - shares[0])
+            slope = float(f"{capacity * self._slope(start, years) / width:.4g}")
+            windows = tuple(
+                (between(begin, begin + length, slope), length, round(shift / width, 4))
+                for begin, length, shift in zip(begins, lengths, shifts, strict=True)
+            )
+            gains = between(start, start + years, slope).gains_while_held(windows)
+            terms += [
+                Term(share, gain, 1.0, shift, reference)
+                for share, gain, shift in zip(shares, gains, shifts, strict=True)
+            ]
+        return terms
 
     def _terms(self, ages: list[float], draws: Indices) -> Iterator[tuple[list[Term], list[Term]]]:
         between, slowest = self.sums(draws, ages[-1]), timing_of(self.loads.loads[0])
         if self.remaining is None and self.loads.steady:
             for age in ages:
-                hazard = between(0.0, age).over(age, from_renewal=slowest.held)
+                hazard = between(0.0, age, 0.0).over(age, from_renewal=slowest.held)
                 yield [], [Term(1.0, hazard)] if age else []
             return
         period, step, done = slowest.years, ages[-1] / (_STEPS * self.fineness), 0.0
@@ -226,7 +303,7 @@ class Combination:
             if slowest.held:
                 count, left = whole_periods(age, period)
                 for number, weight in _some_of(int(done), count, step / period):
-                    whole = between(start := number * period, start + period)
+                    whole = between(start := number * period, start + period, 0.0)
                     kept = whole.per_period / whole.while_held(period).clip(TINY)
                     terms = self._within_period(between, start, period, step / 2)
                     lasting += [x._replace(table=x.table * kept, weight=weight) for x in terms]
@@ -234,12 +311,15 @@ class Combination:
                 if left:
                     closing = self._within_period(between, age - left, left, step / 2)
                 elif age:
-                    closing = [Term(self._shares(age)[0], between(age - period, age).at_start)]
+                    closing = [Term(self._shares(age)[0], between(age - period, age, 0.0).at_start)]
             elif age:
                 for at, years in _nodes(done, age, step):
-                    table = between(at, at).per_period
+                    table = between(at, at, 0.0).per_period
                     lasting.append(Term(self._shares(at)[0], table, years / period))
-                closing, done = [Term(self._shares(0.0, age).min(), between(age, age).instant)], age
+                closing, done = (
+                    [Term(self._shares(0.0, age).min(), between(age, age, 0.0).instant)],
+                    age,
+                )
             yield lasting, closing
 
     def terms(self, ages: list[float], draws: Indices) -> Iterator[tuple[list[Term], list[Term]]]:

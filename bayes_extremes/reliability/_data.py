@@ -89,8 +89,9 @@ class ReliabilityData:
             return []
         message = (
             f"The peaks of {', '.join(pulses[:-1])} and {pulses[-1]} are taken as independent, so "
-            "they meet only by chance. If one storm or one season brings them together, the "
-            "probability is too low, perhaps by far: add their stresses in one record and fit that."
+            "they meet only by chance. If one storm brings them together, or a season that is not "
+            "fitted by month in both, the probability is too low, perhaps by far: add their "
+            "stresses in one record and fit that."
         )
         return [CodedWarning("assumed-independent", message)]
 

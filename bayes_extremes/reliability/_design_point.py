@@ -170,15 +170,15 @@ def _shared_out(
         edges = np.append(0.0, np.arange(scores.size) + 0.5)
         return np.interp(cells, edges, np.append(min(scores[0], 0.0), scores))
 
-    loads: LoadSum = combination.sums(draws, years)(0.0, years)
+    loads: LoadSum = combination.sums(draws, years)(0.0, years, 0.0)
     cells = max(total - lows.sum(), 0.0) / width
     for load, low in zip(combination.loads.loads, lows.tolist(), strict=True):
         if loads.faster is None:
             parts[load.name] = (total if cells >= 0.5 else low, share)
             break
-        window = loads.faster.over(min(loads.timing.years, years), from_renewal=loads.in_step)
+        one_value, window = loads.meeting(years)
         own = np.linspace(0.0, cells, 20_001)
-        scores = np.array([score_at(loads.one_value, own), score_at(window, cells - own)])
+        scores = np.array([score_at(one_value, own), score_at(window, cells - own)])
         best = np.argmin(np.hypot(*scores))
         angle = math.atan2(*np.abs(scores[:, best]))
         taken = float(own[best]) if own[best] >= 0.5 else 0.0

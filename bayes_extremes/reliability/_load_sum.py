@@ -5,21 +5,27 @@ largest sum, so the two are convolved; and so on inwards. Pulses are not in step
 one may already be acting when another begins. That gives Wen's rate of coincidence, the product of
 two rates and the sum of their durations, and it stays right when pulses are long or frequent.
 
+A series or a process has no flat peaks. Its sum with the faster loads takes the least of three
+rates that are each too high: that of pulses which envelop its clusters, the point-crossing formula
+(Larrabee and Cornell), and for a series that of a fresh value in every step.
+
 Every table is a cumulative hazard, -log P(no exceedance), with one row per draw. Its columns are
 the upper edges of the grid's cells, counted from the least that the loads in it can sum to.
 """
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.reliability._fluctuation import Motion
 from bayes_extremes.reliability._variable_load import Timing
 
 TINY = 1e-120  # the product of two such probabilities is still a normal number, and so is quick
 _SLACK = 1e-7
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def whole_periods(years: float, period: float) -> tuple[int, float]:
@@ -34,12 +40,42 @@ def exceedance(hazard: Array) -> Array:
     return np.maximum(-np.expm1(-hazard), TINY)
 
 
+def _mean_over(hazard: Array, table: Array) -> Array:
+    """The mean of a table, read at what is left of each sum by a value with this hazard."""
+    above, table = np.broadcast_arrays(exceedance(hazard), np.maximum(table, TINY))
+    masses, cells = np.maximum(-np.diff(above, prepend=1.0), 0.0), above.shape[1]
+    return np.array([np.convolve(*rows)[:cells] for rows in zip(masses, table, strict=True)])
+
+
+def _hazard_of(probability: Array) -> Array:
+    return -np.log1p(-np.minimum(probability, 1 - 1e-15))
+
+
 def _hazard_of_sum(first: Array, second: Array) -> Array:
     """For two independent values. All terms are positive, so a small probability stays exact."""
-    above, other = np.broadcast_arrays(exceedance(first), exceedance(second))
-    masses, cells = np.maximum(-np.diff(above, prepend=1.0), 0.0), above.shape[1]
-    joint = [np.convolve(mass, tail)[:cells] for mass, tail in zip(masses, other, strict=True)]
-    return -np.log1p(-np.minimum(above + joint, 1 - 1e-15))
+    return _hazard_of(exceedance(first) + _mean_over(first, exceedance(second)))
+
+
+def _falling(table: Array) -> Array:
+    """The least table that never rises and is nowhere below this one."""
+    return np.maximum.accumulate(table[:, ::-1], axis=1)[:, ::-1]
+
+
+def _first_passages(upcrossings: Array, instant: Array) -> Array:
+    """The hazard in a year: upcrossings for each year that is spent below the level."""
+    return _falling(upcrossings * np.exp(np.minimum(instant, 30.0)))
+
+
+def seasonal_factor(instants: list[Array]) -> Array:
+    """How many times as often a sum is exceeded because its loads share a season; at least 1.
+
+    Each load has its hazard at an instant, with a row for each month or one row for them all.
+    """
+    pooled = [_hazard_of(exceedance(own).mean(axis=0, keepdims=True)) for own in instants]
+    by_month, by_chance = (
+        exceedance(reduce(_hazard_of_sum, loads)).mean(axis=0) for loads in (instants, pooled)
+    )
+    return np.maximum(by_month / by_chance, 1.0)
 
 
 def _read_higher(hazard: Array, cells: float) -> Array:
@@ -53,18 +89,34 @@ def _read_higher(hazard: Array, cells: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class LoadSum:
-    """One load, whose hazard in a year is ``own_rate``, plus the sum of all faster ones."""
+    """One load, whose hazard in a year is ``own_rate``, plus the sum of all faster ones.
+
+    A series or a process has a ``motion``. ``seasons`` is the `seasonal_factor` of the sum.
+    While a held load keeps its value, the member is stronger by ``slope`` cells for each year
+    from the end at which it is weakest, and the tables hold for that end.
+    """
 
     timing: Timing
     own_rate: Array
     faster: "LoadSum | None"
+    motion: Motion | None = None
+    seasons: Array | None = None
+    slope: float = 0.0
     _windows: dict[float, Array] = field(default_factory=dict)
     _gains: dict[tuple, list[Array]] = field(default_factory=dict)
 
     @cached_property
     def one_value(self) -> Array:
-        """The hazard of this load alone, at one instant."""
-        return self.timing.years * self.own_rate
+        """The hazard of one value of this load alone, or of its envelope, at one instant."""
+        pulses = self.timing.years * self.own_rate
+        return pulses if self.motion is None else np.maximum(pulses, self.motion.instant)
+
+    @cached_property
+    def _own(self) -> Motion:
+        return self.motion or Motion(self.one_value, self.own_rate * np.exp(-self.one_value))
+
+    def _in_season(self, table: Array) -> Array:
+        return table if self.seasons is None else _falling(self.seasons * table)
 
     @cached_property
     def in_step(self) -> bool:
@@ -74,11 +126,54 @@ class LoadSum:
         return not whole_periods(self.timing.years, self.faster.timing.years)[1]
 
     @cached_property
+    def common_step(self) -> float:
+        """The step in which the sum moves, if all its loads are series on one clock; or else 0."""
+        step = self.timing.fluctuation.step if self.timing.fluctuation else 0.0
+        if self.faster is None:
+            return step
+        short, long = sorted([step, self.faster.common_step])
+        return short if short and not whole_periods(long, short)[1] else 0.0
+
+    @property
+    def gaussian(self) -> bool:
+        """Whether every load in the sum is a Gaussian process."""
+        own = self.timing.fluctuation
+        return bool(own and own.gaussian) and (self.faster is None or self.faster.gaussian)
+
+    @cached_property
+    def _instant_by_chance(self) -> Array:
+        if self.faster is None:
+            return self._own.instant
+        return _hazard_of_sum(self._own.instant, self.faster.instant)
+
+    @cached_property
     def instant(self) -> Array:
         """The hazard of the sum at one instant."""
+        return self._in_season(self._instant_by_chance)
+
+    @cached_property
+    def _upcrossings_by_chance(self) -> Array:
+        """The point-crossing formula: each side upcrosses what the other's present value leaves."""
         if self.faster is None:
-            return self.one_value
-        return _hazard_of_sum(self.one_value, self.faster.instant)
+            return self._own.upcrossings
+        by_this = _mean_over(self.faster.instant, self._own.upcrossings)
+        by_faster = _mean_over(self._own.instant, self.faster.upcrossings)
+        # Gaussian slopes add in squares, which makes it Rice's formula for the sum.
+        return np.hypot(by_this, by_faster) if self.gaussian else by_this + by_faster
+
+    @property
+    def upcrossings(self) -> Array:
+        """The sum's mean number of upcrossings in a year, on the safe side."""
+        return self._upcrossings_by_chance * (1.0 if self.seasons is None else self.seasons)
+
+    def meeting(self, years: float) -> tuple[Array, Array]:
+        """The hazards of one value of this load and of the faster ones meanwhile, in this life."""
+        assert self.faster is not None
+        if not (self.timing.fluctuation and (step := self.timing.fluctuation.step)):
+            years = min(years, self.timing.years)
+            return self.one_value, self.faster.over(years, from_renewal=self.in_step)
+        rate = _first_passages(self.faster.upcrossings, self.faster.instant)
+        return self._own.instant, self.faster.instant + (step - self.common_step) * rate
 
     def while_held(self, years: float) -> Array:
         """The hazard in the first so many years for which this load keeps one value."""
@@ -87,6 +182,12 @@ class LoadSum:
         key = float(f"{years:.9g}")
         if key not in self._windows:
             faster = self.faster.over(years, from_renewal=self.in_step)
+            hold = self.faster.timing.years if self.faster.timing.held else 0.0
+            if self.slope and years > hold:
+                first = self.faster.over(hold, from_renewal=self.in_step)
+                offsets = self.slope * (years + (years - hold) * _NODES) / 2
+                later = np.array([_read_higher(faster - first, cells) for cells in offsets])
+                faster = first + np.average(later, 0, _WEIGHTS)
             self._windows[key] = _hazard_of_sum(self.one_value, faster)
         return self._windows[key]
 
@@ -115,8 +216,20 @@ class LoadSum:
         if self.faster is None or self.in_step:
             return whole
         # Faster loads last through a renewal, so an exceedance on both sides of it is only one.
-        either_side = _hazard_of_sum(2 * self.one_value, self.faster.instant)
-        return np.clip(whole + either_side - 2 * self.instant, whole / 2, whole)
+        either_side, one_side = (
+            _hazard_of_sum(2 * self.one_value, self.faster.instant),
+            self._instant_by_chance,
+        )
+        if self.motion:
+            one_side = _hazard_of_sum(self.one_value, self.faster.instant)
+        added = np.clip(whole + either_side - 2 * one_side, whole / 2, whole)
+        if fluctuation := self.timing.fluctuation:
+            rate = _first_passages(self._upcrossings_by_chance, self._instant_by_chance)
+            if fluctuation.step:
+                each_step = _hazard_of_sum(*self.meeting(fluctuation.step))
+                rate = np.minimum(rate, each_step / fluctuation.step)
+            added = np.minimum(added, self.timing.years * rate)
+        return self._in_season(added)
 
     @property
     def at_start(self) -> Array:

@@ -55,16 +55,16 @@ def _advance(
 
 
 @kernel
-def _add(logs: Array, cell: NDArray[np.int64], part: Array, count: float, hazard: Array) -> None:
-    """Add ``count`` times a table to ``hazard`` (draw, r, d). Its log is straight in a cell."""
+def _add(logs: Array, cell: NDArray[np.int64], part: Array, counts: Array, hazard: Array) -> None:
+    """Add ``counts`` (r) times a table, whose log is straight in a cell, to ``hazard``."""
     for j in range(hazard.shape[0]):
         row = logs[j % logs.shape[0]]
         for i in range(hazard.shape[1]):
             for k in range(hazard.shape[2]):
                 below = row[cell[i, k]]
-                if below > -200.0:
+                if below > -200.0 and counts[i]:
                     rise = part[i, k] * (row[cell[i, k] + 1] - below)
-                    hazard[j, i, k] += count * math.exp(below + rise)
+                    hazard[j, i, k] += counts[i] * math.exp(below + rise)
 
 
 def _located(margin: Array, grid: Array) -> tuple[NDArray[np.int64], Array]:
@@ -95,9 +95,10 @@ def _under_several(
     """As `Overload._given_resistance`. The first of the ages is now."""
 
     def add(terms: list[Term], hazard: Array) -> Array:
-        for share, table, count, shift in terms:
+        for share, table, count, shift, reference in terms:
             margin = levels[:, None] * share - dead - shift
-            _add(table, *_located(margin, combination.levels), count, hazard)
+            counts = count * combination.reference_weights(reference, levels)
+            _add(table, *_located(margin, combination.levels), counts, hazard)
         return hazard
 
     lasting, past, columns = np.zeros(weight.shape), None, []
@@ -164,8 +165,9 @@ class Overload:
         capacity = self._capacity
         strongest = min(capacity.high, capacity.median + 8 * capacity.sd)
         top = strongest * self.shares_left(self.age + years).max() - self._dead[0].min()
-        typical = max(capacity.median - 2.5 * capacity.sd, capacity.median / 3)
-        fresh = Combination(self.load, top, typical, self.remaining, self.age, self.fineness)
+        likely = {max(capacity.median - k * capacity.sd, capacity.median / 3) for k in (0.5, 3.5)}
+        references = tuple(sorted(likely))
+        fresh = Combination(self.load, top, references, self.remaining, self.age, self.fineness)
         return self._combinations.setdefault(top, fresh)
 
     @property

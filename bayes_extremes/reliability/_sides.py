@@ -133,7 +133,8 @@ class Load:
 
     It has one row per draw. Only an unsteady load depends on the years since the start.
     ``severity`` is a rare stress under each draw, and ``characteristic`` the predictive stress
-    that a year exceeds with a probability of 2 %.
+    that a year exceeds with a probability of 2 %. ``months`` is for a fit that tells them apart:
+    it gives the predictive yearly rate at some stresses, with a row for each month's conditions.
     """
 
     levels: Array
@@ -142,6 +143,7 @@ class Load:
     characteristic: float
     sd: float
     steady: bool = True
+    months: Callable[[Array], Array] | None = None
 
     @cached_property
     def order(self) -> Indices:
@@ -222,7 +224,20 @@ class Load:
         def year(years: float, draws: Indices) -> Maxima:
             return maxima.over(1.0, draws, after_years=years)
 
-        return cls._of_maxima(year, maxima.size, abs(factor), maxima.steady)
+        load = cls._of_maxima(year, maxima.size, abs(factor), maxima.steady)
+        coarse = load.levels[:: load.levels.size // 250]
+
+        @cache
+        def monthly_logs() -> Array:
+            draws = spread_evenly(maxima.size, PROBES)
+            months = [month.over(1.0, draws) for month in maxima.months]
+            logs = [[month.log_cdf(x / abs(factor)).mean() for x in coarse] for month in months]
+            return cls._logs(len(months) * np.array(logs))
+
+        def months(stresses: Array) -> Array:
+            return np.exp([np.interp(stresses, coarse, row) for row in monthly_logs()])
+
+        return replace(load, months=months) if maxima.months else load
 
     @classmethod
     def of_process(cls, fit: ProcessFit, factor: float, share: float) -> "Load":

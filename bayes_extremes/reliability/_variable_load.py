@@ -6,7 +6,6 @@ from datetime import date
 from numbers import Real
 from typing import NamedTuple
 
-import numpy as np
 from scipy.stats.distributions import rv_frozen
 
 from bayes_extremes import tables
@@ -14,8 +13,8 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.fatigue.internal import same_unit
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR, CodedWarning
 from bayes_extremes.loads.internal import EmpiricalLoadFit, LoadFit, LoadMaxima
-from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, positive, share_of_time
+from bayes_extremes.reliability._fluctuation import Fluctuation, of_process, of_series
 from bayes_extremes.reliability._named import Distribution, as_distribution, is_distribution
 from bayes_extremes.reliability._sides import Load
 from bayes_extremes.reliability.eimer import MaximumLoad
@@ -39,7 +38,8 @@ class VariableLoad:
     """One of the variable loads on a member. Give `ReliabilityModel` a list of them as ``load``.
 
     A named load keeps its value for each period ``per``, and a fit of block maxima for each block.
-    With a ``duration`` they come as pulses instead, as the peaks of any other fit do.
+    A fitted series or process rises and falls as its record did. With a ``duration``, any load
+    comes as rectangular pulses instead.
 
     Parameters
     ----------
@@ -51,11 +51,10 @@ class VariableLoad:
         Stress per unit of the load; negative for a fit of minima. A fitted load needs it.
     duration : str or timedelta, optional
         How long one peak lasts, such as ``"8h"``. A fit of events or counts, and a `MaximumLoad`,
-        need it in order to meet other loads. For a series it is by default the mean length of
-        its 15 highest peaks, and for a process its mean period.
+        need it in order to meet other loads. A series or a process does not.
     between : float, optional
-        The load between pulses, in its own unit. By default it is 0; a series keeps its recorded
-        values, and a process its mean.
+        The load between pulses, in its own unit. By default it is 0; for a series it is its lowest
+        value, and for a process its mean.
     name : str, optional
         What the results call it.
     characteristic : float, optional
@@ -96,14 +95,13 @@ class Timing(NamedTuple):
 
     A ``held`` load is renewed every so many ``years``, counted from the start of service. Any
     other comes at random times in pulses of that length, and never falls below the stress ``rest``.
-    Pulses alone would leave a series too little time at its everyday values, so its log rates are
-    raised to ``least_log_rates``, which give it the recorded distribution there.
+    A series or a process has a ``fluctuation``, and the pulses are only an envelope of its peaks.
     """
 
     years: float
     held: bool
     rest: float = -math.inf
-    least_log_rates: Array | None = None
+    fluctuation: Fluctuation | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +134,13 @@ class CheckedLoad:
             text += f", times {given.factor:g}"
         if combined and given.active_share:
             text += f", for {given.active_share:g} of the time"
-        if timing and not timing.held:
+        if timing and timing.fluctuation:
+            text += ", rising and falling as recorded"
+            if given.between is not None:
+                text += f" but never below a stress of {timing.rest:.3g}"
+        elif timing and not timing.held:
             text += f", with peaks that last {span_text(timing.years)}"
-            if timing.least_log_rates is None:
-                text += f" and a stress of at least {timing.rest:.3g} between them"
+            text += f" and a stress of at least {timing.rest:.3g} between them"
         elif timing and self.fitted:
             text += f", each maximum held for {span_text(timing.years)}"
         return text
@@ -221,19 +222,14 @@ def _stresses(given: VariableLoad, factor: float) -> tuple[Load, Timing | None]:
             return stresses, Timing(maxima.block_years, held=True)
         if (course := maxima.course) is None:
             return stresses, None
-        timing = Timing(course.peak_years, False, abs(factor) * maxima.floor)
-        if course.values is None:
-            return stresses, timing
-        levels = stresses.levels / abs(factor)
-        below = np.searchsorted(course.values, levels, side="right") / course.values.size
-        rates = -np.log(below.clip(1e-12)) * (levels < course.high) / course.peak_years
-        return stresses, timing._replace(least_log_rates=np.log(rates.clip(1e-300)))
+        series = of_series(course, abs(factor), maxima.floor)
+        return stresses, Timing(series.span, False, series.least, series)
     if isinstance(load, ProcessFit):
         share = share_of_time(1.0 if given.active_share is None else given.active_share)
-        period = float(np.median(load.draws("mean_period_seconds"))) / SECONDS_PER_YEAR
         mean = factor * load.model.data.signal.mean
         rest = mean if share == 1 else max(mean, 0.0)
-        return Load.of_process(load, factor, share), Timing(period, False, rest)
+        process = of_process(load, factor, share, rest)
+        return Load.of_process(load, factor, share), Timing(process.span, False, rest, process)
     if isinstance(load, MaximumLoad):
         return Load.known(load, factor), None
     if given.per is None:
@@ -258,7 +254,10 @@ def _timing(given: VariableLoad, usual: Timing | None, factor: float) -> Timing 
         raise InputError(
             "between is the load between pulses. Give their duration, or leave it out."
         )
-    return timing._replace(rest=factor * given.between)
+    rest, fluctuation = factor * given.between, timing.fluctuation
+    return timing._replace(
+        rest=rest, fluctuation=fluctuation and fluctuation._replace(least=rest, gaussian=False)
+    )
 
 
 def checked_load(

@@ -4,11 +4,13 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import special, stats
+from scipy import signal, special, stats
 
 import bayes_extremes as bx
+from bayes_extremes.processes import Spectrum
 from bayes_extremes.reliability import Distribution, ReliabilityModel, VariableLoad, eimer
 
 STARTER = Path(__file__).parents[2] / "models" / "several_loads.toml"
@@ -100,7 +102,7 @@ def test_simulated_lives_under_three_held_loads(loss, survived):
         loss_per_year=loss,
         survived=f"{survived}y" if survived else None,
     )
-    assert_near_simulation(computed[0], ~standing[before], above=0.05 if loss else 0.0)
+    assert_near_simulation(computed[0], ~standing[before])
 
 
 def test_simulated_lives_with_periods_that_are_out_of_step():
@@ -128,8 +130,7 @@ def test_a_load_held_for_the_whole_life_meets_a_changing_resistance(loss):
     ]
     changing = {"remaining_strength": lambda age: 1 - loss * age}
     computed = probability("50y", resistance=lognormal(100, 10), load=loads, **changing)
-    # As in the simulated lives, a changing resistance may cost up to 5 % on the safe side.
-    assert 0.98 < computed[0] / (-r_weights @ np.expm1(stands) @ weights) < 1.05
+    assert computed[0] == pytest.approx(-r_weights @ np.expm1(stands) @ weights, rel=0.02)
 
 
 @pytest.mark.parametrize(("survived", "codes"), [("12y", ["not-renewed"]), ("10y", [])])
@@ -203,13 +204,49 @@ def test_a_fits_parameters_are_drawn_once_for_a_life(surge):
 
 
 def test_two_fitted_series_meet_as_the_shifted_records_do(surge):
-    """Shifted against itself, the record is an independent load with the same clusters."""
-    record = surge.model.data.record.values
-    sums = [record + np.roll(record, shift) for shift in range(50, record.size - 50, 7)]
+    """Shifted against itself, the record is an independent load with the same clusters.
+
+    The record stops at 0.82 and the fit does not, so each copy's highest peaks are drawn anew.
+    """
+    record, rng = surge.model.data.record.values, np.random.default_rng(1)
+    peaks = np.sort(record[signal.find_peaks(record, distance=7)[0]])[-30:]
+    levels, life = np.linspace(3, 0.2, 200), surge.maximum(f"{record.size * 15}h").per_draw
+    expected_peaks = [-life.log_cdf(level).mean() for level in levels]
+
+    def redrawn():
+        heights = np.interp(rng.exponential(size=30).cumsum()[::-1], expected_peaks, levels)
+        return np.where(record < peaks[0], record, np.interp(record, peaks, heights))
+
+    sums = [redrawn() + np.roll(redrawn(), shift) for shift in range(50, record.size - 50, 7)]
     months = np.array(sums)[:, : record.size // 49 * 49].reshape(-1, 49).max(axis=1)
     computed = probability(f"{49 * 15}h", resistance=0.9, load=[VariableLoad(surge, factor=1)] * 2)
-    # Rectangular pulses overstate the meeting of real peaks, by as much as the manual says.
-    assert 1 < computed[0] / np.mean(months > 0.9) < 3
+    assert 1 < computed[0] / np.mean(months > 0.9) < 1.5
+
+
+def test_seasons_that_coincide_are_counted():
+    """Both loads are severe in winter. Meetings spread over the year would be far too few."""
+    rng, days = np.random.default_rng(1), pd.date_range("1960", periods=60 * 365)
+    winter = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 15) / 365.25)
+
+    def simulated(count):
+        noise = signal.lfilter([0.8], [1, -0.6], rng.normal(size=(count, days.size)))
+        return 10 + 1.5 * winter + (1 + 0.3 * winter) * noise
+
+    fit = bx.LoadModel(pd.Series(simulated(1)[0], days)).fit(seed=1, progress=False)
+    years = (simulated(100) + simulated(100)).reshape(-1, 365).max(axis=1)
+    answer = ReliabilityModel(resistance=28.5, load=[VariableLoad(fit, factor=1)] * 2).assess("1y")
+    assert 1 < answer.failure_probability[0] / np.mean(years > 28.5) < 1.5
+
+
+def test_two_processes_meet_as_the_process_that_is_their_sum():
+    """Two equal Gaussian processes add up to one with the same period and twice the variance."""
+    sea = Spectrum.jonswap(hs=4, tp=8, gamma=1, omega_max=3)
+    record = sea.simulate(100_000, 0.5, seed=1)
+    fit = bx.ProcessModel(record, step=0.5, transform="none").fit(seed=1, progress=False)
+    level = 5 * np.sqrt(2) * record.std()
+    computed = probability("1h", resistance=level, load=[VariableLoad(fit, factor=1)] * 2)
+    rice = 3600 / sea.mean_period * np.exp(-(5**2) / 2)
+    assert computed[0] == pytest.approx(rice, rel=0.05)
 
 
 def test_a_short_pulse_meets_a_series_at_its_recorded_values(surge):
