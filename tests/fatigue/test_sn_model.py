@@ -4,8 +4,10 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from recovery import holds, sharp, standard_errors
 from scipy import integrate, stats
 
 import bayes_extremes as bx
@@ -24,8 +26,9 @@ def fitted(*table, curve="basquin", **options):
     return fit
 
 
-def holds(estimate, truth):
-    return abs(estimate.median - truth) < 3.3 * estimate.sd
+def log_likelihoods(cycles, median, sd, runout=False):
+    life = stats.norm(np.log(median), sd)
+    return np.where(runout, life.logsf(np.log(cycles)), life.logpdf(np.log(cycles)))
 
 
 def lives(seed, median, sd=0.3):
@@ -121,15 +124,29 @@ def test_design_life_is_the_classical_prediction_limit():
 def test_heavy_censoring_does_not_bend_the_line():
     cycles = lives(2, 2e6 * (STRESS / 100) ** -4, 0.5)
     fit = fitted(range=STRESS, cycles=np.minimum(cycles, 2e6), runout=cycles > 2e6)
-    assert holds(fit.parameters["slope"], 4) and holds(fit.parameters["log_life_sd"], 0.5)
+
+    def terms(slope, sd, millions):
+        median = 1e6 * millions * (STRESS / 100) ** -slope
+        return log_likelihoods(np.minimum(cycles, 2e6), median, sd, cycles > 2e6)
+
+    slope_error, sd_error, _ = standard_errors(terms, [4, 0.5, 2])
+    assert holds(fit.parameters["slope"], 4, error=slope_error)
+    assert holds(fit.parameters["log_life_sd"], 0.5, error=sd_error)
 
 
 def test_a_second_slope_is_needed_and_recovered():
     cycles = lives(3, 2e6 * (STRESS / 100) ** np.where(STRESS < 100, -9, -3))
     assert "poor-fit" in [item.code for item in fitted(range=STRESS, cycles=cycles).warnings]
     fit = fitted(range=STRESS, cycles=cycles, curve="two-slope")
-    for name, true in {"slope": 3, "second_slope": 9, "knee": 100}.items():
-        assert holds(fit.parameters[name], true)
+
+    def terms(slope, second_slope, knee, millions, sd):
+        median = 1e6 * millions * (STRESS / knee) ** -np.where(knee > STRESS, second_slope, slope)
+        return log_likelihoods(cycles, median, sd)
+
+    truth = {"slope": 3, "second_slope": 9, "knee": 100}
+    errors = standard_errors(terms, [*truth.values(), 2, 0.3])
+    for (name, true), error in zip(truth.items(), errors[:3], strict=True):
+        assert holds(fit.parameters[name], true, error=error)
     assert np.median(fit.curve.median_life(range=65)) == pytest.approx(fit.life(range=65).median)
 
 
@@ -137,18 +154,34 @@ def test_a_fatigue_limit_is_recovered():
     cycles = lives(4, 2e5 * (STRESS / 100) ** -4)
     out = lives(5, 80, 0.1) > STRESS
     fit = fitted(range=STRESS, cycles=np.where(out, 1e7, cycles), runout=out, curve="limit")
-    assert holds(fit.parameters["limit"], 80) and holds(fit.parameters["slope"], 4)
+    limit_error, low_limit_error = standard_errors(  # of a probit fit to which specimens broke
+        lambda limit, sd: stats.norm.logcdf(np.log(STRESS / limit) / np.where(out, -sd, sd)),
+        [80, 0.1],
+        lambda limit, sd: [limit, limit * np.exp(-1.645 * sd)],
+    )
+    slope_error = 0.3 / np.log(STRESS[~out]).std() / np.sqrt(np.sum(~out))
+    assert holds(fit.parameters["limit"], 80, error=limit_error)
+    assert holds(fit.parameters["slope"], 4, error=slope_error)
     assert fit.life(range=70).median == fit.design_life(range=50) == np.inf
-    assert holds(fit.strength(1e8, probability=0.05), 80 * np.exp(-0.1645))
+    assert holds(fit.strength(1e8, probability=0.05), 80 * np.exp(-0.1645), error=low_limit_error)
 
 
 @pytest.mark.shared
 def test_the_laminate_panel_sits_on_maximum_likelihood(shared_data):
     columns = {"amplitude": "stress_MPa", "cycles": "life_kilocycles", "runout": "runout"}
     fit = fitted(shared_data / "sn_laminate_panel.csv", **columns)
-    found = [fit.parameters["slope"], fit.parameters["log_life_sd"], fit.life(amplitude=300)]
-    for estimate, published in zip(found, [16.05, 0.5225, 2.461e6], strict=True):
+    estimates = [fit.parameters["slope"], fit.parameters["log_life_sd"], fit.life(amplitude=300)]
+    stress, kilocycles, runout = (
+        pd.read_csv(shared_data / "sn_laminate_panel.csv")[x] for x in columns.values()
+    )
+
+    def terms(slope, sd, millions):
+        return log_likelihoods(kilocycles, 1e3 * millions * (stress / 300) ** -slope, sd, runout)
+
+    errors = standard_errors(terms, [16.05, 0.5225, 2.461]) * [1, 1, 1e6]
+    for estimate, published, error in zip(estimates, [16.05, 0.5225, 2.461e6], errors, strict=True):
         assert estimate.median == pytest.approx(published, abs=0.25 * estimate.sd)
+        assert sharp(estimate.sd, error)
 
 
 @pytest.mark.shared
@@ -168,6 +201,8 @@ def test_the_random_limit_is_pascual_and_meekers(shared_data):
         life = fit.life(amplitude=stress, probability=0.05)
         assert np.exp(exact.log_lives(stress, 0.05)) == pytest.approx(1000 * kilocycles, rel=0.02)
         assert life.median == pytest.approx(1000 * kilocycles, abs=0.75 * life.sd)
+        # The 25 tests at this stress alone, with the straight line's scatter, give this error.
+        assert sharp(life.sd / life.median, 0.5225 * np.sqrt((1 + 1.645**2 / 2) / 25))
     assert fit.life(amplitude=150).median == np.inf > fit.curve.median_life(amplitude=150).max()
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from recovery import holds, level_error
 from scipy import optimize, special, stats
 
 import bayes_extremes as bx
@@ -89,7 +90,10 @@ def test_a_heavy_or_bounded_tail_shows_itself(xi):
     fit = fitted(tail.rvs(4000, random_state=1), per_year=400)
     level = fit.return_level("100y")
     truth = tail.isf(1 / 40_000)
-    assert abs(level.median - truth) < 3.3 * level.sd < truth
+    error = level_error(peaks=80, scale=0.02**-xi, xi=xi, per_period=800)  # of the highest 2 %
+    # Forms without a bound stay in the average, so it cannot beat an exponential tail's error.
+    error = max(error, 0.02**-xi * np.hypot(1, np.log(800)) / np.sqrt(80))
+    assert holds(level, truth, error=error) and 3.3 * level.sd < truth
     assert np.mean([form.draws["xi"].mean() for form in fit.forms[:2]]) == pytest.approx(
         xi, abs=0.08
     )

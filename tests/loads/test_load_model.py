@@ -4,10 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from recovery import holds, level_error, sharp, spectral_errors, standard_errors
 from scipy import integrate, optimize, special, stats
 
 import bayes_extremes as bx
 from bayes_extremes.loads import simulate_marks
+
+# A textbook analysis of `daily` takes the clusters in its highest 2 %, about three in a year.
+PEAKS, PEAK_SCALE = 0.4 * 0.02 * 60 * 365, 10 * 0.02**-0.1
+XI_ERROR, THETA_ERROR = 1.1 / np.sqrt(PEAKS), 0.4 * np.sqrt(0.6 / PEAKS)
 
 
 def fitted(*table, **options):
@@ -16,11 +21,6 @@ def fitted(*table, **options):
 
 def codes(result):
     return {item.code for item in result.warnings}
-
-
-def holds(estimate, truth):
-    """Within about the 99.9 % interval, which a right model very rarely misses."""
-    return abs(estimate.median - truth) < 3.3 * estimate.sd
 
 
 @pytest.fixture(scope="module")
@@ -33,18 +33,32 @@ def true_level(expected_per_year):
     return stats.genpareto(0.1, scale=10).isf(expected_per_year / (0.4 * 365))
 
 
+def error_of_level(expected_per_year, peaks=PEAKS):
+    return level_error(
+        peaks=peaks, scale=PEAK_SCALE, xi=0.1, per_period=PEAKS / 60 / expected_per_year
+    )
+
+
+def holds_level(estimate, expected_per_year, peaks=PEAKS):
+    return holds(
+        estimate, true_level(expected_per_year), error=error_of_level(expected_per_year, peaks)
+    )
+
+
 @pytest.mark.parametrize("tail", ["peaks", "all"])
 def test_theta_counts_once(daily, tail):
     fit = fitted(daily, per_year=365, tail=tail)
     assert fit.diagnostics.converged and not fit.warnings
-    assert holds(fit.parameters["theta"], 0.4) and holds(fit.parameters["xi"], 0.1)
+    assert holds(fit.parameters["theta"], 0.4, error=THETA_ERROR)
+    assert holds(fit.parameters["xi"], 0.1, error=XI_ERROR)
     for years in (1, 5, 100):
-        assert holds(fit.return_level(f"{years}y"), true_level(1 / years))
+        assert holds_level(fit.return_level(f"{years}y"), 1 / years)
     # The one-year level is sharp enough to tell theta from 1 and from theta squared.
-    assert not holds(fit.return_level("1y"), true_level(0.4))
-    assert not holds(fit.return_level("1y"), true_level(1 / 0.4))
-    assert holds(fit.return_level("1y", independent=True), true_level(0.4))
-    assert holds(fit.maximum("1y").level(0.5), np.median(daily.reshape(60, 365).max(axis=1)))
+    level = fit.return_level("1y")
+    assert all(abs(level.median - true_level(rate)) > 3.3 * level.sd for rate in (0.4, 1 / 0.4))
+    assert holds_level(fit.return_level("1y", independent=True), 0.4)
+    seen = np.median(daily.reshape(60, 365).max(axis=1))
+    assert holds(fit.maximum("1y").level(0.5), seen, error=error_of_level(np.log(2)))
 
 
 def test_posterior_matches_a_grid_at_the_supports_edge():
@@ -57,8 +71,10 @@ def test_posterior_matches_a_grid_at_the_supports_edge():
     logs += sum(fit.model.priors[k].to_scipy().logpdf(v) for k, v in [("xi", xi), ("scale", scale)])
     assert fit.diagnostics.divergences == 0 and fit.diagnostics.attempts == 1
     for name, grid in [("xi", xi), ("scale", scale)]:
-        found = fit.parameters[name]
-        assert found.mean == pytest.approx((special.softmax(logs) * grid).sum(), abs=0.1 * found.sd)
+        estimate, weights = fit.parameters[name], special.softmax(logs)
+        mean = (weights * grid).sum()
+        assert estimate.mean == pytest.approx(mean, abs=0.1 * estimate.sd)
+        assert estimate.sd == pytest.approx(np.sqrt((weights * (grid - mean) ** 2).sum()), rel=0.15)
 
 
 def test_predictions_match_scipy_draw_by_draw(bundled):
@@ -111,14 +127,17 @@ def test_units_do_not_change_the_answer(surge, bundled):
 def test_missing_values_do_not_lower_the_rate(daily, stretch):
     blank = np.random.default_rng(0).random(daily.size) < 0.5
     fit = fitted(np.where(blank[np.arange(daily.size) // stretch], np.nan, daily), per_year=365)
-    assert holds(fit.return_level("2y"), true_level(0.5))
-    assert holds(fit.parameters["exceedances_per_year"], 365 * fit.model.data.tail.share)
+    assert holds_level(fit.return_level("2y"), 0.5, peaks=PEAKS / 2)
+    rate = 365 * fit.model.data.tail.share
+    # Thirty years are left, and geometric clusters raise a count's variance by (2 - theta) / theta.
+    assert holds(fit.parameters["exceedances_per_year"], rate, error=np.sqrt(4 * rate / 30))
 
 
 def test_coarse_rounding_does_not_bias_the_fit(daily):
     fit = fitted(np.round(daily / 15) * 15, per_year=365)
     assert fit.diagnostics.converged and "poor-fit" not in codes(fit)
-    assert holds(fit.return_level("1y"), true_level(1)) and holds(fit.parameters["xi"], 0.1)
+    assert holds_level(fit.return_level("1y"), 1)
+    assert holds(fit.parameters["xi"], 0.1, error=XI_ERROR)
 
 
 def test_a_trend_is_noticed_recovered_and_carried_forward(daily):
@@ -126,29 +145,44 @@ def test_a_trend_is_noticed_recovered_and_carried_forward(daily):
     rising = daily + 0.5 * years
     assert "unmodelled-trend" in codes(fitted(rising, per_year=365))
     fit = fitted(rising, per_year=365, trend="location")
-    assert fit.diagnostics.converged and holds(fit.parameters["location_trend"], 0.5)
-    assert holds(fit.return_level("2y"), true_level(0.5) + 30)
-    assert holds(fit.return_level("2y", start="100y"), true_level(0.5) + 50)
+    slope_error = PEAK_SCALE / np.sqrt(PEAKS) / years.std()  # that of the threshold's own slope
+    assert fit.diagnostics.converged
+    assert holds(fit.parameters["location_trend"], 0.5, error=slope_error)
+    for start, year in [(None, 60), ("100y", 100)]:
+        error = np.hypot(error_of_level(0.5), (year - 30) * slope_error)
+        assert holds(fit.return_level("2y", start=start), true_level(0.5) + year / 2, error=error)
     future = simulate_marks(400 * 7300, theta=0.4, scale=10, xi=0.1, threshold=0, seed=4)
     maxima = (future.reshape(400, 7300) + 0.5 * (60 + np.arange(7300) / 365)).max(axis=1)
     life = fit.maximum("20y")
-    assert holds(life.level(0.5), np.median(maxima)) and "trend-extrapolated" in codes(life)
+    error = np.hypot(error_of_level(np.log(2) / 20), 40 * slope_error)
+    assert holds(life.level(0.5), np.median(maxima), error=error)
+    assert "trend-extrapolated" in codes(life)
 
 
 def test_a_covariate_in_location_and_scale_of_maxima():
     rng = np.random.default_rng(1)
     c = rng.uniform(10, 14, 300)
 
-    def law(c):
-        return stats.genextreme(0.15, 50 + 3 * c, 4 * np.exp(0.2 * (c - 12)))
+    def gev(c, xi, slope, growth, location, scale):
+        return stats.genextreme(-xi, location + slope * c, scale * np.exp(growth * (c - 12)))
 
-    fit = fitted(law(c).rvs(random_state=rng), per_year=1, covariate=c, trend="both")
-    assert fit.diagnostics.converged and holds(fit.parameters["xi"], -0.15)
-    assert holds(fit.parameters["location_trend"], 3) and holds(fit.parameters["scale_trend"], 0.2)
-    assert holds(fit.return_level("20y", covariate=14), law(14).isf(0.05))
-    assert holds(fit.maximum("1y").exceedance_probability(100), law(c).sf(100).mean())
-    path = law(np.linspace(10.1, 13.9, 20)).cdf(108).prod()
-    assert holds(fit.maximum("20y", covariate=(10, 14)).exceedance_probability(108), 1 - path)
+    def quantities(*given):
+        path = gev(np.linspace(10.1, 13.9, 20), *given).cdf(108).prod()
+        return [*given[:3], gev(14, *given).isf(0.05), gev(c, *given).sf(100).mean(), 1 - path]
+
+    truth = [-0.15, 3, 0.2, 50, 4]
+    maxima = gev(c, *truth).rvs(random_state=rng)
+    fit = fitted(maxima, per_year=1, covariate=c, trend="both")
+    assert fit.diagnostics.converged
+    estimates = [
+        *(fit.parameters[name] for name in ("xi", "location_trend", "scale_trend")),
+        fit.return_level("20y", covariate=14),
+        fit.maximum("1y").exceedance_probability(100),
+        fit.maximum("20y", covariate=(10, 14)).exceedance_probability(108),
+    ]
+    errors = standard_errors(lambda *given: gev(c, *given).logpdf(maxima), truth, quantities)
+    for estimate, true, error in zip(estimates, quantities(*truth), errors, strict=True):
+        assert holds(estimate, true, error=error)
 
 
 def test_a_heavy_tail_has_no_mean():
@@ -187,9 +221,16 @@ def test_annual_maxima_sit_on_maximum_likelihood(shared_data):
     columns = {"value": "water_level_m_NAVD88", "time": "time_GMT"}
     wide = {"xi": "Normal(mu=0, sigma=0.3)"}
     fit = fitted(shared_data / "battery_annual_max.csv", **columns, priors=wide)
-    for years, published in [(2, 1.409), (10, 1.803), (100, 2.671)]:
+    maxima = pd.read_csv(shared_data / "battery_annual_max.csv")[columns["value"]].dropna()
+    errors = standard_errors(
+        lambda *given: stats.genextreme.logpdf(maxima, *given),
+        stats.genextreme.fit(maxima),
+        lambda *given: stats.genextreme.isf([0.5, 0.1, 0.01], *given),
+    )
+    for years, published, error in zip([2, 10, 100], [1.409, 1.803, 2.671], errors, strict=True):
         level = fit.return_level(f"{years}y")
         assert level.median == pytest.approx(published, abs=0.3 * level.sd)
+        assert sharp(level.sd, error)
     with pytest.raises(bx.InputError, match="longer than a block"):
         fit.return_level("1y")
 
@@ -198,9 +239,22 @@ def test_annual_maxima_sit_on_maximum_likelihood(shared_data):
 def test_the_simulated_year_is_recovered(shared_data):
     table = shared_data / "simulated_bridge_year.csv"
     fit = fitted(table, value="peak_microstrain", time="time", threshold=85)
-    truth = {"scale": 14, "xi": 0.05, "theta": 0.75, "cox_mu": 0.53, "cox_sigma": 0.56}
-    for name, value in (truth | {"cox_tau_hours": 19.4}).items():
-        assert holds(fit.parameters[name], value), name
+    hours, per_hour = 8766, np.exp(0.53 + 0.56**2 / 2)
+    clusters, omega = 0.75 * per_hour * hours, 2 * np.pi * np.arange(1, hours // 2) / hours
+
+    def log_counts(sigma, tau):  # the spectrum of the log intensity, and Poisson noise
+        return 2 * sigma**2 * tau / (1 + (omega * tau) ** 2) + 1 / per_hour
+
+    sigma_error, tau_error = spectral_errors(log_counts, [0.56, 19.4])
+    for name, value, error in [
+        ("scale", 14, 14 * np.sqrt(2 * 1.05 / clusters)),
+        ("xi", 0.05, 1.05 / np.sqrt(clusters)),
+        ("theta", 0.75, 0.75 * np.sqrt(0.25 / (0.02 * clusters))),  # from the highest 2 %
+        ("cox_mu", 0.53, np.sqrt(log_counts(0.56, 19.4)[0] / hours)),
+        ("cox_sigma", 0.56, sigma_error),
+        ("cox_tau_hours", 19.4, tau_error),
+    ]:
+        assert holds(fit.parameters[name], value, error=error), name
     assert fit.diagnostics.converged and not fit.warnings
 
 
@@ -218,6 +272,13 @@ def test_a_daily_cycle_in_the_arrivals_is_recovered():
     model = bx.LoadModel(pd.Series(rng.exponential(size=hours.size), times), cycles="daily")
     fit = model.fit(seed=1, progress=False)
     assert fit.diagnostics.converged
-    for name, true in [("cox_daily_cos1", 0.8), ("cox_daily_sin1", 0), ("cox_mu", 0.7)]:
+    # A cycle's error comes from the spectrum of the log intensity, with its Poisson noise.
+    spectrum = 2 * 0.3**2 * 20 / (1 + (20 * 2 * np.pi / 24) ** 2) + 336 / hours.size
+    for name, true, error in [
+        ("cox_daily_cos1", 0.8, np.sqrt(2 * spectrum / 336)),
+        ("cox_daily_sin1", 0, np.sqrt(2 * spectrum / 336)),
+        ("cox_mu", 0.7, 0.3),  # two weeks cannot fix tau, so they may be one draw of the intensity
+    ]:
+        assert sharp(fit.parameters[name].sd, error), name
         assert fit.parameters[name].mean == pytest.approx(true, abs=3 * fit.parameters[name].sd)
     assert fit.parameters["cox_daily_cos1"].sd < 0.15

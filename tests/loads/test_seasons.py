@@ -1,10 +1,12 @@
 """Months and directions, against the simulated process that made the record."""
 
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from recovery import holds, level_error
 from scipy import optimize, stats
 
 import bayes_extremes as bx
@@ -21,6 +23,12 @@ def daily(dates):
 
 def true_level(dates, years):
     return optimize.brentq(lambda x: daily(dates).sf(x).sum() - 1 / years, 0, 100)
+
+
+def holds_in_part(level, truth, scale):
+    """A month or sector has 600 days, and the highest tenth of those alone give this error."""
+    error = level_error(peaks=60, scale=scale, xi=0, per_period=60)
+    return holds(SimpleNamespace(**level), truth, error=error)
 
 
 def codes(result):
@@ -42,7 +50,8 @@ def test_each_month_has_its_own_level(by_month):
     assert [row["name"] for row in table][::6] == ["January", "July"]
     for month, row in enumerate(table, 1):
         level, truth = row["return_levels"][0]["level"], true_level(YEAR[YEAR.month == month], 20)
-        assert abs(level["median"] - truth) < 3.3 * level["sd"] < 0.25 * truth
+        scale = daily(YEAR[YEAR.month == month]).std().mean() * np.sqrt(6) / np.pi
+        assert holds_in_part(level, truth, scale) and 3.3 * level["sd"] < 0.25 * truth
 
 
 def test_the_months_add_up_to_the_year(by_month):
@@ -90,7 +99,7 @@ def test_each_sector_has_its_own_level():
             row["return_levels"][0]["level"],
             scale(30 * sector) * np.log(20 * 365.25 / 12),
         )
-        assert abs(level["median"] - truth) < 3.3 * level["sd"] < 0.45 * truth
+        assert holds_in_part(level, truth, scale(30 * sector)) and 3.3 * level["sd"] < 0.45 * truth
         assert level["median"] < whole
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from recovery import holds, spectral_errors
 from scipy import signal, special
 
 import bayes_extremes as bx
@@ -28,8 +29,16 @@ def codes(result):
     return {item.code for item in result.warnings}
 
 
-def holds(estimate, truth):
-    return abs(estimate.median - truth) < 3.3 * estimate.sd
+def oscillator_errors(count, step, *truth):
+    """Of the sd, damping, period and share of white noise, from so many aliased samples."""
+    omega = 2 * np.pi / step * (np.arange(1, count // 2) / count + np.arange(-10, 11)[:, None])
+
+    def density(std, damping, period, noise):
+        ratio = omega * period / (2 * np.pi)
+        peak = 2 * damping * period / np.pi / ((1 - ratio**2) ** 2 + (2 * damping * ratio) ** 2)
+        return std**2 * (peak.sum(axis=0) + noise * step)
+
+    return spectral_errors(density, truth)
 
 
 def autoregression(count, seed):
@@ -53,13 +62,26 @@ def test_expected_bands_are_the_mean_periodogram_of_a_gappy_record():
     ids=["two peaks", "narrow band"],
 )
 def test_the_flexible_spectrum_recovers_the_truth(spectrum, step):
-    fit = fitted(100 + spectrum.simulate(20_000, step, seed=2), step=step)
+    record = spectrum.simulate(20_000, step, seed=2)
+    fit = fitted(100 + record, step=step)
     assert not fit.warnings
-    assert holds(fit.parameters["std"], spectrum.std)
-    assert holds(fit.parameters["mean_period_seconds"], spectrum.mean_period)
-    assert holds(fit.upcrossing_rate(102), GaussianProcess(spectrum, 100).upcrossing_rate(102))
-    maxima = 100 + spectrum.simulate(1000, step, size=1000, seed=3).max(axis=1)
-    assert holds(fit.maximum(1000).level(0.2), np.quantile(maxima, 0.8))
+    # Each ordinate's share of the moments m0 and m2. Its variance is half of its mean square.
+    frequency, power = signal.periodogram(record, window="hann")
+    m0, m2 = (x / x.sum() for x in (power, frequency**2 * power))
+
+    def holds_by_moments(estimate, truth, change):
+        # A Hann window leaves the ordinates' mean squares as they are, and stops their leakage.
+        return holds(estimate, truth, error=np.sqrt(change @ change / 2))
+
+    std, period = spectrum.std, spectrum.mean_period
+    assert holds_by_moments(fit.parameters["std"], std, std * m0 / 2)
+    assert holds_by_moments(fit.parameters["mean_period_seconds"], period, period * (m0 - m2) / 2)
+    rate = GaussianProcess(spectrum, 100).upcrossing_rate(102)
+    assert holds_by_moments(
+        fit.upcrossing_rate(102), rate, rate * (m2 - m0 + (2 / std) ** 2 * m0) / 2
+    )
+    crest = np.quantile(spectrum.simulate(1000, step, size=1000, seed=3).max(axis=1), 0.8)
+    assert holds_by_moments(fit.maximum(1000).level(0.2), 100 + crest, crest * m0 / 2)
 
 
 def test_the_sd_of_std_is_that_between_records():
@@ -72,14 +94,16 @@ def test_a_parametric_fit_sees_through_aliasing_and_noise():
     # Two and a half samples per wave: a fifth of the energy is folded.
     clean = Spectrum.oscillator(0.4).simulate(100_000, 0.1, seed=5)[::25]
     fit = fitted(clean, step=2.5, spectrum="oscillator")
-    assert holds(fit.parameters["damping"], 0.4) and holds(
-        fit.parameters["mean_period_seconds"], 2 * np.pi
-    )
+    _, damping_error, period_error, _ = oscillator_errors(clean.size, 2.5, 1, 0.4, 2 * np.pi, 0)
+    assert holds(fit.parameters["damping"], 0.4, error=damping_error)
+    assert holds(fit.parameters["mean_period_seconds"], 2 * np.pi, error=period_error)
     fast = Spectrum.oscillator(0.05).simulate(20_000, 0.2, seed=6)
     noisy = fitted(
         fast + np.random.default_rng(0).normal(0, 0.5, fast.size), step=0.2, spectrum="oscillator"
     )
-    assert holds(noisy.parameters["std"], 1.0) and holds(noisy.parameters["noise"], 0.25)
+    std_error, _, _, noise_error = oscillator_errors(fast.size, 0.2, 1, 0.05, 2 * np.pi, 0.25)
+    assert holds(noisy.parameters["std"], 1.0, error=std_error)
+    assert holds(noisy.parameters["noise"], 0.25, error=noise_error)
     two_peaks = (SEA + Spectrum.jonswap(5, 25, 6, 3)).simulate(20_000, 0.5, seed=1)
     assert "poor-fit" in codes(
         bx.ProcessModel(two_peaks, step=0.5, spectrum="oscillator").fit(seed=1)
@@ -101,14 +125,15 @@ def test_a_skewed_record_is_transformed_unless_a_gaussian_is_asked_for(tmp_path)
         return np.exp(x / 9)
 
     record = skewed(SEA.simulate(40_000, 0.5, seed=7))
-    true = np.median(skewed(SEA.simulate(3600, 0.25, size=400, seed=8).max(axis=1)))
+    maxima = skewed(SEA.simulate(3600, 0.25, size=400, seed=8).max(axis=1))
+    true, error = np.median(maxima), maxima.std() / np.sqrt(11)  # the record has eleven such hours
     gaussian, mended, default = (
         fitted(record, step=0.5, transform=name) for name in ("none", "hermite", None)
     )
     assert (
         "non-gaussian" in codes(gaussian) and gaussian.maximum("1h").level(0.5).upper < 0.92 * true
     )
-    assert not mended.warnings and holds(mended.maximum("1h").level(0.5), true)
+    assert not mended.warnings and holds(mended.maximum("1h").level(0.5), true, error=error)
     level, alone = (fit.maximum("1h").level(0.5) for fit in (default, mended))
     assert not default.warnings and default.forms[1].weight > 0.99
     assert level.median == pytest.approx(true, rel=0.03)

@@ -5,6 +5,7 @@ import pandas as pd
 import pymc as pm
 import pytest
 from numpy.testing import assert_allclose
+from recovery import sharp, standard_errors
 from scipy import optimize, special, stats
 
 import bayes_extremes as bx
@@ -104,7 +105,9 @@ def test_prior_draws_follow_the_printed_priors(beams):
         ("weibull", "normal", ["shape", "unit_scale"], [5.588, 4.778], -227.74),
     ],
 )
-def test_fibres_match_maximum_likelihood(fibres, law, marginal, names, published, log_likelihood):
+def test_fibres_match_maximum_likelihood(
+    fibres, bundled, law, marginal, names, published, log_likelihood
+):
     fit = fibres.model.with_law(law, marginal=marginal).fit(seed=2, progress=False)
     totals = fit.with_log_likelihood().idata["log_likelihood"]["strength"].sum("row")
     assert fit.diagnostics.converged
@@ -113,7 +116,20 @@ def test_fibres_match_maximum_likelihood(fibres, law, marginal, names, published
         totals = totals.where(fit.idata["posterior"]["gamma"] < 7)
     assert log_likelihood - 0.05 < totals.max() < log_likelihood + 0.006
     for name, value in zip(names, published, strict=True):
-        assert abs(fit.parameters[name].median - value) < 0.5 * fit.parameters[name].sd
+        estimate = fit.parameters[name]
+        assert abs(estimate.median - value) < 0.5 * estimate.sd
+        if name in fit.model.priors:
+            low, high = fit.model.priors[name].to_scipy().ppf([0.025, 0.975])
+            assert estimate.upper - estimate.lower < high - low
+    if law == "weibull":
+        length, x = pd.read_csv(bundled / "carbon_fibres.csv").to_numpy().T
+        errors = standard_errors(
+            lambda shape, scale: stats.weibull_min.logpdf(
+                x, shape, 0, scale / length ** (1 / shape)
+            ),
+            published,
+        )
+        assert all(map(sharp, (fit.parameters[name].sd for name in names), errors))
     assert fit.loo().elpd == pytest.approx(log_likelihood - len(names), abs=1.0)
 
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from recovery import sharp, standard_errors
 from scipy import optimize, stats
 
 import bayes_extremes as bx
@@ -244,19 +245,23 @@ def test_competing_populations_match_maximum_likelihood():
         np.arange(count) % 3, np.array(["volume", "surface"])[apart.argmin(axis=0)], ""
     )
 
-    def cost(logs):
-        shapes, scales = np.exp(logs).reshape(2, 2, 1)
+    def terms(*parameters):
+        shapes, scales = np.reshape(parameters, (2, 2, 1))
         hazards = (strength / scales) ** shapes
         rates = shapes * hazards / strength * [origin != "surface", origin != "volume"]
-        return hazards.sum() - np.log(rates.sum(axis=0)[~held]).sum()
+        return np.log(np.where(held, 1.0, rates.sum(axis=0))) - hazards.sum(axis=0)
 
-    best = np.exp(optimize.minimize(cost, np.log([10, 10, 400, 400])).x)
+    best = np.exp(
+        optimize.minimize(lambda x: -terms(*np.exp(x)).sum(), np.log([10, 10, 400, 400])).x
+    )
     options = {"flaws": "both", "origin": origin, "censored": held}
     fit = bx.StrengthModel(strength=strength, length=40, width=4, depth=3, **options).fit(
         seed=1, progress=False
     )
     assert fit.diagnostics.converged and not codes(fit) & {"few-origins", "poor-fit"}
-    for name, value in zip(["shape", "surface_shape", "scale", "surface_scale"], best, strict=True):
+    names = ["shape", "surface_shape", "scale", "surface_scale"]
+    for name, value, error in zip(names, best, standard_errors(terms, best), strict=True):
+        assert sharp(fit.draws(name).std(), error)
         assert abs(np.median(fit.draws(name)) - value) < 0.5 * fit.draws(name).std()
     cells = {"volume": [480, 0], "area": [0, 560], "stress": [350, 350]}
     part, hazards = fit.predict(field=cells).part, (350 / best[2:]) ** best[:2]
