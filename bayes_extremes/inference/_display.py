@@ -29,7 +29,8 @@ def labelled(name: str, unit: str | None) -> str:
 def sentence(clauses: Iterable[str], unit: str | None) -> str:
     """Clauses as one sentence, which says so if their numbers have no known ``unit``."""
     text = "; ".join(filter(None, clauses))
-    return text and f"{text[0].upper()}{text[1:]}{'' if unit else ', in the unit of the data'}."
+    remark = "" if unit else " (values are in the unit of the data)"
+    return text and f"{text[0].upper()}{text[1:]}{remark}."
 
 
 def facts_table(title: str, facts: Mapping[str, str]) -> Table:

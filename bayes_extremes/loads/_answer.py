@@ -114,7 +114,7 @@ class LoadAnswer(Answer):
         )
         return [CodedWarning("below-zero", message)]
 
-    @property
+    @cached_property
     def headline(self) -> str:
         """The longest period's return level and the longest life's design load, in one sentence."""
         asked, record = self._asked, self.fit.model.data.record

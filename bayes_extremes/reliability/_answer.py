@@ -316,7 +316,8 @@ class ReliabilityAnswer(Answer):
                 f"{result['reliability_index']:.2f}",
             ]
             rows.append(head + intervals * fitted)
-        columns = ["Life", "Failure probability", "Index", "95 % interval", "Interval of the index"]
+        columns = ["Life", "Failure probability", "Index"]
+        columns += ["95 % interval of the probability", "95 % interval of the index"]
         note = "The probability is predictive: it includes the uncertainty of every fit. " * fitted
         error = "under 0.1" if risk.error < 1e-3 else f"about {number(100 * risk.error, 1)}"
         note += f"The numerical error is {error} % of the probability."
