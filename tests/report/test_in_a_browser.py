@@ -37,7 +37,7 @@ def browser():
 
 @pytest.mark.parametrize("kind", COMMANDS)
 def test_figures_show_and_nothing_is_requested(browser, command, tmp_path, kind):
-    command(*COMMANDS[kind], "--out", tmp_path)
+    status = command(*COMMANDS[kind], "--out", tmp_path)[0]
     (path,) = tmp_path.glob("*.html")
     page, requests, complaints = browser.new_page(offline=True), [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -46,8 +46,8 @@ def test_figures_show_and_nothing_is_requested(browser, command, tmp_path, kind)
     headline = page.locator(".headline").inner_text()
     assert headline.endswith(".") and ". " not in headline and any(map(str.isdigit, headline))
     for folded in page.locator("details").all():
-        assert "converged" in folded.inner_text() and not folded.locator("table").is_visible()
-        folded.locator("summary").click()
+        assert folded.locator("table").is_visible() == (status == 3)  # open unless it converged
+        folded.evaluate("element => element.open = true")
     colours = [image.evaluate(COLOURS) for image in page.locator("img").all()]
     assert colours and min(colours) > 20
     assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]

@@ -25,6 +25,7 @@ def test_page_is_self_contained_and_puts_the_answer_first(fibres, tmp_path):
     ]
     places = [page.index(text) for text in order]
     assert places == sorted(places)
+    assert "<details>" in page and "The sampler converged" in page
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)', page))
     images = [base64.b64decode(data) for data in re.findall(r'base64,([^"]*)', page)]
     assert len(images) == 5 and all(b"<svg" in image for image in images)
