@@ -47,7 +47,7 @@ def _equivalent_when_bent(
     start: Array, join: Array, table: Array, hazard: Array, mu: Array, *rows: Array
 ) -> Array:
     """Invert `Strengths.log_probability` below the join, by the secant method from ``start``."""
-    equivalent, before, last, slope = start, start, start, 1.0
+    equivalent, before, last, slope = start, start, start, np.ones_like(start)
     for turn in range(30):
         tangent = tangent_stress(equivalent, join)
         miss = evaluate(strength_at_hazard, table, hazard, mu + tangent - equivalent, *rows)
@@ -153,7 +153,7 @@ class Strengths:
         # Take the plain normal field that has the same level and steepness at the peak stress.
         equivalent = np.maximum(self.linear(stress), -1e200)
         tangent = tangent_stress(equivalent, self.join)
-        mu = mu + tangent - equivalent
+        mu = np.asarray(mu) + tangent - equivalent
         logs = evaluate(strength_log_probability, self.table, tangent, mu, *rows, which)
         if np.any(density := np.equal(which, DENSITY)):
             logs += density * np.log(np.divide(tangent, stress))
