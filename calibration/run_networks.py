@@ -16,7 +16,7 @@ from bayes_extremes.loads.network import _data, _results
 
 SITES, YEARS, SCORED = 20, 5, 2
 # The mean shape, the share of days with the region's weather, and whether that is allowed for.
-# The ordinary days suggest a shape near -0.09, so the last cases test a prior that is wrong.
+# The ordinary days suggest a shape near -0.11, so the last cases test a prior that is wrong.
 CASES = [
     (-0.08, 0.9, True),
     (0.0, 0.0, True),

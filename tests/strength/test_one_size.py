@@ -69,14 +69,15 @@ def test_the_number_to_design_with_comes_first(cores, command, tmp_path):
         tmp_path / "report.html"
     ).read_text(encoding="utf-8")
     _, out, _ = command("predict", tmp_path / "fit.nc", "--code", "en1990")
-    assert out.index("By the code") < out.index("29.4") < out.index("Predictive 5 %")
+    assert "characteristic strength is 29.4 MPa" in out.splitlines()[1]
+    assert out.index("By the code") < out.index("Predictive 5 %")
     assert "Design with" not in out
 
 
 def test_a_batch_table_does_not_call_the_estimate_characteristic(cores):
     summary = json.loads(cores(3, "--json")[1])
     comparison = Comparison("cores.toml", [Outcome("slab", summary)])
-    shown = ["predictive 5 % strength, as tested", "estimated 5 % fractile, as tested"]
+    shown = ["predictive 5 % strength, as tested (MPa)", "estimated 5 % fractile, as tested (MPa)"]
     assert list(comparison.table(most=2).columns[1:3]) == shown
     assert "characteristic strength, as tested" in comparison.csv()
 
