@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from bayes_extremes.fatigue._data import SNData
+from bayes_extremes.fatigue._data import AVERAGED_CURVES, SNData
 from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.inference.internal import POSITIVE, FittedForm, Parameter, Prior
 from bayes_extremes.ops.internal import Array
@@ -101,7 +101,7 @@ def averaged_forms(data: SNData) -> list[SNData]:
     """The data as each form sees them, the lognormal line first."""
     return [
         replace(data, curve=curve, weibull=weibull, averaged=False)
-        for curve in (_STRAIGHT if data.straight else _PRIOR_WEIGHTS)
+        for curve in (_STRAIGHT if data.straight else AVERAGED_CURVES)
         for weibull in (False, True)
     ]
 
