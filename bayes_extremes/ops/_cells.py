@@ -77,6 +77,75 @@ def quadrature_points(
 
 
 @kernel
+def centre_gradients(places: Array, cells: Indices, values: Array, derivatives: Array) -> Array:
+    """The gradient of each column of nodal values, with axes for cell, column and direction.
+
+    ``derivatives[node, axis]`` are those of the shape functions at the centre of a face or a solid.
+    """
+    (nodes, axes), columns = derivatives.shape, values.shape[1]
+    gradients = np.zeros((len(cells), columns, 3))
+    t, dual = np.empty((3, 3 + columns)), np.empty((3, 3))
+    for i in range(len(cells)):
+        t[:] = 0.0  # each axis has its tangent, and then the values' derivatives
+        for n in range(nodes):
+            node = cells[i, n]
+            for axis in range(axes):
+                d = derivatives[n, axis]
+                for k in range(3):
+                    t[axis, k] += d * places[node, k]
+                for k in range(columns):
+                    t[axis, 3 + k] += d * values[node, k]
+        for axis in (2, 0, 1):
+            a, b = (axis + 1) % 3, (axis + 2) % 3
+            for k in range(3):
+                m, n = (k + 1) % 3, (k + 2) % 3
+                dual[axis, k] = t[a, m] * t[b, n] - t[a, n] * t[b, m]
+                if axis == axes:  # a face's normal stands in for the third tangent
+                    t[2, k] = dual[2, k]
+        size = dual[2, 0] * t[2, 0] + dual[2, 1] * t[2, 1] + dual[2, 2] * t[2, 2]
+        for column in range(columns if size != 0.0 else 0):
+            for k in range(3):
+                for axis in range(axes):
+                    gradients[i, column, k] += dual[axis, k] * t[axis, 3 + column] / size
+    return gradients
+
+
+@kernel
+def contour_curvatures(
+    cells: Indices, gradients: Array, hessians: Array, functions: Array
+) -> tuple[Singles, Singles, Singles]:
+    """At each point of each solid cell, the slope and two curvatures of the contour through it.
+
+    These are the sum and the product of its principal curvatures, each times the slope.
+    ``gradients`` are at the nodes, and ``hessians`` in the cells.
+    """
+    shape = (len(cells), len(functions))
+    slopes, sums = np.zeros(shape, dtype=np.float32), np.zeros(shape, dtype=np.float32)
+    products = np.zeros(shape, dtype=np.float32)
+    for i in range(len(cells)):
+        h = hessians[i]
+        a, b, c = h[0, 0], h[1, 1], h[2, 2]
+        xy, yz, xz = (h[0, 1] + h[1, 0]) / 2, (h[1, 2] + h[2, 1]) / 2, (h[0, 2] + h[2, 0]) / 2
+        for q in range(len(functions)):
+            x = y = z = 0.0
+            for n in range(cells.shape[1]):
+                node, f = cells[i, n], functions[q, n]
+                x, y = x + f * gradients[node, 0], y + f * gradients[node, 1]
+                z += f * gradients[node, 2]
+            square = x * x + y * y + z * z
+            if square > 1e-40:  # a gentler slope would overflow single precision
+                along = a * x * x + b * y * y + c * z * z
+                along += 2.0 * (xy * x * y + yz * y * z + xz * x * z)
+                minors = (b * c - yz * yz) * x * x + (a * c - xz * xz) * y * y
+                minors += (a * b - xy * xy) * z * z + 2.0 * (yz * xz - xy * c) * x * y
+                minors += 2.0 * ((xy * xz - yz * a) * y * z + (xy * yz - xz * b) * x * z)
+                slope = math.sqrt(square)
+                slopes[i, q], sums[i, q] = slope, a + b + c - along / square
+                products[i, q] = minors / (square * slope)
+    return slopes, sums, products
+
+
+@kernel
 def face_keys(cells: Indices, faces: Indices, labels: Indices) -> Indices:
     """For each face of each cell, the sum of its nodes' random labels; 0 if it has no area."""
     keys = np.zeros((len(cells), len(faces)), dtype=np.int64)
@@ -121,6 +190,24 @@ def gather(stresses: Singles, sizes: Singles, slopes: Singles, step: float, coun
                 sums[row, 2] += part * abs(size) * slope
                 sums[row, 3] += part * abs(size) * slope * slope
     return sums
+
+
+@kernel
+def gather_by_rung(
+    sums: Array, stresses: Singles, weights: Singles, rungs: Singles, step: float
+) -> None:
+    """Add the points in tension to ``sums``, which has a row for each knot.
+
+    A point is shared between the two columns next to its rung; one below the first is left out.
+    """
+    for i in range(stresses.size):
+        if stresses[i] > 0.0 and rungs[i] > 0.0:
+            above, share = _between(stresses[i], step, len(sums))
+            column = min(int(rungs[i]), sums.shape[1] - 2)
+            higher = min(rungs[i] - column, 1.0)
+            for row, part in ((above, 1.0 - share), (above + 1, share)):
+                sums[row, column] += part * weights[i] * (1.0 - higher)
+                sums[row, column + 1] += part * weights[i] * higher
 
 
 @kernel

@@ -9,9 +9,9 @@ the integrand by the gain E|N + z| / E|N|, with z the level's slope over gamma a
 normal. Here each term takes the slope along its own edge, face or volume, which is equation 12
 itself on a rectangle whose stress varies along one side.
 
-At a notch the stress falls both along the surface and away from it. Equation 12 then applies once
-in each direction, and the two gains multiply. Without that, a sharp notch would get half the hazard
-of its own root. `_size_with_gain` adds what the material beneath an edge or a face lacks of it.
+That is the expected Euler characteristic of the failed region if the contours of stress are
+straight and meet the boundary squarely. Where they turn, as round a notch or a spot, terms 1 and 2
+gain a size that depends on the level's steepness. `strength.parts._contours` tabulates it.
 
 The body comes as a table with a row for each knot of relative stress, from the peak down. The
 kernels' rows are (peak stress, mu, sigma, gamma, normal, join), with ``join`` as in `_positive`.
@@ -27,10 +27,11 @@ from bayes_extremes.ops._positive import IN_KERNELS
 
 normal_equivalent, positive_strength, tangent_stress = IN_KERNELS
 
-# After the relative stress, each term has seven columns. Three are its size at this knot, the
-# share of that on a slope, and that slope of the relative stress. Three more are the same for the
-# part of it from which the stress also falls inwards, and the last is that inward slope.
-_TERMS, _COLUMNS = 1, 7
+# After the relative stress, each term has three columns: its size at this knot, the share of that
+# on a slope, and that slope of the relative stress. Then comes the least steepness at which turning
+# contours count, and what they add to term 1 and to term 2 at each of a ladder of steepnesses.
+_TERMS, _COLUMNS, _TURNS = 1, 3, 13
+LADDER_STEP = 0.2  # in log steepness
 _NEGLIGIBLE = 70.0  # a rise in the square of the level that leaves no hazard
 _PEAK_LEVEL, _PEAK_VALUE = 1.0023693422683706, 0.2957188191931231  # of the third derivative
 
@@ -46,12 +47,19 @@ def _size_with_gain(table: Array, row: int, column: int, steepness: float) -> fl
     size, sloping = table[row, column], table[row, column + 1]
     if size != 0.0 and sloping > 0.0:
         size *= 1.0 + sloping * (_gain(steepness * table[row, column + 2]) - 1.0)
-    above = table[row, column + 3] * table[row, column + 4]
-    along, inward = steepness * table[row, column + 5], steepness * table[row, column + 6]
-    if above != 0.0 and inward > 1e-4:
-        lacking = _gain(along) * _gain(inward) - _gain(math.hypot(along, inward))
-        size += above * lacking / (0.5 * ROOT_TWO_PI * inward)
     return size
+
+
+@kernel
+def _size_of_turns(table: Array, row: int, term: int, steepness: float) -> float:
+    """What turning contours add to the size of term 1 or 2 at one knot."""
+    rungs = (table.shape[1] - _TURNS - 1) // 2
+    if rungs <= 0 or not steepness > table[row, _TURNS]:
+        return 0.0
+    place = min(math.log(steepness / table[row, _TURNS]) / LADDER_STEP, rungs - 1.0)
+    below = min(int(place), rungs - 2)
+    column, share = _TURNS + 1 + (term - 1) * rungs + below, place - below
+    return steepness * ((1.0 - share) * table[row, column] + share * table[row, column + 1])
 
 
 @kernel
@@ -88,8 +96,11 @@ def _fill_terms(
         c, g0, g1, g2, g3, _, _ = log_cdf_derivatives(u)
         densities = (-g0, g1, -g2, _PEAK_VALUE if large and u < _PEAK_LEVEL else g3)
         factor = 1.0 if c == scale else math.exp(c - scale)
+        steepness = rate / (sigma * gamma)
         for term in range(4):
-            size = _size_with_gain(table, row, _TERMS + _COLUMNS * term, rate / (sigma * gamma))
+            size = _size_with_gain(table, row, _TERMS + _COLUMNS * term, steepness)
+            if 1 <= term <= 2:
+                size += _size_of_turns(table, row, term, steepness)
             terms[row, term] = factor * size * densities[term]
             factor *= unit
     return scale, -at_peak

@@ -4,8 +4,11 @@ This is not public: any release may change it.
 """
 
 from bayes_extremes.ops._cells import (
+    centre_gradients,
+    contour_curvatures,
     face_keys,
     gather,
+    gather_by_rung,
     knots,
     principal_stresses,
     quadrature_points,
@@ -31,7 +34,12 @@ from bayes_extremes.ops._extreme import (
 )
 from bayes_extremes.ops._fatigue_test import NO_LIMIT, fatigue_log_likelihood
 from bayes_extremes.ops._loading import Loading, profile_table, require_uniform
-from bayes_extremes.ops._part import part_at_hazard, part_hazard_shares, part_log_hazard
+from bayes_extremes.ops._part import (
+    LADDER_STEP,
+    part_at_hazard,
+    part_hazard_shares,
+    part_log_hazard,
+)
 from bayes_extremes.ops._positive import normal_equivalent, positive_strength, tangent_stress
 from bayes_extremes.ops._random_limit import random_limit_log_likelihood
 from bayes_extremes.ops._strength import (
@@ -54,6 +62,7 @@ __all__ = [
     "EXPOSURE",
     "EXTREME",
     "FAILURE",
+    "LADDER_STEP",
     "MARGINALS",
     "NORMAL",
     "NO_LIMIT",
@@ -67,6 +76,8 @@ __all__ = [
     "WEIBULL",
     "Array",
     "Loading",
+    "centre_gradients",
+    "contour_curvatures",
     "cox_log_likelihood",
     "evaluate",
     "excess_at",
@@ -76,6 +87,7 @@ __all__ = [
     "face_keys",
     "fatigue_log_likelihood",
     "gather",
+    "gather_by_rung",
     "kernel",
     "knots",
     "normal_equivalent",

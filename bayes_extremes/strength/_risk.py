@@ -21,9 +21,6 @@ _FEW_CELLS = 10
 # The fall of log hazard across a cell beyond which the hazard is off by more than about a tenth:
 # with stresses on the nodes, in the cells, and in cells of a solid whose surface holds the flaws.
 _STEEP_NODES, _STEEP_CELLS, _STEEP_SKIN = 4.0, 1.5, 0.3
-# The slope of a field's level, per correlation length, beyond which the hazard of a peak that lies
-# inside a volume is too low by more than about a fifth.
-_SHARP = 2.0
 _SMALL, _LARGE = 0.1, 100.0  # a part's size over the specimens' that suggests another unit
 _WEAK, _STRONG = 0.005, 20.0  # and its peak stress over their strength
 
@@ -100,25 +97,13 @@ class PartRisk:
         """The same for the surface; None if the flaws are in the volume only."""
         return self._effective.get(2)
 
-    def _is_sharp_inside(
-        self, strengths: PartStrengths, stress: Array, weights: Array, shares: Array
-    ) -> bool:
-        """Whether a field law's risk lies on steep slopes of stress, away from the surface."""
-        if not shares[:, 3].sum() > 0.75 * shares.sum():
-            return False
-        per_log_stress = (strengths.linear(stress) - strengths.linear(0.99 * stress)) / 0.01
-        steepness = np.average(
-            per_log_stress / (strengths.sigma * strengths.length), weights=weights
-        )
-        return bool(steepness * self._bodies[0].mean_log_slope(shares[:, 3]) > _SHARP)
-
     @cached_property
-    def _map(self) -> tuple[Array, float, float]:
-        """The cells' shares, and those that field laws put on the boundary and on inner peaks."""
+    def _map(self) -> tuple[Array, float]:
+        """The cells' shares, and the share that field laws put on the boundary."""
         logs = np.maximum(self._log_failure, -1e300)
         weights = np.exp(logs - logs.max())
         ends = np.cumsum([law.size for law in self._posterior.laws])[:-1]
-        risk, boundary, sharp = np.zeros(self.field.cells), 0.0, 0.0
+        risk, boundary = np.zeros(self.field.cells), 0.0
         for law, own in zip(self._posterior.laws, np.split(weights, ends), strict=True):
             strengths = law.of_member(self._member)
             # A part that is loaded past its strength breaks on the way there.
@@ -127,7 +112,6 @@ class PartRisk:
                 shares = strengths.hazard_shares(stress, own)
                 risk += self._bodies[0].field_risk(shares)
                 boundary += shares[:, : self._bodies[0].dimension].sum()
-                sharp += own.sum() * self._is_sharp_inside(strengths, stress, own, shares)
                 continue
             populations = self._populations(strengths)
             hazards = [
@@ -135,7 +119,7 @@ class PartRisk:
             ]
             for (body, each), hazard in zip(populations, hazards, strict=True):
                 risk += body.weibull_risk(1 / each.sigma, own * hazard / sum(hazards))
-        return read_only(risk / risk.sum()), boundary / weights.sum(), sharp / weights.sum()
+        return read_only(risk / risk.sum()), boundary / weights.sum()
 
     @property
     def risk_shares(self) -> Array:
@@ -251,13 +235,6 @@ class PartRisk:
                 "weaker than predicted. Give the mesh, or use Weibull's law."
             )
             warnings.append(CodedWarning("unknown-shape", message))
-        if self._map[2] > 0.2:
-            message = (
-                f"The risk of {self.field.name} lies at a peak of stress beneath its surface that "
-                "is narrower than the field's correlation length. A field law can then give half "
-                "the true probability of failure, or less. Use Weibull's law for this part."
-            )
-            warnings.append(CodedWarning("sharp-peak", message))
         return tuple(warnings)
 
     def __repr__(self) -> str:

@@ -157,19 +157,12 @@ def square_plate(stress):
     return SimpleNamespace(points=points, cells=[cells], point_data=values, cell_data={})
 
 
-@pytest.mark.parametrize(
-    ("stress", "warned"),
-    [
-        (lambda x, y: np.exp(-(x**2 + y**2) / 0.02**2), True),
-        (lambda x, y: np.exp(-(x**2) / 0.02**2 - (1 - y) / 0.2), False),
-        (lambda x, y: 1 - 0.001 * (x**2 + y**2), False),
-    ],
-    ids=["sharp inside", "sharp at the surface", "blunt inside"],
-)
-def test_a_sharp_peak_inside_a_part_is_warned_of(default, stress, warned):
-    field = bx.StressField.from_mesh(square_plate(stress), thickness=100)
+def test_the_risk_of_a_sharp_spot_lies_in_the_spot(default):
+    mesh = square_plate(lambda x, y: np.exp(-(x**2 + y**2) / 0.02**2))
+    field = bx.StressField.from_mesh(mesh, thickness=100)
     prediction = dict(default.predict(field=field).details.by_form)[default.forms[1]]
-    assert ("sharp-peak" in codes(prediction)) == warned
+    radii = np.linalg.norm(mesh.points[mesh.cells[0].data].mean(axis=1), axis=1)
+    assert prediction.part.risk_shares[radii < 0.02].sum() > 0.99
 
 
 def test_the_written_mesh_is_the_given_one_with_its_risk(weibull, tmp_path):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from peaks import euler_characteristic, separable
 from scipy import integrate
 
 import bayes_extremes as bx
@@ -233,22 +234,24 @@ def test_a_plate_with_a_hole_is_as_strong_as_simulated_ones(law, gamma):
         )
 
 
-@pytest.mark.parametrize(("sharpness", "thickness"), [(2, 8.0), (20, 8.0), (5, 0.1)])
-def test_a_sharp_notch_fails_as_often_as_simulated_ones(sharpness, thickness):
-    """The stress falls by ``sharpness`` sigmas in a correlation length from the notch's root.
+SHARP = {
+    "notch": [("peak", 2), ("even", 8), ("fall", 2)],
+    "sharp notch": [("peak", 20), ("even", 8), ("fall", 20)],
+    "notch in a sheet": [("peak", 5), ("even", 0.1), ("fall", 5)],
+    "spot": [("peak", 3), ("peak", 3), ("fall", 3)],
+    "long spot": [("peak", 20), ("peak", 2), ("fall", 5)],
+    "spot on an edge": [("peak", 3), ("fall", 3), ("fall", 3)],
+    "spot through a plate": [("peak", 30), ("peak", 30), ("even", 3)],
+    "buried spot": [("peak", 2), ("peak", 2), ("peak", 2)],
+}
 
-    The simulation's own standard error is 3 % of the probability.
-    """
 
-    def stress(x, y, z):
-        return np.exp(-0.15 * ((sharpness * x) ** 2 / 2 + sharpness * z))
-
-    def axes(count):
-        along, inward = np.linspace(-3, 3, 2 * count + 1), 4 * np.linspace(0, 1, count + 1) ** 2
-        return along / sharpness, np.linspace(0, thickness, 25), inward / sharpness
-
+@pytest.mark.parametrize("sides", SHARP.values(), ids=SHARP)
+def test_a_sharp_peak_fails_as_often_as_simulated_ones(sides):
+    """The simulation's own standard error is 3 % of the probability."""
+    axes, stress = separable(sides, 7)
     roots = []
-    for axis in axes(7):
+    for axis in axes:
         values, vectors = np.linalg.eigh(np.exp(-0.5 * np.subtract.outer(axis, axis) ** 2))
         roots.append(vectors[:, values > 1e-4] * np.sqrt(values[values > 1e-4]))
     rng, sample = np.random.default_rng(1), []
@@ -256,9 +259,27 @@ def test_a_sharp_notch_fails_as_often_as_simulated_ones(sharpness, thickness):
         fields = rng.standard_normal((1000, *(root.shape[1] for root in roots)))
         for root in roots:
             fields = np.tensordot(fields, root, (1, 1))
-        sample.append(simulated("lognormal", fields, stress(*np.meshgrid(*axes(7), indexing="ij"))))
-    part = strengths("lognormal", "volume", {"field": meshed_block(axes(20), stress)}, gamma=1)
+        sample.append(simulated("lognormal", fields, stress(*np.meshgrid(*axes, indexing="ij"))))
+    part = strengths("lognormal", "volume", {"field": meshed_block(*separable(sides, 14))}, gamma=1)
     assert np.exp(part.log_tail(np.quantile(sample, 0.1))) == pytest.approx(0.1, rel=0.15)
+
+
+@pytest.mark.parametrize("sides", SHARP.values(), ids=SHARP)
+@pytest.mark.parametrize("kind", ["hexahedron", "tetra"])
+def test_a_sharp_peak_has_the_expected_euler_characteristic(sides, kind):
+    mesh = meshed_block(*separable(sides, 14), kind)
+    part = strengths("lognormal", "volume", {"field": mesh}, gamma=1)
+    for level in (3, 5):
+        probability = np.exp(part.log_tail(np.exp(6.4 - 0.15 * level)))
+        assert probability == pytest.approx(euler_characteristic(sides, level), rel=0.05)
+
+
+@pytest.mark.parametrize("sides", [SHARP["spot"], SHARP["long spot"]])
+def test_surface_flaws_under_a_spot_count_its_face_alone(sides):
+    mesh = meshed_block(*separable(sides, 14))
+    part = strengths("lognormal", "surface", {"field": mesh}, gamma=1)
+    probability = np.exp(part.log_tail(np.exp(6.4 - 0.15 * 4)))
+    assert probability == pytest.approx(euler_characteristic(sides[:2], 4), rel=0.05)
 
 
 def test_every_tensile_principal_stress_counts_however_the_tensor_is_turned():

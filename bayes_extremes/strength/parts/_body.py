@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.ops.internal import Array, gather, knots, scatter
+from bayes_extremes.strength.parts._contours import Contours
 from bayes_extremes.strength.parts._mesh import LINE, Block, Indices, Mesh, Singles
 
 # The step and number of the knots. Both sets reach below 2 % of the peak stress.
@@ -24,15 +25,13 @@ class Points:
     """Quadrature points, with a row for each piece and a column for each of its points.
 
     ``stresses`` has a first axis for the principal stresses, each relative to the peak. ``slopes``
-    are those of the largest along the piece, and ``owners`` the pieces' cells. An edge or a face
-    with material beneath it has a column ``inward``, the slope at right angles to it.
+    are those of the largest along the piece, and ``owners`` the pieces' cells.
     """
 
     sizes: Singles
     stresses: Singles
     slopes: Singles
     owners: Indices
-    inward: Singles | None = None
 
     @classmethod
     def single(cls, sizes: Array, stresses: Array, owners: Indices) -> "Points":
@@ -48,14 +47,6 @@ class Points:
         """The sums of `gather` for one of the principal stresses."""
         stresses = self.stresses[principal].ravel()
         return gather(stresses, self.sizes.ravel(), self.slopes.ravel(), *grid)
-
-    def gathered_inward(self) -> Array:
-        """`gathered` with the sizes times the inward slope, and one more sum with its square."""
-        if self.inward is None:
-            return np.zeros((FIELD_KNOTS[1], 5))
-        weighted = self.times(self.inward)
-        squares = weighted.times(self.inward).gathered(FIELD_KNOTS)[:, 1]
-        return np.column_stack([weighted.gathered(FIELD_KNOTS), squares])
 
     def spread(self, at_knots: Array, grid: tuple[float, int], principal: int = 0) -> Array:
         """Each piece's total of a quantity that is given per unit size at the knots."""
@@ -77,13 +68,8 @@ class Stressed:
     @classmethod
     def of_cells(cls, mesh: Mesh, in_cells: Array) -> "Stressed":
         """The nodes take the mean of their cells, which serves only to find the slopes."""
-        total, count = np.zeros((2, len(mesh.places)))
-        for block in mesh.blocks:
-            nodes = block.cells.ravel()
-            values = np.repeat(in_cells[block.owners, 0], block.cells.shape[1])
-            total += np.bincount(nodes, values, total.size)
-            count += np.bincount(nodes, minlength=total.size)
-        return cls(mesh, (total / np.maximum(count, 1))[:, None], in_cells)
+        largest = (in_cells[block.owners, :1] for block in mesh.blocks)
+        return cls(mesh, mesh.node_means(largest), in_cells)
 
     def points(self, block: Block) -> Points:
         """The quadrature points of cells, faces or edges."""
@@ -115,17 +101,6 @@ class Stressed:
         """The points of the surface."""
         return self.points(self.mesh.skin)
 
-    def _with_inward(self, points: Points, block: Block) -> Points:
-        """The same edges or faces, with the slope across them in the cells that they belong to."""
-        gradients = self.mesh.gradients(self.at_nodes[:, 0], block.owners)
-        if block.shape is LINE:
-            along = np.subtract(*self.mesh.places[block.cells.T])
-            along /= np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
-            inward = np.linalg.norm(np.cross(gradients, along), axis=1)
-        else:
-            inward = np.abs((gradients * self.mesh.normals(block.cells)).sum(axis=1))
-        return replace(points, inward=inward.astype(np.float32)[:, None])
-
     def terms(self, *, volume: bool) -> tuple[tuple[Points, ...], ...]:
         """The corners, edges, faces and volume of the solid or of its surface alone."""
         outline = self.mesh.outline
@@ -136,11 +111,22 @@ class Stressed:
         weights = outline.bends if volume else outline.free / 2
         counts = np.abs(weights) > 1e-9  # most edges lie within a flat face
         lines = Block(LINE, outline.edges.cells[counts], outline.edges.owners[counts])
-        edges = self._with_inward(self.points(lines).times(weights[counts]), lines)
+        edges = self.points(lines).times(weights[counts])
         if not volume:
             return (corners,), (edges,), (self.skin,), ()
-        faces = self._with_inward(self.skin.times(0.5), self.mesh.skin)
-        return (corners.times(0.5),), (edges,), (faces,), self.cells
+        return (corners.times(0.5),), (edges,), (self.skin.times(0.5),), self.cells
+
+    def turns(self, *, volume: bool) -> Array:
+        """The columns of the field table for the turning contours of the solid or its surface."""
+        mesh, outline = self.mesh, self.mesh.outline
+        contours = Contours(mesh, self.at_nodes[:, 0], FIELD_KNOTS, volume=volume)
+        for block, points in zip(mesh.blocks, self.cells, strict=True) if volume else ():
+            contours.add_cells(block, points.sizes, points.stresses[0])
+        contours.add_faces(self.skin.sizes, self.skin.stresses[0])
+        bent = outline.free | (np.abs(outline.bends) > 1e-9)
+        edges = self.points(Block(LINE, outline.edges.cells[bent], outline.edges.owners[bent]))
+        contours.add_edges(bent, edges.sizes, edges.stresses[0])
+        return contours.columns()
 
     def steps(self) -> Array:
         """For each cell, the range of the largest relative stress over its nodes."""
@@ -215,11 +201,11 @@ class Body:
 
     @cached_property
     def _sums(self) -> Array:
-        """The points' sums and inward sums, with axes for the knots, the terms and the columns."""
-        sums = np.zeros((FIELD_KNOTS[1], 4, 9))
+        """The points' sums, with axes for the knots, the terms and the columns."""
+        sums = np.zeros((FIELD_KNOTS[1], 4, 4))
         for j, term in enumerate(self._terms):
             for points in term:
-                sums[:, j] += np.hstack([points.gathered(FIELD_KNOTS), points.gathered_inward()])
+                sums[:, j] += points.gathered(FIELD_KNOTS)
         if self.stressed is None:  # take what lies above each stress as a cube or a square
             side = np.cumsum(sums[:, self.dimension, 0]) ** (1 / self.dimension)
             for j in range(self.dimension):
@@ -237,22 +223,14 @@ class Body:
         def ratio(above: Array, below: Array) -> Array:
             return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
 
-        def sloping(magnitude: Array, first: Array, second: Array) -> tuple[Array, Array]:
-            slope = ratio(second, first)
-            return ratio(first, slope * magnitude), slope
-
-        sums = np.moveaxis(self._sums, 2, 0)
-        inward = ratio(sums[8], sums[5])
-        columns = [self.copies * sums[0], *sloping(*sums[1:4])]
-        columns += [self.copies * ratio(sums[4], inward), *sloping(*sums[5:8]), inward]
-        by_knot = np.stack(columns, 2).reshape(FIELD_KNOTS[1], -1)
-        return np.column_stack([knots(*FIELD_KNOTS), by_knot])[self._occupied]
-
-    def mean_log_slope(self, weights: Array) -> float:
-        """The slope of log stress within the volume, averaged with weights for the table's rows."""
-        _, magnitude, first = self._sums[self._occupied, 3, :3].T
-        slopes = first / np.where(magnitude > 0, magnitude, np.inf) / self.field_table[:, 0]
-        return float(np.average(slopes, weights=weights))
+        size, magnitude, first, second = np.moveaxis(self._sums, 2, 0)
+        slope = ratio(second, first)
+        by_term = np.stack([self.copies * size, ratio(first, slope * magnitude), slope], 2)
+        columns = [knots(*FIELD_KNOTS), by_term.reshape(FIELD_KNOTS[1], -1)]
+        if self.stressed:
+            turns = self.stressed.turns(volume=self.dimension == 3)
+            columns += [turns[:, 0], self.copies * turns[:, 1:]]
+        return np.column_stack(columns)[self._occupied]
 
     @property
     def _occupied(self) -> NDArray[np.bool_]:
@@ -262,12 +240,16 @@ class Body:
         """Each cell's share of the hazard, from the shares of the table's knots and terms.
 
         Corners and edges may count negatively, so theirs goes to the faces at the same stress.
+        What turning contours add at a stress that no face has goes to the volume.
         """
         by_knot = np.zeros((FIELD_KNOTS[1], 4))
         by_knot[self._occupied] = shares
         risk = np.zeros(self.cells)
         lowest = 2 if self.stressed else self.dimension
         by_knot[:, lowest] = by_knot[:, : lowest + 1].sum(axis=1)
+        if lowest < self.dimension:
+            buried = self._sums[:, 2, 0] == 0
+            by_knot[buried, 3] += by_knot[buried, 2]
         for j in range(lowest, 4):
             size = self._sums[:, j, 0]
             density = np.maximum(by_knot[:, j], 0) / np.where(size > 0, size, np.inf)

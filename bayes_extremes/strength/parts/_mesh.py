@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bayes_extremes.errors import InputError
-from bayes_extremes.ops.internal import Array, face_keys, quadrature_points
+from bayes_extremes.ops.internal import Array, centre_gradients, face_keys, quadrature_points
 
 type Indices = NDArray[np.int64]
 type Singles = NDArray[np.float32]
@@ -37,6 +37,11 @@ class Shape:
         """The size that each quadrature point stands for, and the slope of nodal values there."""
         cells = np.ascontiguousarray(cells)
         return quadrature_points(places, cells, values, self.derivatives, self.weights)
+
+    def gradients(self, places: Array, cells: Indices, values: Array) -> Array:
+        """The gradient of each column of nodal values, at the centre of each face or solid."""
+        cells, values = np.ascontiguousarray(cells), np.ascontiguousarray(values)
+        return centre_gradients(places, cells, values, self.derivatives.mean(axis=0))
 
 
 _SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
@@ -152,17 +157,14 @@ class Mesh:
         normals = np.cross(c - a, d - b)
         return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
 
-    def gradients(self, values: Array, owners: Indices) -> Array:
-        """The gradient of nodal values at the centre of each of these cells."""
-        gradients = np.zeros((len(owners), 3))
-        for block in self.blocks:  # each numbers its cells in one run
-            inside = (owners >= block.owners[0]) & (owners <= block.owners[-1])
-            cells = block.cells[owners[inside] - block.owners[0]]
-            derivatives = block.shape.derivatives.mean(axis=0)
-            tangents, rises = derivatives.T @ self.places[cells], values[cells] @ derivatives
-            steps = np.linalg.solve(tangents @ tangents.mT, rises[..., None])
-            gradients[inside] = (steps * tangents).sum(axis=1)
-        return gradients
+    def node_means(self, by_block: Iterable[Array]) -> Array:
+        """For each node, the mean over its cells of each column of the blocks' values."""
+        totals, count = [], np.zeros(len(self.places))
+        for block, values in zip(self.blocks, by_block, strict=True):
+            nodes, corners = block.cells.ravel(), block.cells.shape[1]
+            totals.append([np.bincount(nodes, np.repeat(x, corners), count.size) for x in values.T])
+            count += np.bincount(nodes, minlength=count.size)
+        return np.ascontiguousarray((np.sum(totals, axis=0) / np.maximum(count, 1)).T)
 
     @cached_property
     def skin(self) -> Block:
@@ -220,6 +222,8 @@ class Mesh:
             Block(LINE, edges, owners[face[one]]),
             free,
             bends / (2 * np.pi),
+            np.stack([a, b]),
+            along[[one, other]],
             nodes,
             owners[face[seen]],
             turns[nodes],
@@ -228,11 +232,17 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """Edges are ``free`` or have ``bends``, and nodes have ``turns``, as shares of a turn."""
+    """Edges are ``free`` or have ``bends``, and nodes have ``turns``, as shares of a turn.
+
+    For each of an edge's two faces, ``normals`` has the face's, and ``along`` the direction in
+    which the edge runs anticlockwise round it.
+    """
 
     edges: Block
     free: NDArray[np.bool_]
     bends: Array
+    normals: Array
+    along: Array
     nodes: Indices
     node_owners: Indices
     turns: Array
