@@ -43,7 +43,8 @@ def _reference(formulas: Formulas, density: Density) -> Callable[[Array], Array]
     """Return PyMC's counterpart of `Density.evaluate`, which gives NaN where that gives None."""
     mode = pytensor.Mode(linker="py", optimizer=None)
     outputs = _in_pairs(formulas.outputs)
-    function = pytensor.function(formulas.free, outputs, mode=mode, on_unused_input="ignore")
+    with pytensor.config.change_flags(cxx=""):  # or a nested graph would go to the C compiler
+        function = pytensor.function(formulas.free, outputs, mode=mode, on_unused_input="ignore")
     ends = np.cumsum([math.prod(shape) for shape in density.free_shapes])[:-1]
 
     def evaluate(point: Array) -> Array:
