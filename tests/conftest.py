@@ -1,5 +1,6 @@
 """Settings for the whole suite: figures without a display, and the optional reference data."""
 
+import gc
 from pathlib import Path
 
 import matplotlib
@@ -9,6 +10,7 @@ import bayes_extremes as bx
 from bayes_extremes.cli import main
 
 matplotlib.use("Agg")
+gc.set_threshold(200_000)  # the libraries' objects are many, and never garbage
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 ABSENT = "needs the reference data in ../shared/data, which is not part of the repository"

@@ -20,6 +20,13 @@ def holds(estimate, truth, *, error):
     return abs(estimate.median - truth) < 3.3 * estimate.sd and sharp(estimate.sd, error)
 
 
+def brackets(estimate, truth, *, error):
+    """Whether the truth is in the 95 % interval, and that is as narrow as a `sharp` normal one."""
+    ends = estimate if isinstance(estimate, dict) else estimate.as_dict()
+    lower, upper = ends["lower"], ends["upper"]
+    return lower < truth < upper and sharp((upper - lower) / 3.92, error)
+
+
 def standard_errors(log_likelihoods, truth, quantities=lambda *parameters: parameters):
     """Those of maximum likelihood, from the scores at the true parameters and the delta method.
 
@@ -37,6 +44,11 @@ def spectral_errors(density, truth):
     """Whittle's standard errors. ``density`` gives the spectrum at each Fourier frequency."""
     slopes = optimize.approx_fprime(truth, lambda x: np.log(density(*x)), 1e-7)
     return np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes)))
+
+
+def gumbel_error(reduced, count):
+    """That of a Gumbel quantile from so many values, in units of the scale."""
+    return np.sqrt((1 + 6 * (reduced + 1 - np.euler_gamma) ** 2 / np.pi**2) / count)
 
 
 def level_error(*, peaks, scale, xi, per_period):

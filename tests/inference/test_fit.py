@@ -78,12 +78,14 @@ def test_groups_on_request_leave_the_fit_unchanged(normal_fibres):
         fibres.draws("mu")[0] = 0
 
 
-def test_changes_to_the_pymc_model_are_heeded_and_reported(fibres):
-    model = copy.copy(fibres.model)
+def test_changes_to_the_pymc_model_are_heeded_and_reported(bundled):
+    """Through the S-N model, whose graph is the quickest to compile by nutpie's public route."""
+    columns = {"range": "range_MPa", "cycles": "cycles", "runout": "runout"}
+    model = bx.SNModel(bundled / "simulated_sn.csv", **columns)
     with model.pymc as graph:
-        pm.Normal("measured", graph["gamma"], 0.01, observed=3.0)
+        pm.Normal("measured", graph["slope"], 0.01, observed=3.5)
     fit = model.fit(seed=1, progress=False)
-    assert fit.parameters["gamma"].median == pytest.approx(3.0, abs=0.01)
+    assert fit.parameters["slope"].median == pytest.approx(3.5, abs=0.01)
     assert "changed-model" in [item.code for item in fit.warnings]
 
 

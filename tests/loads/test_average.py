@@ -1,6 +1,7 @@
 """The average over tails, against grids, SciPy and known truths."""
 
 import numpy as np
+import pytensor
 import pytest
 from recovery import holds, level_error
 from scipy import optimize, special, stats
@@ -71,7 +72,8 @@ def test_the_public_route_gives_the_forms_the_same_density():
     recipe = bx.LoadModel(np.arange(8.0) ** 1.5, per_year=1).average().forms[1].recipe()
     points = np.random.default_rng(0).normal(size=(3, 3))
     fast = FastSampler(recipe, print).evaluator().at(points)
-    public = _PublicDensity(recipe.build()).at(points)
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        public = _PublicDensity(recipe.build()).at(points)
     assert fast[0] == pytest.approx(public[0]) and fast[1] == pytest.approx(public[1])
     assert fast[2]["scale"] == pytest.approx(public[2]["scale"])
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arviz_stats import summary
+from recovery import brackets
 from scipy import signal, stats
 
 import bayes_extremes as bx
@@ -87,8 +88,9 @@ def test_a_series_gives_theta_and_the_true_levels(series):
     theta = series.parameters["theta"]
     assert theta.lower < 0.4 < theta.upper and theta.upper - theta.lower < 0.2
     for years in (0.25, 1, 200):
-        level = series.return_level(f"{years}y")
-        assert level.lower < np.log(0.4 * 365.25 * years) < level.upper
+        # That of the count of clusters above the level in 20 years, or of the record's largest.
+        error = min(np.sqrt(years / 20), np.pi / np.sqrt(6))
+        assert brackets(series.return_level(f"{years}y"), np.log(0.4 * 365.25 * years), error=error)
     assert codes(series) == set()
 
 
@@ -128,10 +130,16 @@ def test_events_have_cox_arrivals(tmp_path):
         bx.EmpiricalLoadModel({"time_h": hours, "load": loads}, value="load", time="time_h")
     )
     truth = {"theta": 0.6, "cox_mu": 0.53, "events_per_year": 1.99 * 8766, "gumbel_scale": 14}
+    # The record holds so many independent stretches of intensity, and about 30 daily maxima.
+    stretches = 720 / (2 * 19.4)
+    shares = {"theta": np.sqrt(0.4 / (0.1 * hours.size)), "gumbel_scale": 1 / np.sqrt(30)}
+    shares |= {"cox_mu": 0.56 / 0.53 / np.sqrt(stretches), "cox_sigma": 0.5 / np.sqrt(stretches)}
+    shares["events_per_year"] = 0.56 / np.sqrt(stretches)
+    shares["cox_tau_hours"] = np.sqrt(2 / stretches)  # as a variance from so many values
     for name, value in (truth | COX).items():
-        assert fit.parameters[name].lower < value < fit.parameters[name].upper, name
-    level = fit.return_level("1d")
-    assert level.lower < 85 + 14 * np.log(0.6 * 1.99 * 24) < level.upper
+        assert brackets(fit.parameters[name], value, error=shares[name] * value), name
+    level = 85 + 14 * np.log(0.6 * 1.99 * 24)  # which about 30 clusters exceed
+    assert brackets(fit.return_level("1d"), level, error=14 / np.sqrt(30))
     bx.write_report(fit, tmp_path / "report.html")
     assert "Arrival intensity" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

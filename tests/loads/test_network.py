@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from recovery import brackets, gumbel_error, level_error
 from scipy import stats
 
 import bayes_extremes as bx
@@ -90,7 +91,8 @@ def test_the_lent_prior_gives_the_exact_posterior_under_a_shared_error(monkeypat
 def test_pooling_narrows_the_intervals_about_the_truth(fit, answer):
     assert fit.diagnostics.converged
     levels = [site["return_levels"][0] for site in answer.summary()["sites"][:10]]
-    assert sum(x["level"]["lower"] < true_level(0) < x["level"]["upper"] for x in levels) >= 9
+    error = level_error(peaks=1000, scale=2, xi=0, per_period=1250)  # 25 a year at each site
+    assert sum(brackets(x["level"], true_level(0), error=error) for x in levels) >= 9
     width = {
         k: np.mean([x[k]["upper"] - x[k]["lower"] for x in levels]) for k in ("level", "alone")
     }
@@ -101,7 +103,7 @@ def test_heavy_peaks_are_not_held_down_by_a_light_body():
     days = stats.uniform.rvs(size=(DATES.size, 10), random_state=11)
     loads = np.where(days < 0.05, stats.genpareto.isf(days / 0.05, 0.3, 10, 1), 10.5 - 10 * days)
     fit = bx.NetworkModel(pd.DataFrame(loads, DATES)).fit(**QUIET)
-    assert fit.parameters["shape_mean"].lower < 0.3 < fit.parameters["shape_mean"].upper
+    assert brackets(fit.parameters["shape_mean"], 0.3, error=1.3 / np.sqrt(np.sum(days < 0.05)))
 
 
 def test_copies_of_one_site_are_worth_one_site():
@@ -179,10 +181,13 @@ def test_the_command_pools_a_long_table_of_maxima_with_a_covariate(command, tmp_
     flags += ["--site-covariate", "height", "--seed", 1, "--return-period", "50y", "--json"]
     summary = json.loads(command(*flags)[1])
     slope = summary["covariates"][0]["spread"]
-    assert 0 < slope["lower"] < 0.01 < slope["upper"]
+    years = np.array([3, *range(21, 32)])
+    error = 0.78 / np.sqrt(years.sum() * np.cov(heights, fweights=years))  # of a Gumbel log scale
+    assert slope["lower"] > 0 and brackets(slope, 0.01, error=error)
     true = stats.gumbel_r.isf(0.02, 100 - 0.58 * scales, scales)
     levels = [site["return_levels"][0]["level"] for site in summary["sites"]]
-    assert sum(x["lower"] < t < x["upper"] for x, t in zip(levels, true, strict=True)) >= 10
+    sites = zip(levels, true, scales * gumbel_error(np.log(50), years), strict=True)
+    assert sum(brackets(level, truth, error=error) for level, truth, error in sites) >= 10
     assert json.loads(command(*flags, "--workers", 2)[1])["sites"] == summary["sites"]
     assert "Pooled sites have no threshold" in command(*flags, "--threshold", 3)[2]
 
@@ -194,7 +199,8 @@ def test_events_at_irregular_times_are_pooled():
     events["strain"] = 85 + rng.exponential(14, 900)
     fit = bx.NetworkModel(events, site="gauge", time="when", trigger=85).fit(**QUIET)
     level = fit.answer(return_period="10y").details.sites["A"].levels[0]
-    assert level.lower < 85 + 14 * np.log(1000) < level.upper
+    error = level_error(peaks=300, scale=14, xi=0, per_period=1000)
+    assert brackets(level, 85 + 14 * np.log(1000), error=error)
 
 
 @pytest.mark.parametrize(
@@ -235,7 +241,8 @@ def test_a_record_that_contradicts_its_hazard_wins():
     fit = bx.LoadModel(pareto(0.4, 1, seed=10, days=3653)["S0"], hazard="wind").fit(**QUIET)
     level = fit.return_level("50y")
     assert "much heavier" in codes(fit)["prior-conflict"]
-    assert level.lower < true_level(0.4) < level.upper
+    error = level_error(peaks=365, scale=2 * 10**0.4, xi=0.4, per_period=1826)  # the top tenth
+    assert brackets(level, true_level(0.4), error=error)
 
 
 def test_a_dask_cluster_gives_the_same(table, fit, answer):

@@ -5,7 +5,7 @@ import pandas as pd
 import pymc as pm
 import pytest
 from numpy.testing import assert_allclose
-from recovery import sharp, standard_errors
+from recovery import brackets, sharp, standard_errors
 from scipy import optimize, special, stats
 
 import bayes_extremes as bx
@@ -134,12 +134,18 @@ def test_fibres_match_maximum_likelihood(
 
 
 @pytest.mark.parametrize("seed", range(1, 6))
-def test_simulated_beams_converge_and_are_recovered(beams, seed):
+def test_simulated_beams_converge_and_are_recovered(beams, bundled, seed):
     fit = beams.model.with_law("field").fit(seed=seed, progress=False)
     assert fit.diagnostics.converged and fit.diagnostics.attempts == 1
     assert not fit.warnings
-    for name, true in {"mu": 874, "sigma": 108, "gamma": 1, "batch_sd": 69}.items():
-        assert fit.parameters[name].lower < true < fit.parameters[name].upper
+    table = pd.read_csv(bundled / "simulated_beams.csv")
+    x, mixes = table["rupture_psi"], table["mix"].nunique()
+    x = (x - x.groupby(table["mix"]).transform("mean") + x.mean()).to_numpy()
+    sides = table[["span_in", "width_in"]].to_numpy().T / [[3], [1]]
+    truth = {"mu": 874, "sigma": 108, "gamma": 1, "batch_sd": 69}
+    errors = standard_errors(lambda *p: plain_logs(x, *p[:2], *p[2] * sides)[1], [874, 108, 1])
+    for name, error in zip(truth, [*errors, 69 / np.sqrt(2 * (mixes - 1))], strict=True):
+        assert brackets(fit.parameters[name], truth[name], error=error), name
 
 
 @pytest.mark.parametrize("marginal", ["normal", "lognormal"])
@@ -166,10 +172,12 @@ def test_mixed_loadings_and_proof_tests_recover_a_simulated_member():
     table = pd.concat(parts).assign(held=lambda t: t.x > 43, x=lambda t: t.x.clip(upper=43))
     model = bx.StrengthModel(table, strength="x", length="span", loading="how", censored="held")
     fit = model.fit(seed=1, progress=False)
-    true = np.quantile(simulate_strengths(**truth, length=600, size=4000, seed=9), 0.05)
-    found = fit.predict(length=600).characteristic()
+    members = simulate_strengths(**truth, length=600, size=4000, seed=9)
+    # The 80 specimens of half the member's length are worth as much as 40 members.
+    error = np.quantile(members.reshape(-1, 40), 0.05, axis=1).std()
     assert table.held.sum() > 40 and fit.diagnostics.converged and not fit.warnings
-    assert found.lower < true < found.upper
+    estimate = fit.predict(length=600).characteristic()
+    assert brackets(estimate, np.quantile(members, 0.05), error=error)
 
 
 def test_group_summaries_agree_with_the_single_results(fibres, bundled):

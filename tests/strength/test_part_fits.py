@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from recovery import sharp, standard_errors
+from recovery import brackets, gumbel_error, sharp, standard_errors
 from scipy import optimize, stats
 
 import bayes_extremes as bx
@@ -41,12 +41,15 @@ def codes(prediction):
     return {warning.code for warning in prediction.warnings}
 
 
-def test_a_tenfold_bar_has_its_true_strength(weibull):
+def test_a_tenfold_bar_has_its_true_strength(weibull, table):
     """At the true modulus of 10 the 5 % values are 149 MPa in bending and 103 MPa in tension."""
     assert weibull.diagnostics.converged
+    bars = pd.read_csv(table)["strength_MPa"]
     for loading, truth in [("four-point:0.5", 149), ("uniform", 103)]:
+        reduced = 10 * np.log(truth / stats.gmean(bars)) - np.euler_gamma  # on Weibull paper
+        error = truth / 10 * gumbel_error(-reduced, bars.size)
         prediction = weibull.predict(**TENFOLD, loading=loading)
-        assert prediction.characteristic().lower < truth < prediction.characteristic().upper
+        assert brackets(prediction.characteristic(), truth, error=error)
         assert "flaw-type" in codes(prediction)
     assert "flaw-type" not in codes(weibull.predict(length=80, loading="four-point:0.5"))
 
