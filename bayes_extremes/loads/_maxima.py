@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from bayes_extremes.inference.internal import JoinedMaxima, Maxima
@@ -12,7 +13,7 @@ from bayes_extremes.loads._future import Future, block_years
 from bayes_extremes.loads._questions import checked_outlook
 from bayes_extremes.loads._types import Indices, TimeLike
 from bayes_extremes.loads.record import HOURS_PER_YEAR
-from bayes_extremes.loads.tail import PARTS
+from bayes_extremes.loads.tail import PARTS, covers_the_year, part_of_rows, shows_seasons
 from bayes_extremes.ops.internal import Array
 
 _HIGH_PEAKS = 15  # so many of the largest clusters show how long a severe peak lasts
@@ -35,6 +36,9 @@ class Course(NamedTuple):
         Below that level the record shows how often the load is exceeded.
     values
         The record in order of time. If it has a ``trend`` they are freed of it, and will not recur.
+    months
+        The month of each value, from 0, if the peaks favour a time of year. Without dates, the
+        months are counted from the start of the record.
     """
 
     step: float
@@ -45,6 +49,7 @@ class Course(NamedTuple):
     high: float
     values: Array
     trend: bool
+    months: Indices | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +113,9 @@ class LoadMaxima:
         peaks = np.sort(values[tail.clustering.peak_rows])
         high = float(peaks[-min(_HIGH_PEAKS, peaks.size)])
         steps = np.sum(values >= high) / np.sum(peaks >= high)
+        dated = replace(record, start=record.start or pd.Timestamp("2001"))
+        rows = tail.clustering.peak_rows if tail.sequence.window is None else tail.sequence.peaks
+        seasonal = covers_the_year(dated) and shows_seasons(dated, values, rows)
         return Course(
             step=step,
             mean_cluster=step / float(theta),
@@ -117,6 +125,7 @@ class LoadMaxima:
             high=high,
             values=values,
             trend=trend,
+            months=part_of_rows(dated, "month") if seasonal else None,
         )
 
     @property

@@ -9,9 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.reliability._load_sum import TINY, LoadSum, seasonal_factor, whole_periods
+from bayes_extremes.reliability._load_set import LoadSet, timing_of
+from bayes_extremes.reliability._load_sum import (
+    TINY,
+    LoadSum,
+    exceedance,
+    seasonal_factor,
+    whole_periods,
+)
 from bayes_extremes.reliability._sides import PROBES, Indices, strata
-from bayes_extremes.reliability._variable_load import CheckedLoad, Timing
+from bayes_extremes.reliability._sum_clusters import Clustering
 
 _CELLS = 3000
 _CELLS_WITH_DRAWS = 600
@@ -20,66 +27,6 @@ _SURE = 9.0  # a hazard at which exceedance is so sure that lower stresses need 
 _CERTAIN = 1e3
 
 type Sums = Callable[[float, float, float], LoadSum]
-
-
-def timing_of(load: CheckedLoad) -> Timing:
-    """The timing, which every load of a combination has."""
-    assert load.timing is not None
-    return load.timing
-
-
-@dataclass(frozen=True, eq=False)
-class LoadSet:
-    """Two or more loads, slowest first. A draw of the set is one draw of each load's fit."""
-
-    loads: tuple[CheckedLoad, ...]
-
-    @classmethod
-    def of(cls, loads: tuple[CheckedLoad, ...]) -> "LoadSet":
-        """Sort the loads. Of two that are equally slow, a held one goes first."""
-        return cls(tuple(sorted(loads, key=lambda load: timing_of(load)[:2], reverse=True)))
-
-    @cached_property
-    def partners(self) -> list[Indices]:
-        """For each load, its draw in each draw of the set. Loads from one fit share theirs."""
-        sizes = [load.stresses.severity.size for load in self.loads]
-        sources = [id(load.given.load) for load in self.loads]
-        orders = (np.random.default_rng(sources.index(x)).permutation(max(sizes)) for x in sources)
-        return [order * size // order.size for order, size in zip(orders, sizes, strict=True)]
-
-    @cached_property
-    def order(self) -> Indices:
-        """The draws, from the most dangerous."""
-        pairs = zip(self.loads, self.partners, strict=True)
-        return np.argsort(-np.sum([load.stresses.severity[own] for load, own in pairs], axis=0))
-
-    @property
-    def sd(self) -> float:
-        """Roughly the scatter of the sum's maximum."""
-        return math.hypot(*(load.stresses.sd for load in self.loads))
-
-    @property
-    def steady(self) -> bool:
-        """Whether every year is alike."""
-        return all(load.stresses.steady for load in self.loads)
-
-    @property
-    def pause(self) -> float:
-        """Upcrossings closer than this belong to one peak of the sum: twice the briefest peak.
-
-        A longer pause is sharper for most loads, but unsafe for a noisy series beside a smooth one.
-        """
-        timings = map(timing_of, self.loads)
-        return 2 * min(x.fluctuation.severe_peak if x.fluctuation else x.years for x in timings)
-
-    def own_draws(self, place: int, draws: Indices) -> Indices:
-        """One load's draws in these draws of the set; a single one if it has no more."""
-        own = self.partners[place][draws]
-        return own if self.loads[place].stresses.severity.size > 1 else own[:1]
-
-    def log_rates(self, place: int, years: float, draws: Indices) -> Array:
-        """`Load.log_rates` of one load, in these draws of the set."""
-        return self.loads[place].stresses.log_rates(years, self.own_draws(place, draws))
 
 
 class Term(NamedTuple):
@@ -182,11 +129,26 @@ class Combination:
     @cached_property
     def _seasons(self) -> dict[int, Array]:
         """If two loads or more have seasons, their factor, under the place of the slowest."""
-        places = [place for place, load in enumerate(self.loads.loads) if load.stresses.months]
+        places = [place for place, load in enumerate(self.loads.loads) if load.stresses.seasonal]
         if len(places) < 2:
             return {}
-        instants = map(self._instants_by_month, range(places[0], len(self.loads.loads)))
-        return {places[0]: seasonal_factor(list(instants))}
+        instants, undated = [], []
+        for place, load in list(enumerate(self.loads.loads))[places[0] :]:
+            instant = self._instants_by_month(place)
+            if cycle := load.stresses.cycle:
+                undated.append(cycle(exceedance(instant[0])))
+            else:
+                instants.append(instant)
+        return {places[0]: seasonal_factor(instants, undated)}
+
+    def _clustering(self, place: int) -> Clustering | None:
+        """That of the sum of this load and the faster ones, at the edges of its cells."""
+        if place not in self.loads.clusterings:
+            return None
+        levels, clustering = self.loads.clusterings[place]
+        edges = self._edges(place) + self.grid[0][place + 1 :].sum()
+        theta, ends = (np.interp(edges, levels, x) for x in (clustering.theta, clustering.ends))
+        return clustering._replace(theta=theta, ends=ends)
 
     def sums(self, draws: Indices, last_age: float) -> Sums:
         """A function that gives the sum under the mean conditions between two ages.
@@ -221,8 +183,8 @@ class Combination:
             alone = self._alone(place, rate(place, first, last), draws)
             slope *= alone.timing.held
             faster = from_place(place + 1, first, last, slope) if place + 1 < len(tables) else None
-            seasons = self._seasons.get(place)
-            return LoadSum(alone.timing, alone.own_rate, faster, alone.motion, seasons, slope)
+            together = (self._seasons.get(place), slope, self._clustering(place))
+            return LoadSum(alone.timing, alone.own_rate, faster, alone.motion, *together)
 
         return lambda first, last, slope: from_place(0, first, last, slope)
 
@@ -316,10 +278,8 @@ class Combination:
                 for at, years in _nodes(done, age, step):
                     table = between(at, at, 0.0).per_period
                     lasting.append(Term(self._shares(at)[0], table, years / period))
-                closing, done = (
-                    [Term(self._shares(0.0, age).min(), between(age, age, 0.0).instant)],
-                    age,
-                )
+                opening = between(age, age, 0.0).opening(age)
+                closing, done = [Term(self._shares(0.0, age).min(), opening)], age
             yield lasting, closing
 
     def terms(self, ages: list[float], draws: Indices) -> Iterator[tuple[list[Term], list[Term]]]:
@@ -342,7 +302,9 @@ class Combination:
 
 def _in_logs(table: Array) -> Array:
     """The logs of a table, after a column for the least sum, which is always exceeded."""
-    return np.log(np.insert(table.clip(TINY), 0, _CERTAIN, axis=1))
+    logs = np.full((len(table), table.shape[1] + 1), math.log(_CERTAIN))
+    np.log(np.maximum(table, TINY), out=logs[:, 1:])
+    return logs
 
 
 def _nodes(first: float, last: float, step: float) -> list[tuple[float, float]]:

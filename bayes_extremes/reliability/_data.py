@@ -65,7 +65,7 @@ class ReliabilityData:
 
     def combination_warnings(self, shortest_life: float) -> list[CodedWarning]:
         """Warn where the result rests on how several loads are taken to move in time."""
-        return [*self._chance_meetings(), *self._unrenewed(shortest_life)]
+        return [*self._chance_meetings(), *self._aligned_seasons(), *self._unrenewed(shortest_life)]
 
     def _unrenewed(self, years: float) -> list[CodedWarning]:
         warnings = []
@@ -89,11 +89,22 @@ class ReliabilityData:
             return []
         message = (
             f"The peaks of {', '.join(pulses[:-1])} and {pulses[-1]} are taken as independent, so "
-            "they meet only by chance. If one storm brings them together, or a season that is not "
-            "fitted by month in both, the probability is too low, perhaps by far: add their "
-            "stresses in one record and fit that."
+            "they meet only by chance. If one storm brings them together, or a time of day, or a "
+            "season that their records do not both show, the probability is too low, perhaps by "
+            "far: add their stresses in one record and fit that."
         )
         return [CodedWarning("assumed-independent", message)]
+
+    def _aligned_seasons(self) -> list[CodedWarning]:
+        undated = [load.name for load in self.loads if load.stresses.cycle]
+        if not undated or sum(load.stresses.seasonal for load in self.loads) < 2:
+            return []
+        message = (
+            f"There is a yearly cycle in {' and '.join(undated)}, but no fit by month says when "
+            "in the year it peaks. The loads' severe seasons are taken to coincide, which is the "
+            "safe side. If they do not, fit each record with its dates for a lower probability."
+        )
+        return [CodedWarning("seasons-aligned", message)]
 
     def by_law(self, years: float) -> list[tuple[str, float, float]]:
         """Each strength law of an average: its name, its weight, and its probability of failure.

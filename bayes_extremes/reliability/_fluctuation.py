@@ -28,6 +28,14 @@ class Motion(NamedTuple):
     upcrossings: Array
 
 
+class Recorded(NamedTuple):
+    """A series' stresses in order of time, with `Course.high` as a stress and `Course.season`."""
+
+    stresses: Array
+    high: float
+    season: float
+
+
 class Fluctuation(NamedTuple):
     """How a series or a process moves. Times are in years, and the stress is at least ``least``.
 
@@ -35,6 +43,7 @@ class Fluctuation(NamedTuple):
     pause: a series that upcrosses again within that time does so in the same peak of a sum.
     Each value of a series stands for a ``step``, which is 0 for a process. A cluster lies within a
     ``span``, of which it spends ``mean_cluster`` above the threshold; a ``severe_peak`` is briefer.
+    A series without a trend has its ``record``.
     """
 
     motion: Callable[[Array, Array, Indices, float], Motion]
@@ -44,6 +53,7 @@ class Fluctuation(NamedTuple):
     severe_peak: float
     least: float
     gaussian: bool = False
+    record: Recorded | None = None
 
 
 def of_series(course: Course, factor: float, floor: float) -> Fluctuation:
@@ -80,9 +90,9 @@ def of_series(course: Course, factor: float, floor: float) -> Fluctuation:
         return Motion(instant, np.maximum(upcrossings, rates * np.exp(-instant)))
 
     span = (max(course.mean_cluster, course.high_cluster) + course.quiet) / course.season
-    return Fluctuation(
-        motion, course.step, span, course.mean_cluster, course.high_cluster, factor * floor
-    )
+    record = Recorded(factor * course.values, factor * course.high, course.season)
+    times = (course.step, span, course.mean_cluster, course.high_cluster)
+    return Fluctuation(motion, *times, factor * floor, record=None if course.trend else record)
 
 
 def of_process(fit: ProcessFit, factor: float, share: float, rest: float) -> Fluctuation:

@@ -8,6 +8,7 @@ two rates and the sum of their durations, and it stays right when pulses are lon
 A series or a process has no flat peaks. Its sum with the faster loads takes the least of three
 rates that are each too high: that of pulses which envelop its clusters, the point-crossing formula
 (Larrabee and Cornell), and for a series that of a fresh value in every step.
+Series on one clock need no such bound: their records give the extremal index of their sum.
 
 Every table is a cumulative hazard, -log P(no exceedance), with one row per draw. Its columns are
 the upper edges of the grid's cells, counted from the least that the loads in it can sum to.
@@ -19,8 +20,9 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from bayes_extremes.ops.internal import Array
+from bayes_extremes.ops.internal import Array, kernel
 from bayes_extremes.reliability._fluctuation import Motion
+from bayes_extremes.reliability._sum_clusters import Clustering
 from bayes_extremes.reliability._variable_load import Timing
 
 TINY = 1e-120  # the product of two such probabilities is still a normal number, and so is quick
@@ -40,11 +42,28 @@ def exceedance(hazard: Array) -> Array:
     return np.maximum(-np.expm1(-hazard), TINY)
 
 
+@kernel
+def _convolved(masses: Array, table: Array) -> Array:
+    """Row by row, and only as far as the grid goes. Four masses at a time keep the loop fast."""
+    cells = table.shape[1]
+    sums, own, padded = np.zeros(table.shape), np.zeros(cells + 3), np.zeros(cells + 3)
+    for row in range(table.shape[0]):
+        for k in range(cells):
+            own[k], padded[k + 3] = masses[row, k], table[row, k]
+        for i in range(0, cells, 4):
+            a, b, c, d, total = own[i], own[i + 1], own[i + 2], own[i + 3], sums[row, i:]
+            if a + b + c + d > 0:
+                for k in range(total.size):
+                    first_two = a * padded[k + 3] + b * padded[k + 2]
+                    total[k] += first_two + (c * padded[k + 1] + d * padded[k])
+    return sums
+
+
 def _mean_over(hazard: Array, table: Array) -> Array:
     """The mean of a table, read at what is left of each sum by a value with this hazard."""
-    above, table = np.broadcast_arrays(exceedance(hazard), np.maximum(table, TINY))
-    masses, cells = np.maximum(-np.diff(above, prepend=1.0), 0.0), above.shape[1]
-    return np.array([np.convolve(*rows)[:cells] for rows in zip(masses, table, strict=True)])
+    above, table = np.broadcast_arrays(exceedance(hazard), table)
+    masses = np.maximum(-np.diff(above, prepend=1.0), 0.0, order="C")
+    return _convolved(masses, np.maximum(table, TINY, order="C"))
 
 
 def _hazard_of(probability: Array) -> Array:
@@ -66,12 +85,18 @@ def _first_passages(upcrossings: Array, instant: Array) -> Array:
     return _falling(upcrossings * np.exp(np.minimum(instant, 30.0)))
 
 
-def seasonal_factor(instants: list[Array]) -> Array:
+def seasonal_factor(instants: list[Array], undated: list[Array]) -> Array:
     """How many times as often a sum is exceeded because its loads share a season; at least 1.
 
     Each load has its hazard at an instant, with a row for each month or one row for them all.
+    The ``undated`` have instead a probability for each month, and nobody knows which month that
+    is. So their most severe month meets that of the others, and so on down.
     """
-    pooled = [_hazard_of(exceedance(own).mean(axis=0, keepdims=True)) for own in instants]
+    undated = [_hazard_of(own) for own in undated]
+    pooled = [_hazard_of(exceedance(x).mean(axis=0, keepdims=True)) for x in instants + undated]
+    if undated:
+        dated = [reduce(_hazard_of_sum, instants)] if instants else []
+        instants = [np.sort(own, axis=0) for own in dated + undated]
     by_month, by_chance = (
         exceedance(reduce(_hazard_of_sum, loads)).mean(axis=0) for loads in (instants, pooled)
     )
@@ -91,7 +116,8 @@ def _read_higher(hazard: Array, cells: float) -> Array:
 class LoadSum:
     """One load, whose hazard in a year is ``own_rate``, plus the sum of all faster ones.
 
-    A series or a process has a ``motion``. ``seasons`` is the `seasonal_factor` of the sum.
+    A series or a process has a ``motion``. ``seasons`` is the `seasonal_factor` of the sum,
+    which has a ``clustering`` if all its loads are series on one clock.
     While a held load keeps its value, the member is stronger by ``slope`` cells for each year
     from the end at which it is weakest, and the tables hold for that end.
     """
@@ -102,6 +128,7 @@ class LoadSum:
     motion: Motion | None = None
     seasons: Array | None = None
     slope: float = 0.0
+    clustering: Clustering | None = None
     _windows: dict[float, Array] = field(default_factory=dict)
     _gains: dict[tuple, list[Array]] = field(default_factory=dict)
 
@@ -210,8 +237,44 @@ class LoadSum:
         return self._gains[key]
 
     @cached_property
+    def separate_peaks(self) -> Array:
+        """The least hazard in a year: one load's own clusters, each at one instant of the others.
+
+        It governs where a heavy tail takes over, far beyond the records.
+        """
+        if self.faster is None or self.clustering is None:
+            return self.own_rate
+        years = self.clustering.reach
+        by_this = _hazard_of_sum(self.faster.instant, years * self.own_rate)
+        by_faster = _hazard_of_sum(self._own.instant, years * self.faster.separate_peaks)
+        return np.maximum(by_this, by_faster) / years
+
+    @cached_property
     def per_period(self) -> Array:
-        """The hazard that each further period of this load adds."""
+        """The hazard that each further period of this load adds, in the long run."""
+        if self.clustering is None:
+            return self._most_per_period
+        (theta, _, reach, season), step = self.clustering, self.common_step
+        peaks = theta * exceedance(self._instant_by_chance) / step
+        # A peak hides any lower one within its reach, so frequent peaks are too few.
+        unhidden = np.maximum(1 - (2 * reach + step) * peaks, 1e-6)
+        rate = _first_passages(season * peaks / np.sqrt(unhidden), self._instant_by_chance)
+        added = self.timing.years * np.maximum(rate, self.separate_peaks)
+        return np.minimum(self._in_season(added), self._most_per_period)
+
+    def opening(self, years: float) -> Array:
+        """The hazard in so many years from any instant, less `per_period` for that time.
+
+        A cluster may be under way as they begin or end, with its peak outside them.
+        """
+        if self.clustering is None:
+            return self.instant
+        most = years / self.timing.years * (self._most_per_period - self.per_period)
+        return self.instant + np.minimum(self.clustering.ends * self.instant, most)
+
+    @cached_property
+    def _most_per_period(self) -> Array:
+        """`per_period`, but with every new rise of a sum of series counted as a peak."""
         whole = self.while_held(self.timing.years)
         if self.faster is None or self.in_step:
             return whole
@@ -239,7 +302,7 @@ class LoadSum:
     def over(self, years: float, *, from_renewal: bool) -> Array:
         """The hazard in so many years, from a renewal of this load or from any instant."""
         if not from_renewal:
-            return self.instant + years / self.timing.years * self.per_period
+            return self.opening(years) + years / self.timing.years * self.per_period
         count, left = whole_periods(years, self.timing.years)
         last = self.while_held(left) if left or not count else self.at_start
         return count * self.per_period + last

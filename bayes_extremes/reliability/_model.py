@@ -23,9 +23,9 @@ from bayes_extremes.inference.internal import (
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import positive
 from bayes_extremes.reliability._answer import ReliabilityAnswer
-from bayes_extremes.reliability._combination import LoadSet
 from bayes_extremes.reliability._data import ReliabilityData
 from bayes_extremes.reliability._design_point import LASTING
+from bayes_extremes.reliability._load_set import LoadSet
 from bayes_extremes.reliability._named import Distribution, as_distribution
 from bayes_extremes.reliability._overload import Overload
 from bayes_extremes.reliability._sides import Resistance

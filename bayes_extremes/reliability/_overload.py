@@ -15,9 +15,11 @@ from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import interpolate, special
 
 from bayes_extremes.ops.internal import Array, kernel
-from bayes_extremes.reliability._combination import Combination, LoadSet, Term, timing_of
+from bayes_extremes.reliability._combination import Combination, Term
+from bayes_extremes.reliability._load_set import LoadSet, timing_of
 from bayes_extremes.reliability._named import Distribution, Variable, quadrature_nodes, quantiles_at
 from bayes_extremes.reliability._sides import PROBES, Indices, Load, Resistance, strata
 
@@ -27,30 +29,34 @@ _LOAD_DRAWS = 500
 
 @kernel
 def _advance(
-    rates: Array,
-    cell: NDArray[np.int64],
-    part: Array,
-    years: float,
-    last: Array,
-    hazard: Array,
-    weight: Array,
-) -> Array:
-    """Add one step to ``hazard`` (draw, r, d), and return the weighted sum over d of 1 - exp(-H).
+    rates: Array, cell: NDArray[np.int64], part: Array, years: float, last: Array, hazard: Array
+) -> None:
+    """Add one step to ``hazard`` (draw, r, d). ``last`` keeps the log rate, and the rate itself.
 
     The log rate is taken as straight between levels, and between ``last`` and now.
     """
+    for j in range(hazard.shape[0]):
+        for i in range(hazard.shape[1]):
+            for k in range(hazard.shape[2]):
+                below, before = rates[j, cell[i, k]], last[1, j, i, k]
+                now = max(below + part[i, k] * (rates[j, cell[i, k] + 1] - below), -200.0)
+                rise = now - last[0, j, i, k]
+                rate = math.exp(now) if rise else before
+                mean = (rate + before) / 2 if abs(rise) < 1e-4 else (rate - before) / rise
+                last[0, j, i, k], last[1, j, i, k] = now, rate
+                hazard[j, i, k] += years * mean
+
+
+@kernel
+def _broken(hazard: Array, weight: Array) -> Array:
+    """The weighted sum over the dead loads, on the last axis, of 1 - exp(-hazard)."""
     broken = np.zeros(hazard.shape[:2])
     for j in range(hazard.shape[0]):
         for i in range(hazard.shape[1]):
             for k in range(hazard.shape[2]):
-                below, before = rates[j, cell[i, k]], last[j, i, k]
-                now = last[j, i, k] = below + part[i, k] * (rates[j, cell[i, k] + 1] - below)
-                top, fall = max(now, before), abs(now - before)
-                if top > -200.0 and hazard[j, i, k] < 40.0:
-                    mean = 1 - fall / 2 if fall < 1e-4 else -math.expm1(-fall) / fall
-                    hazard[j, i, k] += years * mean * math.exp(top)
                 h = hazard[j, i, k]
-                broken[j, i] += weight[j, i, k] * (h if h < 1e-7 else -math.expm1(-h))
+                share = h * (1 - h / 2) if h < 1e-4 else 1.0 if h > 40 else -math.expm1(-h)
+                broken[j, i] += weight[j, i, k] * share
     return broken
 
 
@@ -198,7 +204,7 @@ class Overload:
     def _ages(self, times: Array) -> Array:
         ages = np.concatenate([[0.0, self.age], self.age + times])
         if self.remaining is not None or not self.load.steady:
-            ages = np.append(ages, np.linspace(0, ages.max(), round(24 * self.fineness)))
+            ages = np.append(ages, np.linspace(0, ages.max(), round(23 * self.fineness) + 1))
         return np.unique(ages)
 
     def _given_resistance(
@@ -215,15 +221,19 @@ class Overload:
         if combination := self.combination(times[-1]):
             return _under_several(combination, levels, dead[0], weight, ages, draws)
         assert isinstance(self.load, Load)
-        steps, (last, hazard), by_age = self._ages(times), np.zeros((2, *weight.shape)), {}
+        steps, by_age = self._ages(times), {}
+        last, hazard = np.zeros((2, *weight.shape)), np.zeros(weight.shape)
+        last[1] = 1.0
         left = np.ones(steps.size) if self.remaining is None else self.remaining(steps)
         for step, age in enumerate(steps.tolist()):
             cell, part = _located(levels[:, None] * left[step] - dead[0], self.load.levels)
             years, rates = age - steps[max(step - 1, 0)], self.load.log_rates(age - self.age, draws)
-            by_age[age] = _advance(rates, cell, part, years, last, hazard, weight)
+            _advance(rates, cell, part, years, last, hazard)
             if age == self.age:
                 weight *= np.exp(-hazard)
                 hazard[:], by_age[age] = 0.0, weight.sum(axis=2)
+            elif age in ages:
+                by_age[age] = _broken(hazard, weight)
         return np.stack([by_age[age] for age in ages], axis=2)
 
     def breaking_loads(self, capacity: float, years: float) -> tuple[Array, Array]:
@@ -301,7 +311,8 @@ class Overload:
         given = np.vstack(
             [self._given_resistance(levels, times, part, self._dead) for part in _chunks(draws)]
         )
-        weights, mean = self._weights(levels), np.average(given, 0, shares)
+        cdf = np.vstack([self._capacity.cdf(levels, x) for x in _chunks(np.arange(counts.size))])
+        weights, mean = _trapezoid(cdf), np.average(given, 0, shares)
         # Back from the strata to every draw; each load draw meets one resistance draw in a pair.
         loads, resistances = (np.repeat(np.arange(n.size), n) for n in (shares, counts))
         by_resistance = (weights @ mean)[resistances]
@@ -309,13 +320,12 @@ class Overload:
         pairs = np.array([weights[i] @ given[j] for i, j in zip(partners, loads, strict=True)])
 
         def at_scale(scale: float) -> Array:
-            return np.average(self._weights(levels / scale), 0, counts) @ mean
+            scores = special.ndtri(np.average(cdf, 0, counts).clip(1e-300, 1 - 1e-16))
+            spline = interpolate.PchipInterpolator(levels, scores)
+            scaled = spline(np.clip(levels / scale, levels[0], levels[-1]))
+            return _trapezoid(special.ndtr(scaled)[None])[0] @ mean
 
         by_load = (np.average(weights, 0, counts) @ given)[loads]
         return Outcome(
             by_load, by_resistance, pairs if loads.size > 1 else by_resistance, error, at_scale
         )
-
-    def _weights(self, levels: Array) -> Array:
-        parts = _chunks(np.arange(self._capacity.counts.size))
-        return np.vstack([_trapezoid(self._capacity.cdf(levels, part)) for part in parts])

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from scipy import interpolate, special
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import SECONDS_PER_YEAR, Maxima, spread_evenly
-from bayes_extremes.loads.internal import LoadFit, LoadMaxima
+from bayes_extremes.loads.internal import Course, LoadFit, LoadMaxima
 from bayes_extremes.ops.internal import Array
 from bayes_extremes.processes.internal import ProcessFit, ProcessMaxima
 from bayes_extremes.reliability._named import (
@@ -31,6 +31,7 @@ PROBES = 60  # draws that stand for all in a first look
 _ANNUAL_CHANCE = 0.02  # of exceeding a characteristic load, as in EN 1990
 _DEEPEST = 9.0  # the normal score of the weakest resistance that is counted
 _RESISTANCE_DRAWS = 600
+_BATCH = 10_000  # pairs of a level and a draw that a fit is asked for at once
 
 
 def strata(order: Indices, count: int) -> tuple[Indices, Indices]:
@@ -71,6 +72,7 @@ class Resistance:
         return cls(cdf, np.ones(1, dtype=int), low - margin, high + margin, median, given.sd)
 
     @classmethod
+    @lru_cache(maxsize=4)  # a study of several loads or lives asks for one member again and again
     def fitted(cls, prediction: StrengthPrediction, count: int = _RESISTANCE_DRAWS) -> "Resistance":
         """Each draw's normal score is nearly straight in stress, so a spline stands in for it."""
         strengths = prediction.details.strengths
@@ -127,6 +129,32 @@ class Resistance:
         )
 
 
+def _log_cdfs(maxima: Callable[[Indices], Maxima], draws: Indices, levels: Array) -> Array:
+    """A row for each draw. Each is repeated, so that one call answers for many levels."""
+    blocks = np.array_split(levels, min(1 + draws.size * levels.size // _BATCH, levels.size))
+    size = blocks[0].size
+    repeated = maxima(np.repeat(draws, size))
+    logs = (repeated.log_cdf(np.tile(np.resize(block, size), draws.size)) for block in blocks)
+    pairs = zip(logs, blocks, strict=True)
+    return np.hstack([each.reshape(-1, size)[:, : block.size] for each, block in pairs])
+
+
+def _yearly_cycle(course: Course) -> Callable[[Array], Array] | None:
+    """From the share of all the time above a level to that of each month, if the months differ.
+
+    The rarest levels keep the proportions of twice as many steps as the fit takes over for.
+    """
+    if course.months is None:
+        return None
+    ranked = course.months[np.argsort(-course.values, kind="stable")]
+    fewest = min(2 * int(np.sum(course.values >= course.high)), ranked.size)
+    counts = np.append(0, np.geomspace(fewest, ranked.size, 30).round().astype(int))
+    above = np.array([np.bincount(ranked[:count], minlength=12) for count in counts]).T
+    pooled = counts / ranked.size
+    months = [row / row[-1] if row[-1] else pooled for row in above]
+    return lambda shares: np.array([np.interp(shares, pooled, row) for row in months])
+
+
 @dataclass(frozen=True)
 class Load:
     """``log_rates(years, draws)``: log of -log P(a year's maximum is below each of ``levels``).
@@ -135,6 +163,7 @@ class Load:
     ``severity`` is a rare stress under each draw, and ``characteristic`` the predictive stress
     that a year exceeds with a probability of 2 %. ``months`` is for a fit that tells them apart:
     it gives the predictive yearly rate at some stresses, with a row for each month's conditions.
+    ``cycle`` is for a series that has seasons but was not fitted by month: see `_yearly_cycle`.
     """
 
     levels: Array
@@ -144,11 +173,17 @@ class Load:
     sd: float
     steady: bool = True
     months: Callable[[Array], Array] | None = None
+    cycle: Callable[[Array], Array] | None = None
 
     @cached_property
     def order(self) -> Indices:
         """The draws, from the most dangerous."""
         return np.argsort(-self.severity)
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether it is known how the load differs between months."""
+        return bool(self.months or self.cycle)
 
     @staticmethod
     def _grid(centre: float, unit: float, count: int) -> Array:
@@ -194,8 +229,7 @@ class Load:
 
         @cache
         def table(years: float, draws: tuple[int, ...]) -> Array:
-            maxima = year(years, np.array(draws))
-            return cls._logs(np.transpose([maxima.log_cdf(level) for level in levels])).copy()
+            return cls._logs(_log_cdfs(partial(year, years), np.array(draws), levels))
 
         def log_rates(years: float, draws: Indices) -> Array:
             keep = steady or len(draws) <= 100  # the grid's probes ask for these again and again
@@ -230,14 +264,16 @@ class Load:
         @cache
         def monthly_logs() -> Array:
             draws = spread_evenly(maxima.size, PROBES)
-            months = [month.over(1.0, draws) for month in maxima.months]
-            logs = [[month.log_cdf(x / abs(factor)).mean() for x in coarse] for month in months]
-            return cls._logs(len(months) * np.array(logs))
+            months = [partial(month.over, 1.0) for month in maxima.months]
+            logs = [_log_cdfs(month, draws, coarse / abs(factor)) for month in months]
+            return cls._logs(len(months) * np.mean(logs, axis=1))
 
         def months(stresses: Array) -> Array:
             return np.exp([np.interp(stresses, coarse, row) for row in monthly_logs()])
 
-        return replace(load, months=months) if maxima.months else load
+        if maxima.months:
+            return replace(load, months=months)
+        return replace(load, cycle=_yearly_cycle(course)) if (course := maxima.course) else load
 
     @classmethod
     def of_process(cls, fit: ProcessFit, factor: float, share: float) -> "Load":

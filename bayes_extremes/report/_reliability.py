@@ -83,7 +83,8 @@ def method(answer: ReliabilityAnswer) -> list[str]:
             "The variable loads are independent of each other, and are combined in time. While the "
             "slowest keeps one value, the faster ones reach their largest sum (Ferry Borges and "
             "Castanheta). A pulse keeps its peak value for its whole duration, and meets other "
-            "pulses only by chance."
+            "pulses only by chance. The peaks of a sum of series are counted by pairing their "
+            "records' moments at random."
         )
     if answer.design_point is not None:
         paragraphs.append(

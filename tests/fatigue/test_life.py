@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import bayes_extremes as bx
 from bayes_extremes.fatigue import (
@@ -116,8 +116,18 @@ def test_a_corrected_curve_corrects_every_load(corrected):
 
 
 def test_a_model_file_hands_the_correction_on(command):
+    """The record repeats the lowest tests' cycle, so least squares give the chance to outlast it.
+
+    That is 0.0002. The averaged curve's priors and its other forms allow a few times as much.
+    """
+    tests = pd.read_csv(CASES / "sn_mean.csv")
+    x, y = np.log(tests.range_MPa / 100), np.log(tests.cycles)
+    line = stats.linregress(x, y)
+    spread = np.hypot(np.std(y - line.slope * x, ddof=2), line.intercept_stderr)
+    outlasts = stats.t(len(tests) - 2, line.intercept, spread).sf(np.log(30 * 86400))
     status, out, _ = command("run", CASES / "mean_life.toml", "--json")
-    assert status == 0 and json.loads(out)["results"][0]["failure_probability"] > 0.99
+    assert status == 0 and 1 - outlasts == pytest.approx(0.9998, abs=5e-5)
+    assert 0.5 < (1 - json.loads(out)["results"][0]["failure_probability"]) / outlasts < 4
 
 
 def test_histograms_and_several_records_add_up(corrected):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from members import gumbel_draws
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
@@ -91,7 +92,7 @@ def test_falling_random_strength_agrees_with_simulated_lives():
     strength, standing = rng.normal(75, 8, 200_000), True
     for quarter in range(160):
         share = grains[round(200_000 * 0.008 * (quarter + 0.5) / 4) :].sum() / grains.sum()
-        standing &= strength * share > DAILY.rvs(200_000, random_state=rng)
+        standing &= strength * share > gumbel_draws(DAILY, 200_000, rng)
     load = MaximumLoad.from_blocks(DAILY, per="0.25y")
     model = ReliabilityModel(
         resistance=Distribution("normal", 75, 8), load=load, remaining_strength=left

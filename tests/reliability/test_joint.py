@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from members import gumbel, gumbel_draws
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
@@ -16,8 +17,7 @@ from bayes_extremes.reliability import Distribution, ReliabilityModel, VariableL
 MODELS = Path(__file__).parents[2] / "models"
 MEMBER = {"resistance": Distribution("lognormal", 100, 10), "dead_load": 15}
 MEMBER |= {"load": Distribution("gumbel", 35, 6), "per": "1y"}
-SCALE = 6 * np.sqrt(6) / np.pi
-GUMBEL = stats.gumbel_r(35 - np.euler_gamma * SCALE, SCALE)
+GUMBEL = gumbel(35, 6)
 
 
 def model(**changes):
@@ -70,20 +70,26 @@ def test_model_uncertainty_multiplies_the_resistance(sds):
     assert model(**given).assess("50y").failure_probability[0] == pytest.approx(expected, rel=0.01)
 
 
-@pytest.mark.parametrize(("survived", "proof"), [(0, None), (20, None), (20, 55)])
-def test_whole_simulated_lives_agree_under_degradation_and_updating(survived, proof):
+@pytest.fixture(scope="module")
+def lives():
+    """Strength, dead load and the quarters stood, of 300,000 simulated members that degrade."""
     rng, count = np.random.default_rng(1), 300_000
     strength = lognormal(100, 10, rng.normal(size=count)) * lognormal(
         1, 0.08, rng.normal(size=count)
     )
-    dead, standing = rng.normal(15, 3, count), np.ones(count, dtype=bool)
-    for quarter in range(4 * (survived + 30)):
-        if quarter == 4 * survived:
-            standing &= proof is None or strength * (1 - 0.006 * survived) > dead + proof
-            before = standing.sum()
-        load = rng.gumbel(GUMBEL.args[0] - SCALE * np.log(4), SCALE, count)
-        standing &= strength * (1 - 0.006 * (quarter + 0.5) / 4) > dead + load
-    expected = 1 - standing.sum() / before
+    dead, stood = rng.normal(15, 3, count), np.zeros(count, dtype=np.int16)
+    for quarter in range(4 * 50):
+        load = gumbel_draws(GUMBEL, count, rng) - GUMBEL.args[1] * np.log(4)
+        stood += (stood == quarter) & (strength * (1 - 0.006 * (quarter + 0.5) / 4) > dead + load)
+    return strength, dead, stood
+
+
+@pytest.mark.parametrize(("survived", "proof"), [(0, None), (20, None), (20, 55)])
+def test_whole_simulated_lives_agree_under_degradation_and_updating(lives, survived, proof):
+    strength, dead, stood = lives
+    standing = stood >= 4 * survived
+    standing &= proof is None or strength * (1 - 0.006 * survived) > dead + proof
+    expected, before = np.mean(stood[standing] < 4 * (survived + 30)), standing.sum()
     found = model(
         dead_load=Distribution("normal", 15, 3),
         model_uncertainty=Distribution("lognormal", 1, 0.08),
@@ -109,14 +115,32 @@ def test_target_life_resistance_and_hazard_are_consistent():
     assert answer.summary()["results"][0]["hazard_per_year"] == pytest.approx(next_year, rel=0.03)
 
 
-def test_fitted_inputs_agree_with_their_predictive_draws(beams, surge):
-    panel = beams.predict(width=24, length=72, loading="third-point")
+@pytest.fixture(scope="module")
+def panel(beams):
+    return beams.predict(width=24, length=72, loading="third-point")
+
+
+def paired_probabilities(panel, surge):
+    """The probability of failure under each draw of the surges and a random one of the strength."""
+    edges, life = np.arange(190, 900, 20.0), surge.maximum("50y").per_draw
+    below = np.exp([life.log_cdf((level - 150) / 150) for level in edges[1:-1]])
+    strengths, rng = panel.details.strengths, np.random.default_rng(1)
+    strengths = strengths.take(np.sort(rng.choice(strengths.size, 300, replace=False)))
+    broken = np.exp([strengths.log_tail(level + 10) for level in edges[:-1]])
+    partners = rng.integers(300, size=life.size)
+    return (np.diff(below, axis=0, prepend=0, append=1) * broken[:, partners]).sum(axis=0)
+
+
+def test_fitted_inputs_agree_with_their_predictive_draws(panel, surge):
     answer = ReliabilityModel(resistance=panel, load=surge, factor=150, dead_load=150).assess("50y")
     loads = 150 + 150 * surge.maximum("50y").sample(400_000, seed=2)
     levels = np.arange(220, 720, 20.0)  # sampling the strength too would add 1.3 % of noise
     expected = np.exp(np.interp(loads, levels, np.log(panel.cdf(levels)))).mean()
     assert answer.failure_probability[0] == pytest.approx(expected, rel=0.03)
-    assert answer.estimates[0].lower < answer.failure_probability[0] < answer.estimates[0].upper
+    estimate = answer.estimates[0]
+    assert estimate.lower < answer.failure_probability[0] < estimate.upper
+    ends = np.quantile(paired_probabilities(panel, surge), [0.025, 0.975])
+    assert_allclose(special.ndtri([estimate.lower, estimate.upper]), special.ndtri(ends), atol=0.2)
     assert next(iter(answer.importance)) == "load"
     assert any(item.message.startswith("Load: ") for item in answer.warnings)
     fixed = ReliabilityModel(resistance=panel, load=100, per="1y").assess("1y")
@@ -125,8 +149,7 @@ def test_fitted_inputs_agree_with_their_predictive_draws(beams, surge):
     assert own.median == pytest.approx(panel.failure_probability(350).median, rel=0.05)
 
 
-def test_a_factor_of_one_between_two_units_is_warned_of(beams, surge):
-    panel = beams.predict(width=24, length=72, loading="third-point")
+def test_a_factor_of_one_between_two_units_is_warned_of(panel, surge):
     for factor in (1, 150):
         model = ReliabilityModel(resistance=panel, load=surge, factor=factor)
         messages = " ".join(warning.message for warning in model.data.input_warnings(1.0))
@@ -195,8 +218,9 @@ def test_raw_files_lead_to_an_index_and_a_report(command, tmp_path):
         ("dead_load = 15", "dead_load = 15\nproof_load = 900", "could not have survived"),
     ],
 )
-def test_bad_model_files_get_one_message(command, fibres, tmp_path, old, new, message):
-    fibres.save(tmp_path / "f.nc")
+def test_bad_model_files_get_one_message(command, request, tmp_path, old, new, message):
+    if "f.nc" in new:
+        request.getfixturevalue("beams").save(tmp_path / "f.nc")
     (tmp_path / "m.toml").write_text((MODELS / "reliability.toml").read_text().replace(old, new, 1))
     status, _, err = command("run", tmp_path / "m.toml")
     assert status == 2 and message in err and err.count("\n") == 1

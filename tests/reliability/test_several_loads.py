@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
+from members import gumbel, gumbel_draws, probability
 from numpy.testing import assert_allclose
-from scipy import signal, special, stats
+from scipy import special, stats
 
 import bayes_extremes as bx
 from bayes_extremes.processes import Spectrum
@@ -33,11 +33,6 @@ per = "1y"
 YEAR = 365.25 * 86400
 
 
-def gumbel(mean, sd):
-    scale = sd * np.sqrt(6) / np.pi
-    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
-
-
 def lognormal(mean, sd):
     variance = np.log1p((sd / mean) ** 2)
     return stats.lognorm(np.sqrt(variance), scale=mean * np.exp(-variance / 2))
@@ -46,10 +41,6 @@ def lognormal(mean, sd):
 def nodes(distribution, count=81):
     scores = np.linspace(-8, 8, count)
     return distribution.isf(special.ndtr(-scores)), special.softmax(-(scores**2) / 2)
-
-
-def probability(life, **member):
-    return ReliabilityModel(**member).assess(life).failure_probability
 
 
 def assert_near_simulation(computed, failed, above=0.0):
@@ -83,26 +74,35 @@ def test_a_sum_of_normal_loads_keeps_the_digits_of_one_in_a_billion(sds):
     assert computed[0] == pytest.approx(special.ndtr(-6), rel=0.01)
 
 
-@pytest.mark.parametrize(("loss", "survived"), [(0, 0), (0, 12), (0.006, 0), (0.006, 12)])
-def test_simulated_lives_under_three_held_loads(loss, survived):
+HELD = {40: gumbel(18, 6), 4: gumbel(8, 4), 1: stats.gamma(2, scale=2)}  # by quarters held
+
+
+@pytest.fixture(scope="module")
+def quarters_stood():
+    """For each loss of strength, how long 100,000 simulated members stand under those loads."""
     rng, count = np.random.default_rng(1), 100_000
     strength, dead = lognormal(100, 10).rvs(count, rng), rng.normal(20, 3, count)
-    sources = {40: gumbel(18, 6), 4: gumbel(8, 4), 1: stats.gamma(2, scale=2)}  # by quarters held
-    values, standing = {}, np.ones(count, dtype=bool)
-    for quarter in range(4 * (survived + 25)):
-        if quarter == 4 * survived:
-            before = standing.copy()
-        values |= {n: x.rvs(count, rng) for n, x in sources.items() if quarter % n == 0}
-        standing &= strength * (1 - loss * (quarter + 1) / 4) > dead + sum(values.values())
+    values, stood = {}, {loss: np.zeros(count, dtype=np.int16) for loss in (0, 0.006)}
+    for quarter in range(4 * 37):
+        values |= {n: gumbel_draws(HELD[n], count, rng) for n in (40, 4) if quarter % n == 0}
+        stress = dead + sum(values.values()) + 2 * rng.standard_exponential((2, count)).sum(axis=0)
+        for loss, so_far in stood.items():
+            so_far += (so_far == quarter) & (strength * (1 - loss * (quarter + 1) / 4) > stress)
+    return stood
+
+
+@pytest.mark.parametrize(("loss", "survived"), [(0, 0), (0, 12), (0.006, 0), (0.006, 12)])
+def test_simulated_lives_under_three_held_loads(quarters_stood, loss, survived):
+    stood = quarters_stood[loss] - 4 * survived
     computed = probability(
         "25y",
         resistance=lognormal(100, 10),
         dead_load=stats.norm(20, 3),
-        load=[VariableLoad(x, per=f"{n / 4}y") for n, x in reversed(sources.items())],
+        load=[VariableLoad(x, per=f"{n / 4}y") for n, x in reversed(HELD.items())],
         loss_per_year=loss,
         survived=f"{survived}y" if survived else None,
     )
-    assert_near_simulation(computed[0], ~standing[before])
+    assert_near_simulation(computed[0], stood[stood >= 0] < 4 * 25)
 
 
 def test_simulated_lives_with_periods_that_are_out_of_step():
@@ -174,15 +174,23 @@ def test_simulated_lives_under_pulses_and_a_held_load(held_years):
     starts = [np.cumsum(rng.exponential(1 / x[0], (count, 50)), axis=1) - 0.2 for x in trains]
     heights = [x[1].rvs((count, 50), rng) for x in trains]
     renewals = np.arange(0, life, held_years)
-    held, lives = gumbel(10, 2).rvs((count, renewals.size), rng), np.arange(count)
-    failed = np.zeros(count, dtype=bool)
+    held = gumbel_draws(gumbel(10, 2), (count, renewals.size), rng)
     # The sum can rise only where a pulse begins or the held load is renewed.
-    for time in [*np.hstack(starts).T, *np.tile(renewals[:, None], count)]:
-        total = held[lives, np.searchsorted(renewals, time, side="right") - 1]
-        for start, height, (_, _, length) in zip(starts, heights, trains, strict=True):
-            acting = (start <= time[:, None]) & (time[:, None] < start + length)
-            total = total + (acting * height).max(axis=1)
-        failed |= (total > 36) & (time >= 0) & (time < life)
+    times = np.sort(np.hstack([*starts, np.tile(renewals, (count, 1))]), axis=1)
+    within = (times >= 0) & (times < life)
+    lives, times = np.nonzero(within)[0], times[within]
+    total = held[lives, np.searchsorted(renewals, times, side="right") - 1]
+    times += 100 * lives  # one life after another, on one axis of time
+    for start, height, (_, _, length) in zip(starts, heights, trains, strict=True):
+        begins, highest = (start + 100 * np.arange(count)[:, None]).ravel(), np.zeros(times.size)
+        moments, pulse = np.arange(times.size), np.searchsorted(begins, times, side="right") - 1
+        while moments.size:  # back through the pulses that still act
+            acting = (pulse >= 0) & (times[moments] < begins[pulse] + length)
+            moments, pulse = moments[acting], pulse[acting]
+            highest[moments] = np.maximum(highest[moments], height.ravel()[pulse])
+            pulse -= 1
+        total += highest
+    failed = np.bincount(lives, total > 36) > 0
     loads = [*(pulses(*x) for x in trains), VariableLoad(gumbel(10, 2), per=f"{held_years}y")]
     assert_near_simulation(probability("5y", resistance=36, load=loads)[0], failed, above=0.05)
 
@@ -197,45 +205,15 @@ def test_a_fits_parameters_are_drawn_once_for_a_life(surge):
     ]
     answer = ReliabilityModel(resistance=190, load=loads).assess("50y")
     assert answer.failure_probability[0] == pytest.approx(expected, rel=0.02)
-    assert answer.estimates[0].lower < expected / 10 and answer.estimates[0].upper > 3 * expected
+    estimate, life = answer.estimates[0], surge.maximum("50y").per_draw
+    assert estimate.lower < expected / 10 and estimate.upper > 3 * expected
+    by_draw = weights @ [life.exceedance((190 - value) / 100) for value in values]
+    below = np.mean(by_draw[:, None] < [estimate.lower, estimate.upper], axis=0)
+    # Of the mildest draws one in 20 is used, as in a sample of 200; of the most severe, one in two.
+    assert np.all(np.abs(below - [0.025, 0.975]) < np.sqrt(0.025 * 0.975 / np.array([200, 2000])))
     assert any(warning.message.startswith("surge: ") for warning in answer.warnings)
     characteristic = answer.design_point.characteristic_values["surge"]
     assert characteristic == pytest.approx(100 * surge.maximum("1y").quantile(0.98), rel=0.01)
-
-
-def test_two_fitted_series_meet_as_the_shifted_records_do(surge):
-    """Shifted against itself, the record is an independent load with the same clusters.
-
-    The record stops at 0.82 and the fit does not, so each copy's highest peaks are drawn anew.
-    """
-    record, rng = surge.model.data.record.values, np.random.default_rng(1)
-    peaks = np.sort(record[signal.find_peaks(record, distance=7)[0]])[-30:]
-    levels, life = np.linspace(3, 0.2, 200), surge.maximum(f"{record.size * 15}h").per_draw
-    expected_peaks = [-life.log_cdf(level).mean() for level in levels]
-
-    def redrawn():
-        heights = np.interp(rng.exponential(size=30).cumsum()[::-1], expected_peaks, levels)
-        return np.where(record < peaks[0], record, np.interp(record, peaks, heights))
-
-    sums = [redrawn() + np.roll(redrawn(), shift) for shift in range(50, record.size - 50, 7)]
-    months = np.array(sums)[:, : record.size // 49 * 49].reshape(-1, 49).max(axis=1)
-    computed = probability(f"{49 * 15}h", resistance=0.9, load=[VariableLoad(surge, factor=1)] * 2)
-    assert 1 < computed[0] / np.mean(months > 0.9) < 1.5
-
-
-def test_seasons_that_coincide_are_counted():
-    """Both loads are severe in winter. Meetings spread over the year would be far too few."""
-    rng, days = np.random.default_rng(1), pd.date_range("1960", periods=60 * 365)
-    winter = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 15) / 365.25)
-
-    def simulated(count):
-        noise = signal.lfilter([0.8], [1, -0.6], rng.normal(size=(count, days.size)))
-        return 10 + 1.5 * winter + (1 + 0.3 * winter) * noise
-
-    fit = bx.LoadModel(pd.Series(simulated(1)[0], days)).fit(seed=1, progress=False)
-    years = (simulated(100) + simulated(100)).reshape(-1, 365).max(axis=1)
-    answer = ReliabilityModel(resistance=28.5, load=[VariableLoad(fit, factor=1)] * 2).assess("1y")
-    assert 1 < answer.failure_probability[0] / np.mean(years > 28.5) < 1.5
 
 
 def test_two_processes_meet_as_the_process_that_is_their_sum():

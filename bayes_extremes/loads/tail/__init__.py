@@ -30,6 +30,7 @@ from bayes_extremes.loads.tail._parts import (
     exposure,
     hours_by_month,
     is_dated,
+    part_of_rows,
     shows_seasons,
     unevenly_seen,
 )
@@ -71,6 +72,7 @@ __all__ = [
     "other_run_lengths",
     "other_thresholds",
     "part_basis",
+    "part_of_rows",
     "scant_forms",
     "shape_and_spread",
     "shared_error",
