@@ -28,6 +28,8 @@ class Kind:
     ----------
     name : str
         Its command, the ``model`` of its model files, and the ``kind`` of its model and answer.
+    summary : str, optional
+        What ``--help`` says of its command. An analysis that reads no table has no command.
     model : callable, optional
         Gives the class of its model, if it has fits that can be saved and asked again.
     other_answers : tuple of str
@@ -37,6 +39,7 @@ class Kind:
     """
 
     name: str
+    summary: str | None = None
     model: Callable[[], type] | None = None
     other_answers: tuple[str, ...] = ()
     other_models: Mapping[str, Callable[[], type]] = field(default_factory=dict)
@@ -45,18 +48,37 @@ class Kind:
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind("strength", lambda: strength.StrengthModel),
+        Kind(
+            "strength",
+            "Strength to design with, at the tested size or another, from tests on specimens.",
+            lambda: strength.StrengthModel,
+        ),
         Kind(
             "loads",
+            "Design loads from a series, a list of events or block maxima.",
             lambda: loads.LoadModel,
             other_answers=("loads_paper",),
             other_models={"loads_empirical": lambda: loads.EmpiricalLoadModel},
         ),
-        Kind("network", lambda: loads.NetworkModel),
-        Kind("process", lambda: processes.ProcessModel),
-        Kind("sn", lambda: fatigue.SNModel),
-        Kind("rainflow"),
-        Kind("life"),
+        Kind(
+            "network",
+            "Design loads for many sites at once, each borrowing strength from the others.",
+            lambda: loads.NetworkModel,
+        ),
+        Kind(
+            "process",
+            "Crossing rates and maxima from a sampled stress or wave record.",
+            lambda: processes.ProcessModel,
+        ),
+        Kind("sn", "An S-N curve from fatigue tests.", lambda: fatigue.SNModel),
+        Kind(
+            "rainflow", "Count the cycles of a record. With --out they are written to cycles.csv."
+        ),
+        Kind(
+            "life",
+            "Miner's sum and a fatigue life, from stress or strain records, a histogram or a "
+            "spectrum.",
+        ),
         Kind("reliability"),
     )
 }

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from bayes_extremes._kinds import KINDS
 from bayes_extremes.cli._flags import (
     Output,
     as_content,
@@ -30,8 +31,14 @@ def analysis_command(kind: str) -> Callable[..., int]:
         content.setdefault("data", {})["file"] = file
         return carry_out(checked_job({"model": kind, **content}), {}, output)
 
-    command.__doc__ = job_class(kind).__doc__
     return command
+
+
+def __getattr__(name: str) -> Callable[..., int]:
+    """Each analysis's command under its name, which is how Cyclopts finds one when it is needed."""
+    if name not in KINDS:
+        raise AttributeError(name)
+    return analysis_command(name)
 
 
 @with_sampling_flags

@@ -4,20 +4,12 @@ import gc
 import io
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
 
 from bayes_extremes._kinds import KINDS
-from bayes_extremes.cli._analysis import analysis_command, run
-from bayes_extremes.cli._batch import batch
-from bayes_extremes.cli._demo import demo
-from bayes_extremes.cli._inspect import inspect
-from bayes_extremes.cli._job import TableJob
-from bayes_extremes.cli._jobs import job_class
-from bayes_extremes.cli._new import new
-from bayes_extremes.cli._predict import predict
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference import AnalysisWarning
 
@@ -30,12 +22,33 @@ app = App(
     result_action="return_value",
     suppress_keyboard_interrupt=False,
 )
-_COMMANDS: dict[str, Callable[..., int]] = {
-    **{kind: analysis_command(kind) for kind in KINDS if issubclass(job_class(kind), TableJob)},
-    **{command.__name__: command for command in (inspect, run, predict, batch, new, demo)},
+# Each command's place and summary. Its module is imported only if it is the one asked for.
+_COMMANDS = {
+    **{name: (f"_analysis:{name}", kind.summary) for name, kind in KINDS.items() if kind.summary},
+    "inspect": (
+        "_inspect:inspect",
+        "Show how a file is read, what looks wrong in it, and the command that would analyse it.",
+    ),
+    "run": ("_analysis:run", "Run the analysis that a TOML model file describes."),
+    "predict": (
+        "_predict:predict",
+        "New predictions, or a new report, from a saved fit. Nothing is sampled again.",
+    ),
+    "batch": (
+        "_batch:batch",
+        "Run one model file over many files, or over the groups of a table. A rerun resumes.",
+    ),
+    "new": (
+        "_new:new",
+        "Write a commented model file to start from, with example data beside it so that it runs.",
+    ),
+    "demo": (
+        "_demo:demo",
+        "Run the bundled real examples. With --out, each gets a folder, and index.html lists them.",
+    ),
 }
-for _order, (_name, _command) in enumerate(_COMMANDS.items()):
-    app.command(_command, name=_name, sort_key=_order)
+for _order, (_name, (_place, _summary)) in enumerate(_COMMANDS.items()):
+    app.command(f"bayes_extremes.cli.{_place}", name=_name, help=_summary, sort_key=_order)
 
 
 def _start() -> int:

@@ -55,10 +55,7 @@ class Job(Section):
 
 
 class TableJob(Job):
-    """An analysis of one table. It has a command of its own, and can run as a batch.
-
-    The first line of a subclass's docstring describes that command in ``--help``.
-    """
+    """An analysis of one table. It has a command of its own, and can run as a batch."""
 
     command_options: ClassVar[tuple[str, ...]] = ()  # keys of [options] that `run` itself acts on
     data: DataFile

@@ -67,6 +67,7 @@ def test_every_registered_kind_is_whole():
     assert set(get_args(SavedFit.__value__)) == {model._fit_class for model in models}
     assert [model.kind for model in models] == list(SAVED_MODELS)
     assert [starter(kind).model for kind in KINDS] == list(KINDS)
+    assert [name for name, kind in KINDS.items() if kind.summary] == COMMANDS
     for kind in ANSWERS:
         report = importlib.import_module(f"bayes_extremes.report._{kind}")
         assert callable(report.charts) and callable(report.method)
