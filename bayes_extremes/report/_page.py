@@ -4,6 +4,7 @@ import base64
 import importlib
 import io
 import threading
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 from bayes_extremes._kinds import ANSWERS
 from bayes_extremes.errors import unknown_name
 from bayes_extremes.inference.internal import Answer, Fit, Table, versions, write_files
+from bayes_extremes.report._margins import POINTS_PER_INCH, fit_margins
 from bayes_extremes.report._posterior import chain_charts, prior_charts
 from bayes_extremes.report._style import Chart, lay_out
 
@@ -33,15 +35,12 @@ def _image(chart: Chart) -> str:
     """The figure as a data address. Inside an ``img``, SVG can run and fetch nothing."""
     svg = io.BytesIO()
     with _drawing, matplotlib.rc_context(_SETTINGS):
-        figure = Figure()
+        figure = Figure(dpi=POINTS_PER_INCH)
         axes = lay_out(figure, chart.panels or 1)
         if chart.rows:
             figure.set_figheight(0.8 + 0.3 * chart.rows)
         chart.draw(axes if chart.panels else axes[0])
-        # With a layout engine in place, saving would draw the whole figure twice.
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-        figure.set_layout_engine(None)
+        fit_margins(figure, axes)
         figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
 
@@ -63,15 +62,19 @@ def _prior_table(fit: Fit) -> Table:
     return Table("Priors", ["Parameter", "Prior"], priors)
 
 
-def fill(template: str, **content: object) -> str:
-    """A page from one of the templates. Whatever is filled in is escaped."""
-    environment = jinja2.Environment(
+@cache
+def _templates() -> jinja2.Environment:
+    return jinja2.Environment(
         loader=jinja2.PackageLoader("bayes_extremes.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    return environment.get_template(template).render(**content, versions=versions(), image=_image)
+
+
+def fill(template: str, **content: object) -> str:
+    """A page from one of the templates. Whatever is filled in is escaped."""
+    return _templates().get_template(template).render(**content, versions=versions(), image=_image)
 
 
 def render(answer: Answer) -> str:
