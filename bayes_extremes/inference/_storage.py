@@ -1,17 +1,12 @@
 """The ``fit.nc`` format."""
 
-import io
 import json
 import os
-import threading
 from collections.abc import Callable, Mapping
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
-from xarray.backends import H5NetCDFStore
-from xarray.backends.locks import HDF5_LOCK
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference._files import versions
@@ -20,7 +15,6 @@ from bayes_extremes.inference._warnings import Warned
 
 FIT_FORMAT = 2
 _INPUTS = "model_data"
-_writing = threading.Lock()
 
 
 def fit_bytes[D, F: Warned](model: Model[D, F], idata: xr.DataTree) -> bytes:
@@ -28,6 +22,8 @@ def fit_bytes[D, F: Warned](model: Model[D, F], idata: xr.DataTree) -> bytes:
 
     They are built in memory, because HDF5 does not recover cleanly from a write that fails.
     """
+    from bayes_extremes.inference._netcdf import netcdf_bytes  # only saving needs h5py
+
     data, options = model.stored()
     tree = idata.copy()
     tree[_INPUTS] = data
@@ -38,16 +34,7 @@ def fit_bytes[D, F: Warned](model: Model[D, F], idata: xr.DataTree) -> bytes:
         "priors": json.dumps({name: prior.as_dict() for name, prior in model.priors.items()}),
         "versions": idata.attrs.get("versions") or json.dumps(versions()),
     }
-    content = io.BytesIO()
-    # `DataTree.to_netcdf` would import Dask, and ask any cluster for a lock on this memory.
-    with _writing, closing(H5NetCDFStore.open(content, "w", lock=HDF5_LOCK)) as store:
-        for node in tree.subtree:
-            group = store if node is tree else store.get_child_store(node.path)
-            dataset = node.to_dataset(inherit=False)
-            # NaN needs no marking as missing, and each attribute takes time to write.
-            floats = [name for name, array in dataset.variables.items() if array.dtype.kind == "f"]
-            dataset.dump_to_store(group, encoding={name: {"_FillValue": None} for name in floats})
-    return content.getvalue()
+    return netcdf_bytes(tree)
 
 
 def read_fit(path: str | os.PathLike[str], model_classes: Mapping[str, Callable[[], Any]]) -> Any:
