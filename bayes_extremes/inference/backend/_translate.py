@@ -4,9 +4,10 @@ The graph is written straight as LLVM code. PyTensor's own way, through Numba, c
 as a function and then all of them again, which takes twenty times as long.
 """
 
+import functools
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import llvmlite.binding as llvm
@@ -18,8 +19,8 @@ from numba.core import cgutils
 from pytensor.compile.builders import OpFromGraph
 from pytensor.compile.rewriting import inline_ofg_node
 from pytensor.compile.sharedvalue import SharedVariable
-from pytensor.graph import Constant, FunctionGraph, graph_replace, rewrite_graph
-from pytensor.graph.traversal import graph_inputs
+from pytensor.graph import Apply, Constant, FunctionGraph, graph_replace, rewrite_graph
+from pytensor.graph.traversal import ancestors, graph_inputs
 from pytensor.tensor.elemwise import CAReduce, Elemwise
 
 from bayes_extremes.inference.backend._array_ops import apply, constant
@@ -80,8 +81,13 @@ def _needs_storing(graph: FunctionGraph, variable: Tensor) -> bool:
     return isinstance(user.op, Elemwise) and user.out.broadcastable != variable.broadcastable
 
 
-def _evaluate(writer: Writer, graph: FunctionGraph, inputs: Sequence[Elements]) -> list[Elements]:
-    """Write every node's code, freeing each array once nothing needs it; give the outputs."""
+def _evaluate(
+    writer: Writer, graph: FunctionGraph, inputs: Sequence[Elements], *stages: Sequence[Tensor]
+) -> Iterator[list[Elements]]:
+    """Give the outputs of each stage in turn, after writing the code of the nodes that they need.
+
+    Each array is freed once nothing needs it.
+    """
     known = dict(zip(graph.inputs, inputs, strict=True))
     uses = Counter({variable: len(users) for variable, users in graph.clients.items()})
 
@@ -90,7 +96,7 @@ def _evaluate(writer: Writer, graph: FunctionGraph, inputs: Sequence[Elements]) 
             return constant(writer, np.asarray(0 if variable.data is None else variable.data))
         return known[variable]
 
-    for node in graph.toposort():
+    def write(node: Apply) -> None:
         results = apply(node.op, writer, node, [elements(item) for item in node.inputs])
         for variable, result in zip(node.outputs, results, strict=True):
             if all(getattr(variable.type, "broadcastable", ())):
@@ -102,7 +108,14 @@ def _evaluate(writer: Writer, graph: FunctionGraph, inputs: Sequence[Elements]) 
             if not uses[variable]:
                 known.pop(variable, None)
         writer.release(blocks_of(known.values()))
-    return [elements(output) for output in graph.outputs]
+
+    waiting = graph.toposort()
+    for outputs in stages:
+        needed = {variable.owner for variable in ancestors(outputs)}
+        for node in filter(needed.__contains__, waiting):
+            write(node)
+        waiting = [node for node in waiting if node not in needed]
+        yield [elements(output) for output in outputs]
 
 
 def _computed(single: Elements) -> Elements:
@@ -130,29 +143,36 @@ def _write_log_density(module: ir.Module, graph: FunctionGraph, free: int) -> ir
         size = writer.call("llvm.fabs.f64", DOUBLE, number)
         writer.require(builder.fcmp_ordered("<", size, DOUBLE(np.inf)))
 
-    log_density, *outputs = _evaluate(writer, graph, inputs)
+    def write_out(outputs: Sequence[Elements], start: ir.Value, *, finite: bool) -> None:
+        for output in outputs:
+            end = builder.add(start, writer.size(output.shape))
+            with builder.if_then(builder.icmp_signed("<=", end, count)):
+                written = writer.copy(output, writer.view(builder.gep(out, [start]), output.shape))
+                if finite:
+                    with writer.loops(written.shape) as index:
+                        require_finite(written.at(index))
+            start = end
+
+    # The parameters come first, so that `expand` can stop before the likelihood.
+    stages = _evaluate(writer, graph, inputs, graph.outputs[1 + free :], graph.outputs[: 1 + free])
+    dimensions = functools.reduce(builder.add, (writer.size(x.shape) for x in inputs[-free:]))
+    write_out(next(stages), dimensions, finite=False)
+    writer.finish_if(cgutils.is_null(builder, logp))
+    log_density, *gradient = next(stages)
     builder.store(value := log_density.at([]), logp)
     require_finite(value)
-    start = ZERO
-    for i, output in enumerate(outputs):
-        end = builder.add(start, writer.size(output.shape))
-        with builder.if_then(builder.icmp_signed("<=", end, count)):
-            written = writer.copy(output, writer.view(builder.gep(out, [start]), output.shape))
-            if i < free:
-                with writer.loops(written.shape) as index:
-                    require_finite(written.at(index))
-        start = end
+    write_out(gradient, ZERO, finite=True)
     writer.finish()
     return function
 
 
 def _write_expand(module: ir.Module, log_density: ir.Function) -> None:
-    """Write one draw: run the log-density, then put the coordinates in its gradient's place."""
+    """Write one draw: the parameters, and the coordinates in the gradient's place."""
     kind = ir.FunctionType(INTEGER, [INTEGER, INTEGER, _DOUBLES, _DOUBLES, _INTEGERS])
     function = ir.Function(module, kind, EXPAND)
     dimensions, count, point, out, header = function.args
     builder = ir.IRBuilder(function.append_basic_block())
-    status = builder.call(log_density, [count, point, out, builder.alloca(DOUBLE), header])
+    status = builder.call(log_density, [count, point, out, _DOUBLES(None), header])
     cgutils.memcpy(builder, out, point, dimensions)
     builder.ret(status)
 
@@ -177,7 +197,8 @@ def translate(graph: pm.Model, formulas: Formulas) -> tuple[Layout, bytes]:
     In ``int log_density(count, point, out, logp, header)``, ``point`` holds the free variables.
     ``out`` receives the first ``count`` of: the gradient, then the parameters. ``header`` holds
     each input's address and shape, then each free variable's shape. The result is 0, or 1 where the
-    density cannot be evaluated. ``int expand(dimensions, count, point, out, header)`` is alike.
+    density cannot be evaluated. ``int expand(dimensions, count, point, out, header)`` gives the
+    coordinates and the parameters, without evaluating the density.
 
     Raises
     ------

@@ -157,6 +157,13 @@ class Writer:
         self.call("PyMem_RawFree", ir.VoidType(), self.builder.load(slot))
         self.builder.store(ADDRESS(None), slot)
 
+    def finish_if(self, condition: ir.Value) -> None:
+        """Leave the function with the result 0 if the condition holds."""
+        with self.builder.if_then(condition):
+            for block in sorted(self._held):
+                self._free(INTEGER(block))
+            self.builder.ret(ZERO)
+
     def finish(self) -> None:
         """End the function, freeing what is still held."""
         self.release(frozenset())
