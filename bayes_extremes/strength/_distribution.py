@@ -1,6 +1,6 @@
 """Strength distributions as arrays, one per posterior draw, with the batch effect integrated."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -30,6 +30,8 @@ from bayes_extremes.ops.internal import (
 type Index = int | slice | NDArray[np.intp]
 
 _LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+_SECANT_STEPS = 7
+_SETS_AT_ONCE = 200  # with their nodes these fit the processor's cache
 
 
 def normal_nodes(count: int) -> tuple[Array, Array]:
@@ -41,6 +43,40 @@ def normal_nodes(count: int) -> tuple[Array, Array]:
 def hazard_at(score: ArrayLike) -> Array:
     """The cumulative hazard at the quantile with this normal score."""
     return -special.log_ndtr(np.negative(score))
+
+
+def score_miss(log_tail: Array | float, probability: float) -> Array:
+    """How far the nearer tail puts a stress above a quantile, as a normal score."""
+    reached = special.ndtri_exp(np.clip(log_tail, -1e6, -1e-300))
+    return (-reached if probability > 0.5 else reached) - special.ndtri(probability)
+
+
+def secant_roots(
+    miss: Callable[[Array, NDArray[np.intp]], Array], start: Array, slope: Array
+) -> tuple[Array, Array]:
+    """Roots of nearly straight, rising functions, and the slopes there, from guesses at both.
+
+    ``miss(y, index)`` evaluates some of the functions, as normal scores. A root is good to about
+    1e-6 of such a score, or else NaN: a bracketing method is surer, but takes twice the steps.
+    """
+    y, slope, roots = start.copy(), slope.copy(), np.full(start.size, np.nan)
+    last, step = np.full((2, start.size), np.nan)
+    index = np.flatnonzero(np.isfinite(y) & (slope > 0))
+    for turn in range(_SECANT_STEPS):
+        if not index.size:
+            break
+        now = miss(y[index], index)
+        with np.errstate(all="ignore"):
+            if turn:
+                slope[index] = (now - last[index]) / step[index]
+            step[index] = -now / slope[index]
+        y[index] += step[index]
+        # After a secant step, what is left is of the order of the last two misses' product.
+        settled = (np.abs(now) < 1e-7) | (np.abs(now) < 1e-3) & (np.abs(now * last[index]) < 1e-6)
+        usable = np.isfinite(y[index]) & (slope[index] > 0) & (np.abs(now) < 5)
+        roots[index[settled & usable]], last[index] = y[index[settled & usable]], now
+        index = index[usable & ~settled]
+    return roots, slope
 
 
 def _equivalent_when_bent(
@@ -208,13 +244,18 @@ class Strengths:
         reach = np.sqrt(34.0 - 2.0 * np.clip(np.maximum(by_specimen, by_batch), -700.0, 0.0))
         step = np.clip(0.55 * spread / sets.batch_sd, 0.005, 0.7)
         counts = np.ceil((reach + 5.8) / step).astype(int)
-        starts, owner = np.cumsum(counts) - counts, np.repeat(np.arange(counts.size), counts)
-        z = 5.8 - (np.arange(owner.size) - starts[owner]) * step[owner]
-        terms = sets.take(owner).log_probability(x[owner], sign * z, which) - z * z / 2
-        top = np.maximum(np.maximum.reduceat(terms, starts), -1e300)
-        with np.errstate(divide="ignore"):
-            total = np.log(np.add.reduceat(np.exp(terms - top[owner]), starts) * step)
-        return np.minimum(top + total - _LOG_ROOT_TWO_PI, 0.0)
+        sums = np.empty(counts.size)
+        for first in range(0, counts.size, _SETS_AT_ONCE):
+            some = slice(first, first + _SETS_AT_ONCE)
+            nodes = counts[some]
+            starts, owner = np.cumsum(nodes) - nodes, np.repeat(np.arange(nodes.size), nodes)
+            z = 5.8 - (np.arange(owner.size) - starts[owner]) * step[some][owner]
+            terms = sets.take(first + owner).log_probability(x[some][owner], sign * z, which)
+            terms -= z * z / 2
+            top = np.maximum(np.maximum.reduceat(terms, starts), -1e300)
+            with np.errstate(divide="ignore"):
+                sums[some] = top + np.log(np.add.reduceat(np.exp(terms - top[owner]), starts))
+        return np.minimum(sums + np.log(step) - _LOG_ROOT_TWO_PI, 0.0)
 
     def _bounds(self, probability: float) -> Array:
         """Limits on a quantile, from giving half its tail to the batch and half to the specimen."""
@@ -223,61 +264,50 @@ class Strengths:
         )
         return self.linear(self.in_batch(scores, scores))
 
-    @staticmethod
-    def _miss(log_tail: Array, probability: float) -> Array:
-        """Distance from the target as a normal score, in which it is nearly linear in stress."""
-        target = special.ndtri(min(probability, 1 - probability))
-        return special.ndtri_exp(np.clip(log_tail, -1e6, -1e-300)) - target
+    def rough_quantiles(self, probability: float) -> tuple[Array, Array]:
+        """Quantiles on the linear scale if specimens were normal, and their rise per score."""
+        score, (centre, spread) = special.ndtri(probability), self._centre_and_spread
+        with np.errstate(invalid="ignore"):
+            if abs(score) > 1:
+                spread = (self.linear(self.in_batch(score)) - centre) / score
+            spread = np.hypot(spread, self.batch_sd)
+            return centre + score * spread, spread
 
     def quantiles(self, probability: float) -> Array:
         """The quantile under each parameter set."""
         if not self.batch_sd.any():
             return self.in_batch(special.ndtri(probability))
 
-        def miss(y: Array, index: Array) -> Array:
+        def miss(y: Array, index: Array | NDArray[np.intp]) -> Array:
             sets = index.astype(int)
             tail = self.log_tail(self.take(sets).stress_at(y), upper=probability > 0.5, index=sets)
-            return self._miss(tail, probability)
+            return score_miss(tail, probability)
 
-        low, high = self._bounds(probability)
-        index = np.arange(self.mu.size)
-        root = elementwise.find_root(miss, (low, high), args=(index,), tolerances={"fatol": 1e-6})
-        if self.join is not None:  # a positive tail has no root to find within rounding of zero
-            return np.where(np.isfinite(low), self.stress_at(root.x), 0.0)
-        return self.stress_at(root.x)
+        start, spread = self.rough_quantiles(probability)
+        roots, _ = secant_roots(miss, start, 1 / spread)
+        if (left := np.flatnonzero(np.isnan(roots))).size:
+            low, high = self._bounds(probability)[:, left]
+            root = elementwise.find_root(
+                miss, (low, high), args=(left,), tolerances={"fatol": 1e-6}
+            )
+            # A positive tail has no root to find within rounding of zero.
+            roots[left] = np.where(np.isfinite(low) | (self.join is None), root.x, -np.inf)
+        return self.stress_at(roots)
 
     def log_predictive_tail(self, stress: float, *, upper: bool = False) -> float:
         """`log_tail` with the probability averaged over the parameter sets."""
         return float(special.logsumexp(self.log_tail(stress, upper=upper)) - np.log(self.mu.size))
 
-    def predictive_miss(self, y: float, probability: float) -> float:
-        """The normal score by which ``y``, on the linear scale, misses the predictive quantile."""
-        tail = self.log_predictive_tail(float(self.stress_at(y)), upper=probability > 0.5)
-        return float(self._miss(np.asarray(tail), probability))
-
-    def bracketed_quantile(self, probability: float) -> tuple[float, float]:
-        """The predictive quantile on the linear scale, and the tolerance to which it is found."""
-        low, high = self._bounds(probability)
-        tolerance = 1e-6 * float(np.median(high - low))
-        ends = (low.min(), high.max(), (probability,))
-        return optimize.brentq(self.predictive_miss, *ends, xtol=tolerance), tolerance
-
     def predictive_quantile(self, probability: float) -> float:
         """The quantile of the average over the parameter sets, which must have no ``join``."""
-        if self.mu.size > 1000:  # solve on a hundred sets, then refine on all of them
-            few = self.take(np.arange(0, self.mu.size, self.mu.size // 100))
-            y, tolerance = few.bracketed_quantile(probability)
-            slope = few.predictive_miss(y + 1e4 * tolerance, probability) / (1e4 * tolerance)
-            miss = self.predictive_miss(y, probability)
-            for _ in range(5):
-                if not abs(miss) < 1e6 * tolerance * abs(slope):
-                    break
-                y += (step := -miss / slope)
-                if abs(step) < 100 * tolerance:
-                    return float(self.stress_at(y))
-                before, miss = miss, self.predictive_miss(y, probability)
-                slope = (miss - before) / step
-        return float(self.stress_at(self.bracketed_quantile(probability)[0]))
+
+        def miss(y: float) -> float:
+            tail = self.log_predictive_tail(float(self.stress_at(y)), upper=probability > 0.5)
+            return float(score_miss(tail, probability))
+
+        low, high = self._bounds(probability)
+        tolerance = 1e-6 * float(np.median(high - low))
+        return float(self.stress_at(optimize.brentq(miss, low.min(), high.max(), xtol=tolerance)))
 
     def means(self) -> Array:
         """The mean under each parameter set."""

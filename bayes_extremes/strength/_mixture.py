@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.strength._distribution import Strengths
+from bayes_extremes.strength._distribution import Strengths, score_miss, secant_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,23 +81,45 @@ class Mixture:
         """`log_tail` with the probability averaged over the parameter sets."""
         return float(special.logsumexp(self.log_tail(stress, upper=upper)) - np.log(self.size))
 
+    def predictive_miss(self, stress: float, probability: float) -> float:
+        """How far a stress lies above the predictive quantile, as a normal score."""
+        tail = self.log_predictive_tail(stress, upper=probability > 0.5)
+        return float(score_miss(tail, probability))
+
+    def _quantile_by_secants(self, probability: float) -> float:
+        """Solve on a hundred sets, then refine on all. The result is NaN if either step fails."""
+        few = self.take(np.arange(0, self.size, 1 + self.size // 100))
+        stress_at = (lambda y: y) if self.allows_negative else np.exp
+
+        def guesses(law: Strengths) -> Array:
+            y, spread = law.rough_quantiles(probability)
+            stresses = law.stress_at([y, y + spread])
+            return stresses if self.allows_negative else np.log(stresses)
+
+        def miss(sets: Mixture, y: Array, _: object) -> Array:
+            return np.array([sets.predictive_miss(float(stress_at(y[0])), probability)])
+
+        with np.errstate(all="ignore"):
+            y, higher = np.median(np.hstack([*map(guesses, few.laws)]), axis=1, keepdims=True)
+            slope = 1 / (higher - y)
+            for sets in (few, self):
+                y, slope = secant_roots(partial(miss, sets), y, slope)
+        return float(stress_at(y[0]))
+
     def predictive_quantile(self, probability: float) -> float:
         """The quantile of the average over the parameter sets."""
+        if 0 < abs(quantile := self._quantile_by_secants(probability)) < np.inf:
+            return quantile
         first, *others = self.laws
         if not others and first.join is None:
             return first.predictive_quantile(probability)
-        upper, score = probability > 0.5, special.ndtri(probability)
-        known: dict[float, float] = {}
 
+        @cache
         def miss(log_stress: float) -> float:
-            """The distance from the target as a normal score, which rises with the stress."""
-            if log_stress not in known:
-                tail = self.log_predictive_tail(np.exp(log_stress), upper=upper)
-                reached = special.ndtri_exp(np.clip(tail, -1e6, -1e-300))
-                known[log_stress] = (-reached if upper else reached) - score
-            return known[log_stress]
+            return self.predictive_miss(np.exp(log_stress), probability)
 
-        guesses = self.take(np.arange(0, self.size, 1 + self.size // 100)).in_batch(score)
+        few = self.take(np.arange(0, self.size, 1 + self.size // 100))
+        guesses = few.in_batch(special.ndtri(probability))
         near = float(np.log(np.median(np.abs(guesses))))
         step = -np.copysign(0.05, miss(near))
         while miss(near) * miss(near + step) > 0:

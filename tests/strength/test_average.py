@@ -49,6 +49,19 @@ def test_a_mixture_is_that_of_a_positive_normal_and_a_lognormal(sigma, batch_sd)
     assert stats.kstest(members, exact[2].cdf).pvalue > 0.001
 
 
+@pytest.mark.parametrize("p", [1e-9, 0.05, 0.5, 0.999])
+@pytest.mark.parametrize("steps", [0, 7])  # without secant steps, bracketing takes over
+def test_quantiles_keep_their_digits_where_the_sets_differ_widely(monkeypatch, p, steps):
+    monkeypatch.setattr("bayes_extremes.strength._distribution._SECANT_STEPS", steps)
+    rng = np.random.default_rng(1)
+    mu, sigma, batch_sd = rng.standard_t(3, 250), *rng.lognormal(-1, 0.7, (2, 250))
+    mixture = Mixture.of([at_a_point(MARGINALS["lognormal"], mu, sigma, batch_sd)])
+    exact = stats.lognorm(np.hypot(sigma, batch_sd), scale=np.exp(mu))
+    assert_allclose(mixture.quantiles(p), exact.ppf(p), rtol=1e-5)
+    reached = exact.cdf(mixture.predictive_quantile(p)).mean()
+    assert stats.norm.ppf(reached) == pytest.approx(stats.norm.ppf(p), abs=1e-5)
+
+
 def test_the_positive_tail_has_the_density_of_its_distribution():
     stress, exact = np.array([0.1, 1.0, 2.0]), PositiveNormal(a=0)(3)
     density = (exact.cdf(stress + 1e-6) - exact.cdf(stress - 1e-6)) / 2e-6
