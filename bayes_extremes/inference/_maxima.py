@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -67,9 +67,12 @@ class Maxima(ABC):
         levels = self.levels(exceedance)
         centre, unit = float(np.median(levels)), self.unit
 
+        @cache
         def miss(z: float) -> float:
+            """In the log of the hazard, which is nearly straight in the level."""
             probability = self.exceedance(centre + unit * np.sinh(z)).mean()
-            return float(np.log(max(probability, 1e-300) / exceedance))
+            hazards = np.log1p(-np.clip([probability, exceedance], 1e-300, 1 - 1e-16))
+            return float(np.log(hazards[0] / hazards[1]))
 
         low, high = np.arcsinh((np.array([levels.min(), levels.max()]) - centre) / unit)
         if miss(low) * miss(high) >= 0:  # an atom at the least load ever recorded, or one draw
@@ -84,7 +87,13 @@ class Maxima(ABC):
         unit = max(high - low, 1e-3 * self.unit) / 2
         z = np.concatenate([np.arange(-6, 6, 0.1), np.arange(6, 26, 0.5)])
         x = centre + unit * np.sinh(z)
-        beyond = np.array([self.exceedance(value).mean() for value in x])
+        # Work outwards from the centre, until what is left cannot change the mean.
+        beyond = np.where(z < 0, 1.0, 0.0)
+        for side in (np.flatnonzero(z < 0)[::-1], np.flatnonzero(z >= 0)):
+            for i in side:
+                limit, beyond[i] = beyond[i], self.exceedance(x[i]).mean()
+                if abs((beyond[i] - limit) * (x[side[-1]] - x[i])) < 1e-12 * unit:
+                    break
         middles = np.maximum(centre + unit * np.sinh((z[1:] + z[:-1]) / 2), self.floor)
         return float((1 - beyond[0]) * middles[0] - np.diff(beyond) @ middles)
 
@@ -189,7 +198,15 @@ class MaximumPrediction:
         InputError
             If a probability is not strictly between 0 and 1.
         """
-        return self._sign * self._maxima.predictive_level(checked_probability(probability))
+        probability = checked_probability(probability)
+        if probability not in self._design_loads:
+            self._design_loads[probability] = self._maxima.predictive_level(probability)
+        return self._sign * self._design_loads[probability]
+
+    @cached_property
+    def _design_loads(self) -> dict[float, float]:
+        """Those found so far: the headline, the tables and the summary ask for the same ones."""
+        return {}
 
     def level(self, probability: float) -> Estimate:
         """Estimate the load that a given share of such lives exceed.

@@ -133,20 +133,26 @@ class Future:
         chosen = self.outlook.part
         return years * (np.ones(PARTS) if chosen is None else np.eye(PARTS)[chosen])
 
+    def _count(self, member: TailDraws, years: float, life: bool) -> Array:
+        """The expected number of one tail's blocks or peaks in so many years, under each draw."""
+        tail, draws = member
+        weight = self._years_in_parts(years, life) * tail.part_shares
+        if tail.threshold is None:
+            return np.full(member.size, weight.sum() / block_years(tail))
+        count = weight.sum() * draws["clusters_per_year"]
+        if self.independent:
+            return count / draws["theta"]
+        if life and tail.record.kind == "series":  # a cluster may be under way at the start
+            return count + (1 - draws["theta"]) * tail.share * _relative_rate(tail, weight)
+        return count
+
     def _extremes(
         self, member: TailDraws, years: float, life: bool, span: float, variance: ArrayLike = 0.0
     ) -> Extremes:
         """One tail's peaks in so many years, with the conditions of a ``span`` of years."""
         (tail, draws), parts = member, member.tail.sequence.parts
         weight = self._years_in_parts(years, life) * tail.part_shares
-        if tail.threshold is None:
-            count = np.full(member.size, weight.sum() / block_years(tail))
-        else:
-            count = weight.sum() * draws["clusters_per_year"]
-            if self.independent:
-                count = count / draws["theta"]
-            elif life and tail.record.kind == "series":  # a cluster may be under way at the start
-                count = count + (1 - draws["theta"]) * tail.share * _relative_rate(tail, weight)
+        count = self._count(member, years, life)
         nodes, node_weight = self.covariate(span) or (np.zeros(1), np.ones(1))
         zeros = np.zeros(member.size)
         location = (draws.get("location", zeros) + tail.origin)[:, None]
@@ -177,18 +183,24 @@ class Future:
 
     def counts(self, years: float, *, life: bool) -> Array:
         """The expected number of blocks, or of peaks beyond the threshold, under each draw."""
-        return np.concatenate([self._extremes(m, years, life, 0.0).count for m in self.members])
+        return np.concatenate([self._count(m, years, life) for m in self.members])
 
     def return_levels(self, years: float) -> Array:
         """The return level of each draw, as stored."""
-        levels = []
+        return self.return_curves([years])[:, 0]
+
+    def return_curves(self, periods: Sequence[float] | Array) -> Array:
+        """The same with one column for each period. Only the number of peaks differs among them."""
+        curves = []
         for member in self.members:
-            extremes = self._extremes(member, years, False, 0.0)
-            count, expected = extremes.count, np.ones(1)
-            if member.tail.threshold is None:  # a block's maximum exceeds it once in so many
-                expected = -count * np.log1p(-1 / count)
-            levels.append(extremes.level_for(expected))
-        return np.concatenate(levels)
+            extremes, levels = self._extremes(member, periods[0], False, 0.0), []
+            for years in periods:
+                count, expected = self._count(member, years, False), np.ones(1)
+                if member.tail.threshold is None:  # a block's maximum exceeds it once in so many
+                    expected = -count * np.log1p(-1 / count)
+                levels.append(replace(extremes, count=count).level_for(expected))
+            curves.append(np.transpose(levels))
+        return np.concatenate(curves)
 
     def steady_maxima(self, years: float) -> JoinedMaxima:
         """The largest of the peaks that begin in a period, under the conditions of its start."""

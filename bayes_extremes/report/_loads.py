@@ -86,7 +86,10 @@ def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
         if record.kind == "events":
             base = record.sign * (record.trigger or 0.0)
             low, high = np.minimum(low, base), np.maximum(high, base)
-        ax.vlines(when(hours[first]), low, high, color=GREY, linewidth=0.5, rasterized=True)
+        # One line with breaks is much quicker to draw than as many lines.
+        strokes = np.column_stack([low, high, np.full(low.size, np.nan)]).ravel()
+        x = np.repeat(when(hours[first]), 3)
+        ax.plot(x, strokes, color=GREY, linewidth=0.5, solid_capstyle="butt", rasterized=True)
         peaks, ends = tail.clustering.peak_rows, np.array([0, -1])
         if tail.sequence.slope and record.covariate is not None:
             ends = np.unique(np.append(first, ends % hours.size))
@@ -171,11 +174,11 @@ def _return_levels(fit: Fit[LoadData], ax: Axes, outlook: Outlook, longest: floa
         kept = periods >= min(1.0, periods.max())
         periods, levels = periods[kept], levels[kept]
     years = np.geomspace(shortest, max(longest, 2 * periods.max()), 40)
-    curves = sign * np.transpose([future.return_levels(period) for period in years])
+    curves = sign * future.return_curves(years)
     style.band(ax, years, curves, BLUE, label="Median and 95 % interval")
     if tail.ordered:
         independent = replace(future.thinned(200), independent=True)
-        other = [sign * np.median(independent.return_levels(period)) for period in years]
+        other = sign * np.median(independent.return_curves(years), axis=0)
         ax.plot(years, other, color=ORANGE, linestyle="--", linewidth=1, label="If independent")
     style.dots(ax, periods, sign * levels, color="black", label="Record")
     if curves.min() > 0 and np.quantile(curves[:, -1], 0.975) > 20 * levels.max():

@@ -5,7 +5,7 @@ each threshold other peaks, so that no two could be compared.
 """
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record import HOURS_PER_YEAR, Record
@@ -24,9 +24,13 @@ def local_peaks(values: Array, places: Indices, window: int) -> Indices:
     """The rows whose value is the largest within ``window`` places; of equal ones, the first."""
     if not window:
         return np.arange(values.size)
-    padded = np.full(places[-1] + 1, -np.inf)
-    padded[places] = values
-    largest = ndimage.maximum_filter1d(padded, 2 * window + 1, mode="nearest")
+    largest = np.full(places[-1] + 1 + 2 * window, -np.inf)
+    largest[places + window] = values
+    # Double the run that each maximum covers. scipy.ndimage would take longer to import.
+    covered, wanted = 1, 2 * window + 1
+    while covered < wanted:
+        shift = min(covered, wanted - covered)
+        largest, covered = np.maximum(largest[:-shift], largest[shift:]), covered + shift
     rows = np.flatnonzero(values == largest[places])
     return rows[np.diff(places[rows], prepend=-window - 1) > window]
 
