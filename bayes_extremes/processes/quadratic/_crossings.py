@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,14 +49,14 @@ class FormCrossings:
             rate[part], below[part] = self._log_rate(s, u[part], method), form.log_below(s, u[part])
         return rate.reshape(given.shape), below.reshape(given.shape)
 
-    def _solve(self, excess: Callable[[Array, Array], Array], method: str) -> float:
-        """The level where a falling function of those two logs is zero, or the support's end."""
+    def _solve(self, excess: Callable[[Array, Array], Array]) -> float:
+        """The level where a falling function of saddle point and level is zero, or else the end."""
         form = self._form
 
+        @cache  # Brent's method asks again for the ends of the bracket
         def at(reach: float) -> float:
             s = form.saddle_at(np.array([reach]))
-            u = form.level_at(s)
-            return excess(self._log_rate(s, u, method), form.log_below(s, u)).item()
+            return excess(s, form.level_at(s)).item()
 
         side = 1.0 if at(0.0) >= 0 else -1.0
         near, reach = 0.0, side * FULL_REACH
@@ -130,13 +131,16 @@ class FormCrossings:
             If even the mean is crossed less often than that.
         """
         periods = seconds(period)
-        shortest = self.return_period(self._outward(self._form.mean), method)
+        # The mean's saddle point is zero.
+        shortest = math.exp(-self._log_rate(np.zeros(1), np.array([self._form.mean]), method)[0])
         if np.any(periods < shortest):
             raise InputError(
                 f"Even the mean is crossed only every {shortest:.4g} s. Give a longer "
                 "return period."
             )
-        return for_each(lambda t: self._solve(lambda r, _: r + math.log(t), method), periods)
+        return for_each(
+            lambda t: self._solve(lambda s, u: self._log_rate(s, u, method) + math.log(t)), periods
+        )
 
     def _log_cdf(self, level: ArrayLike, period: Durations, method: str) -> Array:
         with np.errstate(over="ignore"):
@@ -218,10 +222,12 @@ class FormCrossings:
             If the probability is not between 0 and 1, or the method is unknown or does not apply.
         """
         target = math.log(-math.log1p(-checked_probability(probability)))
-        return for_each(
-            lambda t: self._solve(lambda r, below: _log_hazard(r, below, t) - target, method),
-            seconds(period),
-        )
+
+        def excess(duration: float, s: Array, u: Array) -> Array:
+            logs = self._log_rate(s, u, method), self._form.log_below(s, u)
+            return _log_hazard(*logs, duration) - target
+
+        return for_each(lambda t: self._solve(partial(excess, t)), seconds(period))
 
     def expected_maximum(self, period: Durations, method: str = DEFAULT) -> Values:
         """Compute the mean of the maximum over a period.

@@ -72,10 +72,14 @@ class Quadrature:
         near, far = self.density(np.outer([omega, omega * ratio], _OCTAVE)).mean(axis=1)
         return math.log(far / near) / math.log(ratio) if near > 0 and far > 0 else math.nan
 
+    @cached_property
+    def _power_near_zero(self) -> float:
+        return self._power_law(self.edges[1] * 1e-3, 0.1)
+
     def moment(self, order: float) -> float:
         edges = self.edges
         total = float(self.panel_moments(edges, order).sum())
-        if order + 1 + self._power_law(edges[1] * 1e-3, 0.1) < 1e-3:
+        if order + 1 + self._power_near_zero < 1e-3:
             return math.inf
         if self.omega_max == math.inf:
             power = order + 1 + self._power_law(edges[-1], 10.0)
