@@ -21,6 +21,7 @@ from bayes_extremes.tables.internal import (
     declared,
     is_spread,
     likely_time,
+    reading_text,
     row_times,
     survey,
     time_columns,
@@ -179,7 +180,10 @@ class Inspection:
         columns = []
         for number, column in enumerate(self.columns, start=1):
             content = " to ".join(column.examples)
-            if column.holds == "labels":
+            if column.holds == "numbers":
+                ends = [float(text) for text in column.examples]
+                content = " to ".join(reading_text(end, ends[1] - ends[0]) for end in ends)
+            elif column.holds == "labels":
                 more = column.distinct - len(column.examples)
                 content = ", ".join(column.examples) + f" and {more:,} more" * (more > 0)
             cells = (column.holds, column.unit or "", f"{column.missing:,}", content)

@@ -116,7 +116,7 @@ class DataFile(Section):
     heading = "Reading"
     file: Annotated[InputPath, Flag(hidden=True)]  # a command takes it as its first argument
     sheet: str | None = None
-    "Sheet of a workbook, or one file of a zip archive."
+    "Sheet of a workbook, file of a zip archive, or group of a netCDF file."
     decimal: Literal[".", ","] | None = None
     "The decimal mark."
     encoding: str | None = None

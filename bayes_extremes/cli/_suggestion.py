@@ -26,8 +26,8 @@ _SAMPLED = 5.0  # seconds; with a shorter step, a record shows single waves or c
 _MANY = 8  # columns of numbers that are more likely sites than quantities
 # The likeliest load first.
 _LOADS = (
-    r"wvht|\bhs\b|wave.?height|peak|gust|\bgst\b|\bfxx?\b",
-    r"discharge|flow|00060|rain|pre?ci?p|snow|surge|load|weight|stress|strain|elev|level|max",
+    r"wvht|\bhs\b|wave.?height|peak|gust|\bgst\b|\bfx[xi]?\b",
+    r"discharge|flow|00060|rain|pre?ci?p|snow|surge|load|weight|stress|strain|elev|level|max|highest",
     r"wind|speed|wspd|value",
 )
 _NOT_VALUES = (
@@ -164,7 +164,7 @@ def _values(
     numeric = [x for x in columns if x.holds == "numbers" and x.name not in time and x.distinct > 1]
     flags = {name for column in numeric[:50] for name in flag_columns(table, column.name)}
     numeric = [column for column in numeric if column.name not in flags]
-    unlikely = _NOT_VALUES + r"|^(year|month|day|hour)$"
+    unlikely = _NOT_VALUES + r"|^(year|month|day|hour)$|\b(w?dir|direction|predicted)\b"
     return [column for column in numeric if not _named([column], unlikely)] or numeric
 
 

@@ -23,6 +23,7 @@ from bayes_extremes.loads.tail import (
     tail_inputs,
     tail_parameters,
 )
+from bayes_extremes.tables.internal import reading_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,19 +151,24 @@ class LoadData:
     def facts(self) -> dict[str, str]:
         """The record and options, in words."""
         record, tail, facts = self.record, self.tail, record_facts(self.record)
+        spread = float(record.values.max() - record.values.min())
 
         def mark(name: str) -> str:
             return " (chosen)" * (name in self.chosen)
 
         if tail.threshold is not None:
-            level = f"{record.sign * tail.threshold:.6g}{mark('threshold')}"
-            facts[labelled("threshold", record.unit)] = f"{level}, passed {tail.exceedances} times"
+            level = record.sign * tail.threshold
+            text = (
+                f"{reading_text(level, spread)} (chosen)" if mark("threshold") else f"{level:.6g}"
+            )
+            beyond = "with values below it" if record.minima else "exceeded"
+            facts[labelled("threshold", record.unit)] = f"{text}, {beyond} {tail.exceedances} times"
         if tail.ordered:
             clustering = tail.clustering
             where = (
                 ""
                 if clustering is tail
-                else f" beyond {record.sign * (clustering.threshold or 0.0):.6g}"
+                else f" beyond {reading_text(record.sign * (clustering.threshold or 0.0), spread)}"
             )
             facts["clusters"] = (
                 f"{tail.clusters}{where} at run length {tail.run_length}"

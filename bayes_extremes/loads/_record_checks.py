@@ -24,11 +24,8 @@ from bayes_extremes.loads._types import Indices
 from bayes_extremes.loads.record import HOURS_PER_YEAR, hours_between
 from bayes_extremes.loads.tail import Tail, covers_the_year, is_dated, unevenly_seen
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.tables.internal import reading_text, standing_out
 
-_MOST_SUSPECTS = 3
-_WIDE_GAP = (
-    4.5  # in mean spacings, which an exponential tail's largest value exceeds 2 % of the time
-)
 _IMPROBABLE = 0.005
 _INFLUENTIAL = 0.15  # of the level's height above the record's median
 _REFIT_DRAWS = 1000
@@ -44,23 +41,14 @@ class Suspects:
     warning: CodedWarning
 
 
-def _standing_out(values: Array) -> Indices:
-    """The largest few of the values, if a wide gap parts them from the rest; or none."""
-    order = np.argsort(-values, kind="stable")[:25]
-    spacings = -np.diff(values[order]) * np.arange(1, order.size)
-    counts = range(1, min(_MOST_SUSPECTS, order.size // 5) + 1)
-    widths = [spacings[k - 1] / k**0.5 / (spacings[k:].mean() or np.inf) for k in counts]
-    return order[: 1 + np.argmax(widths) if widths and max(widths) > _WIDE_GAP else 0]
-
-
 def _candidates(data: LoadData) -> Iterator[tuple[Indices, bool]]:
     """Rows worth a refit, and whether they are the largest. A low maximum can be a slip too."""
     tail = data.forms[0] if data.forms else data.tail
     rows = tail.clustering.peak_rows if tail.ordered else tail.above
     values = tail.sequence.values
-    if (high := rows[_standing_out(values[rows])]).size:
+    if (high := rows[standing_out(values[rows])]).size:
         yield high, True
-    if tail.threshold is None and (low := _standing_out(-values)).size:
+    if tail.threshold is None and (low := standing_out(-values)).size:
         yield low, False
 
 
@@ -86,8 +74,10 @@ def _suspect_message(
     data: LoadData, rows: Indices, chance: float, years: float, levels: Sequence[Estimate]
 ) -> str:
     record, one = data.record, rows.size == 1
+    spread = float(np.ptp(record.values))
     named = " and ".join(
-        f"{record.sign * record.values[row]:g} in {record.row_text(row)}" for row in rows.tolist()
+        f"{reading_text(record.sign * record.values[row], spread)} in {record.row_text(row)}"
+        for row in rows.tolist()
     )
     text = f"The value{'s' * (not one)} {named} "
     if chance < _IMPROBABLE:

@@ -53,6 +53,10 @@ def find_column(table: pd.DataFrame, name: Hashable) -> Hashable:
     matches = matches or [column for column in columns if folded(column) == folded(name)]
     matches = matches or [column for column in columns if _joined(column) == _joined(name)]
     matches = matches or [k for k in columns if _joined(split_unit(k)[0]) == _joined(name)]
+    numbered = re.compile(re.escape(folded(name)) + r" #\d+")  # as `read_table` names repeats
+    if not matches and (repeats := [k for k in columns if numbered.fullmatch(folded(k))]):
+        listed = ", ".join(map(repr, repeats))
+        raise InputError(f"There are {len(repeats)} columns named {name!r}. Choose from {listed}.")
     if len(matches) > 1:
         listed = ", ".join(map(repr, matches))
         raise InputError(f"{name!r} fits several columns: {listed}. Give each its own name.")

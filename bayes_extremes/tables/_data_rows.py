@@ -114,7 +114,7 @@ def _repeated_headers(frame: pd.DataFrame, cells: Cells, source: str) -> np.ndar
     repeats, layout = np.zeros(len(frame), dtype=bool), cells.layout
     if layout.header is None or len(layout.names) < 2 or frame[0].dtype.kind != "O":
         return repeats
-    names = [_SERIES_NUMBER.sub("", name) for name in layout.names if name]
+    names = [_SERIES_NUMBER.sub("", name) for name in layout.written or layout.names if name]
     own = layout.names[0]
     for position in np.flatnonzero(frame[0].isin([own, f"#{own}", f"\ufeff{own}"])).tolist():
         texts = [_SERIES_NUMBER.sub("", text) for text in _texts(frame, position)]

@@ -13,6 +13,7 @@ class Declared(TypedDict, total=False):
     value: str  # the column that the file is about
     site: str  # the column that names each row's site
     flags: dict[str, str]  # for a column of values, the column of its quality flags
+    occasional: list[str]  # columns that are blank when there was nothing to report
     keep_flagged: bool  # the user wants the flags ignored
     series: bool  # each row is one step of a series, however many are absent
     year_start: int  # each row is the maximum of a year that begins in this month

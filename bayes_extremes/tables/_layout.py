@@ -3,9 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise, takewhile
+from itertools import islice, pairwise, takewhile
 from typing import TYPE_CHECKING
 
 from bayes_extremes.errors import InputError
@@ -39,6 +39,7 @@ class Layout:
     units: Row | None
     start: int
     optional: int = 0  # How many cells a row may lack at its end.
+    written: Row | None = None  # The header's own cells, where it leaves some columns unnamed.
 
 
 def split_rows(lines: Iterable[str], delimiter: str) -> "Reader":
@@ -136,6 +137,9 @@ def _known_header(rows: list[Row]) -> Layout | None:
             return _below_header(rows, index, list(range(len(row))))
         if row[:3] == ["Cycle", "Date", "Time"] and below[:1] == ["Number"]:  # BODC's tide gauges
             return Layout(row, index, None, index + 2)
+        if row[:4] == ["STN---", "WBAN", "YEARMODA", "TEMP"] and len(below) == len(row) + 6:
+            means = [name + end for name in row[3:9] for end in ("", "_ATTRIBUTES")]  # with counts
+            return Layout([*row[:3], *means, *row[9:]], index, None, index + 1, written=row)
         if is_buoy_header(row):  # The tide was added to some files in the middle of a year.
             units = below if below[:1] == ["#yr"] else None
             names, start = [row[0].lstrip("#"), *row[1:]], index + 1 + bool(units)
@@ -152,6 +156,22 @@ def join_units(row: Row) -> Row:
         elif joined or cell not in ("#", "%"):
             joined.append(cell)
     return joined
+
+
+def _is_label(row: Row) -> bool:
+    return _filled(row) == 1 and row[0].endswith(":")
+
+
+def _after_facts(
+    rows: list[Row], is_names: Callable[[Row], bool], is_data: Callable[[Row], bool]
+) -> int:
+    """The row below a station's facts, if those are tables of a line or two with other widths."""
+    for index in range(3, min(len(rows) - 1, 30)):
+        if not any(rows[index - 1]) and is_names(rows[index]) and is_data(rows[index + 1]):
+            above = [row for row in rows[:index] if is_data(row)]
+            if 0 < len(above) <= 2 and all(len(row) != len(rows[index + 1]) for row in above):
+                return index
+    return 0
 
 
 def find_layout(rows: list[Row]) -> Layout:
@@ -193,7 +213,7 @@ def find_layout(rows: list[Row]) -> Layout:
         )
 
     header = first = None
-    for index, row in enumerate(rows):
+    for index, row in islice(enumerate(rows), _after_facts(rows, is_names, is_data), None):
         if is_data(row):
             first = index if first is None else first
             # Above any header, "Specimens,30" may yet prove to be preamble.
@@ -227,6 +247,9 @@ def find_layout(rows: list[Row]) -> Layout:
             ):
                 break
             first -= 1
+    # In "Unit:, m" over "Values:" the first is one more fact, and the second opens the data.
+    if header is not None and rows[header][0][-1:] == ":" and _is_label(rows[first - 1]):
+        header = None
     if header is None:
         return Layout([""] * width, None, None, first)
     return _below_header(rows, header, numeric)
@@ -254,7 +277,9 @@ def _below_header(rows: list[Row], header: int, numeric: list[int]) -> Layout:
             break
     names = list(rows[header])
     names[0] = re.sub(r"^#\s*(?=\w)", "", names[0])
-    return Layout(names, header, units, start)
+    # Remarks may stand beside the first rows, after an empty column and under a label.
+    beside = names[-2:-1] == [""] and names[-1].endswith(":")
+    return Layout(names, header, units, start, optional=2 * beside)
 
 
 def _without_numbers(rows: list[Row]) -> Layout:

@@ -2,17 +2,19 @@
 
 import math
 import re
+import shlex
 import sys
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING
+from contextlib import ExitStack
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayes_extremes.errors import InputError
+from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables._calendars import decode_objects, decode_since
 from bayes_extremes.tables._columns import cell_labels, folded
 from bayes_extremes.tables._declared import Declared, declare
@@ -36,25 +38,34 @@ def is_xarray(data: object) -> bool:
 
 
 def netcdf_table(
-    path: Path, variable: str | None, where: Mapping[str, object] | None
+    path: Path, variable: str | None, where: Mapping[str, object] | None, group: str | int | None
 ) -> pd.DataFrame:
     """Read a netCDF file. Only the sites that ``where`` asks for are loaded."""
     import xarray as xr
 
     with path.open("rb") as file:
-        classic = file.read(3) == b"CDF"
+        mark = file.read(4)
+    if mark == b"CDF\x05":
+        raise InputError(
+            f"{path.name} is in netCDF's 64-bit data format, CDF-5, which is not read. Convert it "
+            f"with nccopy -k nc4 {shlex.quote(path.name)} converted.nc, or in Python open it with "
+            "xarray and the netCDF4 package and give the Dataset."
+        )
+    raw: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("ignore", xr.SerializationWarning)  # several fill values
-            with xr.open_dataset(
-                path,
-                engine="scipy" if classic else "h5netcdf",
-                decode_times=False,
-                decode_timedelta=False,
-            ) as dataset:
-                if "bayes_extremes_format" in dataset.attrs:
-                    raise InputError(f"{path.name} is a saved fit. Ask it with `predict`.")
-                return xarray_table(dataset, variable, where, path.name)
+            if mark.startswith(b"CDF"):
+                opened = {"/": xr.open_dataset(path, engine="scipy", **raw)}
+            else:
+                opened = xr.open_groups(path, engine="h5netcdf", **raw)
+            groups = {name: stack.enter_context(each) for name, each in opened.items()}
+            if "bayes_extremes_format" in groups["/"].attrs:
+                raise InputError(f"{path.name} is a saved fit. Ask it with `predict`.")
+            dataset, notes = _chosen_group(groups, group, variable, path.name)
+            table = xarray_table(dataset, variable, where, path.name)
+            table.attrs["notes"] = notes + table.attrs["notes"]
+            return table
     except InputError:
         raise
     except (OSError, ValueError, TypeError, KeyError, IndexError):
@@ -62,6 +73,35 @@ def netcdf_table(
             f"{path.name} is damaged, or is neither netCDF 4 nor classic netCDF. Download it "
             "again, or convert it with nccopy -k nc4."
         ) from None
+
+
+def _chosen_group(
+    groups: "Mapping[str, xr.Dataset]", wanted: str | int | None, variable: str | None, source: str
+) -> tuple["xr.Dataset", list[str]]:
+    """The group that was asked for or that holds the data, with its parents' axes, and a note."""
+    filled = [k for k, group in groups.items() if any(x.dims for x in group.data_vars.values())]
+    if wanted is not None:
+        chosen = [k for k in groups if folded(k).strip("/") == folded(wanted).strip("/")]
+        if not chosen:
+            raise unknown_name("group", wanted, groups)
+    else:
+        chosen = [k for k in filled if folded(variable) in map(folded, groups[k].data_vars)]
+        dated = [k for k in filled if any(map(_is_dated, groups[k].variables.values()))]
+        chosen = chosen or (dated if dated == ["/"] else filled) or ["/"]
+    if len(chosen) > 1:
+        raise InputError(
+            f"{source} has data in the groups {', '.join(chosen)}. Choose one with --sheet."
+        )
+    dataset = groups[name := chosen[0]]
+    for parent in PurePosixPath(name).parents:
+        dataset = dataset.assign_coords(
+            {
+                key: item
+                for key, item in groups[str(parent)].variables.items()
+                if key not in dataset.variables and item.sizes.items() <= dataset.sizes.items()
+            }
+        )
+    return dataset, [f"Read the group {name}; --sheet chooses another."] * (len(groups) > 1)
 
 
 def xarray_table(

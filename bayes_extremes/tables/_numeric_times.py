@@ -45,7 +45,8 @@ def calendar_columns(table: pd.DataFrame) -> list[Hashable]:
         fitting = {part, "month"} if part == "minute" else {part}
         names = [k for k in table.columns if calendar_part(k) in fitting and k not in columns]
         if not names:
-            break
+            days = [k for k in table.columns if str(k).casefold() in ("doy", "jday")]
+            return columns + days[: part == "month"]
         columns.append(names[0])
     return columns
 
@@ -118,7 +119,7 @@ def read_numbers(
     if words & _EPOCH and (time_unit is not None or high > 1e8):
         return _from_epoch(values, size, notes)
     undecided = size is None and time_unit is None
-    monthly = bool(words & {"date", "yyyymm"})
+    monthly = bool(words & {"date", "yyyymm", "aaaamm"})
     if undecided and (dates := _digits_as_dates(values, monthly)) is not None:
         notes.append(f"Read times such as {values[0]:.0f} as year, month, day and so on.")
         return dates

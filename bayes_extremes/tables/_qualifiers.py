@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from bayes_extremes.tables._columns import cell_labels, folded
 from bayes_extremes.tables._declared import declared
 from bayes_extremes.tables._publishers import plain_name
-from bayes_extremes.tables._units import split_unit
+from bayes_extremes.tables._units import split_unit, unit_column
 
 
 class Treatment(Enum):
@@ -66,6 +66,25 @@ _USGS_SERIES: Scheme = {
 }
 # GHCN flags the measurement, its quality and its source. The second is blank if all is well.
 _GHCN: Scheme = {"^[^,]*,[A-Z],": ("having failed a quality check", Treatment.LEAVE_OUT)}
+_GHCN_QUALITY: Scheme = {"[A-Z]": ("having failed a quality check", Treatment.LEAVE_OUT)}
+_GSOD_RAIN: Scheme = {
+    "^I$": ("not reported, though written as 0", Treatment.LEAVE_OUT),
+    "^[ABCEH]$": ("the total of less than a day", Treatment.DOUBT),
+}
+_METEO_FRANCE: Scheme = {"^2$": ("doubtful", Treatment.DOUBT)}
+_CANADA: Scheme = {
+    "^[AF]$": ("the total of several days", Treatment.DOUBT),
+    "^[CL]$": ("an unknown amount, though written as 0", Treatment.LEAVE_OUT),
+}
+_CANADIAN_RIVERS: Scheme = {
+    "^A$": ("from part of a day", Treatment.MENTION),
+    "^B$": ("changed by ice", Treatment.MENTION),
+    "^E$": ("estimated", Treatment.MENTION),
+}
+_AUSTRALIA: Scheme = {
+    "^W$": ("wrong", Treatment.LEAVE_OUT),
+    "^[SI]$": ("suspect", Treatment.DOUBT),
+}
 _ECAD: Scheme = {"^1$": ("suspect", Treatment.DOUBT), "^9$": ("missing", Treatment.LEAVE_OUT)}
 _ACCUMULATED: Scheme = {r"^([2-9]|\d\d+)$": ("the total of several days", Treatment.DOUBT)}
 _REJECTED: Scheme = {"(?i)^(1|y|yes|t|true|rejected)$": ("rejected", Treatment.LEAVE_OUT)}
@@ -74,23 +93,41 @@ _WORDS: Scheme = {
     "(?i)suspect|doubtful|questionable": ("suspect", Treatment.DOUBT),
     "(?i)^e$|estimated": ("estimated", Treatment.MENTION),
 }
+_OWN: Scheme = _WORDS | {_BAD: ("bad", Treatment.LEAVE_OUT)}  # of a flag that names its value
 _QUALITY = r"(flags?|qc|qc[ _]?flag|quality([ _]?(flag|code))?|qualifiers?)"
+
+
+def _national_schemes(table: pd.DataFrame, value: Hashable) -> dict[str, Scheme]:
+    """Flags whose columns' names mean something only in a publisher's own layout."""
+    names, key = [plain_name(name) for name in table.columns], plain_name(value)
+    layout = declared(table).get("layout", "")
+    if key == "data_value":
+        return {"q_flag": _GHCN_QUALITY}
+    if key == "value":
+        return {"sym": _CANADIAN_RIVERS}
+    if layout.startswith("Météo-France") or "num_poste" in names:
+        return {f"q{key}": _METEO_FRANCE}
+    following = "".join(names[names.index(key) + 1 :][:1]) if key in names else ""
+    if layout.startswith("Environment Canada") and following.endswith("_flag"):
+        return {following: _OWN | _CANADA}
+    australian = layout.startswith("Bureau of") and re.match("quality_of_|.*_quality$", following)
+    return {following: _OWN | _AUSTRALIA} if australian else {}
 
 
 def _schemes(table: pd.DataFrame, value: Hashable) -> list[tuple[Hashable, Scheme]]:
     """The columns that qualify a column of values, each with the meaning of its flags."""
-    own = _WORDS | {_BAD: ("bad", Treatment.LEAVE_OUT)}
     key = plain_name(value)
     exact = {
         f"{key}_cd": _USGS_STAGE if key == "gage_ht" else _USGS_SERIES,
-        f"{key}_attributes": _GHCN,
+        f"{key}_attributes": _GHCN | _GSOD_RAIN,
         f"q_{key}": _ECAD,
         "period_over_which_rainfall_was_measured_(days)": _ACCUMULATED,
     }
     if key in ("peak_va", "gage_ht"):
         exact["peak_cd"] = _USGS_PEAK if key == "peak_va" else _UNSYSTEMATIC
+    exact |= _national_schemes(table, value)
     if named := declared(table).get("flags", {}).get(str(value)):
-        exact[plain_name(named)] = own
+        exact[plain_name(named)] = _OWN
     stems = "|".join(re.escape(folded(stem)) for stem in (value, split_unit(value)[0]))
     schemes = []
     for name in table.columns[~table.columns.duplicated(keep=False)]:
@@ -99,7 +136,7 @@ def _schemes(table: pd.DataFrame, value: Hashable) -> list[tuple[Hashable, Schem
         elif folded(name) == "rejected":
             schemes.append((name, _REJECTED))
         elif re.fullmatch(f"({stems})[ _]{_QUALITY}|{_QUALITY}[ _]({stems})", folded(name)):
-            schemes.append((name, own))
+            schemes.append((name, _OWN))
         elif re.fullmatch(_QUALITY, folded(name)):  # It may be about another column.
             schemes.append((name, _WORDS | {_BAD: ("bad", Treatment.DOUBT)}))
     return [(name, scheme) for name, scheme in schemes if name != value]
@@ -108,7 +145,8 @@ def _schemes(table: pd.DataFrame, value: Hashable) -> list[tuple[Hashable, Schem
 def flag_columns(table: pd.DataFrame, value: Hashable) -> list[Hashable]:
     """The columns that qualify a column of values, and must stay beside it."""
     since = ["year_last_pk"] * (value == "peak_va" and "year_last_pk" in table.columns)
-    return [*(name for name, _ in _schemes(table, value)), *since]
+    unit = [name for name in [unit_column(value, table)] if name is not None]
+    return [*(name for name, _ in _schemes(table, value)), *since, *unit]
 
 
 def flagged(table: pd.DataFrame, value: Hashable) -> list[Flagged]:

@@ -15,6 +15,7 @@ from bayes_extremes.tables._declared import declare
 from bayes_extremes.tables._files import on_disk, unpacked
 from bayes_extremes.tables._layout import Layout
 from bayes_extremes.tables._netcdf import NETCDF_MARKS, is_xarray, netcdf_table, xarray_table
+from bayes_extremes.tables._noaa import ghcn_month_cells, is_ghcn_months
 from bayes_extremes.tables._publishers import apply_conventions, holds_codes
 from bayes_extremes.tables._rows import table_of_columns
 from bayes_extremes.tables._selection import rows_where
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ENOUGH_NAMES = 3  # that do not repeat, for the table to be of use although others do
 _DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
@@ -48,7 +50,8 @@ def read_table(
     source : str or pathlib.Path
         The file, which may be compressed, or ``"-"`` for standard input.
     sheet : str or int, optional
-        The sheet of a workbook, by name or by number from 1; or one file of a zip archive.
+        The sheet of a workbook, by name or by number from 1; one file of a zip archive; or one
+        group of a netCDF file.
     decimal : {".", ","}, optional
         The decimal mark, where the numbers leave it open.
     encoding : str, optional
@@ -93,15 +96,19 @@ def read_table(
     ):
         with path.open("rb") as file:
             head = file.read(200)
-        if sheet is not None and head[:4] not in _WORKBOOK_MARKS:
+        if sheet is not None and head[:4] not in (*_WORKBOOK_MARKS, *NETCDF_MARKS):
             raise InputError(f"{path.name} is not a workbook. Leave out --sheet.")
+        if head.startswith(b"GRIB") and b"\0" in head:
+            raise InputError(f"{path.name} is a GRIB file. Download it as netCDF, or convert it.")
         if head[:4] in NETCDF_MARKS:
-            frame = netcdf_table(path, variable, where)
+            frame = netcdf_table(path, variable, where, sheet)
         else:
             if head[:4] in _WORKBOOK_MARKS:
                 cells = workbook_cells(path, sheet, notes)
             elif head[:4] == b"PAR1":
                 cells = parquet_cells(path, notes)
+            elif is_ghcn_months(head):
+                cells = ghcn_month_cells(path)
             elif is_winfap(head):
                 cells = winfap_cells(path, encoding, keep_flagged, notes)
             else:
@@ -160,7 +167,7 @@ def _table_of_cells(
     cells: Cells, source: str, decimal: str | None, notes: list[str]
 ) -> pd.DataFrame:
     _note_layout(cells.layout, notes)
-    frame, units = _name_columns(data_rows(cells, source, notes), cells.layout, source)
+    frame, units = _name_columns(data_rows(cells, source, notes), cells.layout, source, notes)
     frame.index.name = "line"
     frame.attrs = {"source": source, "notes": notes, "units": units}
     if cells.declared:
@@ -186,7 +193,7 @@ def _note_layout(layout: Layout, notes: list[str]) -> None:
 
 
 def _name_columns(
-    frame: pd.DataFrame, layout: Layout, source: str
+    frame: pd.DataFrame, layout: Layout, source: str, notes: list[str]
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """Name the columns, leaving out those with neither name nor content."""
     names = {
@@ -194,9 +201,17 @@ def _name_columns(
         for index, name in enumerate(layout.names)
         if name or frame[index].notna().any()
     }
-    name, times = Counter(names.values()).most_common(1)[0]
-    if times > 1:
+    counts = Counter(names.values())
+    name, times = counts.most_common(1)[0]
+    if times > 1 and list(counts.values()).count(1) < _ENOUGH_NAMES:
         raise InputError(f"{source} has {times} columns named {name!r}. Give each its own name.")
+    if times > 1:
+        repeated = ", ".join(name for name in counts if counts[name] > 1)
+        notes.append(f"Added each column's number to the names that repeat: {repeated}.")
+        names = {
+            index: f"{name} #{number}" if counts[name] > 1 else name
+            for number, (index, name) in enumerate(names.items(), start=1)
+        }
     written = {i: bare_unit(cell) for i, cell in enumerate(layout.units or [])}
     units = {names[i]: unit for i, unit in written.items() if unit and i in names}
     return frame[list(names)].rename(columns=names), units

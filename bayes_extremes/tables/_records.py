@@ -31,10 +31,13 @@ from bayes_extremes.tables._reading import as_table, read_table
 from bayes_extremes.tables._rows import POSITION
 from bayes_extremes.tables._spelling import cell_text, is_missing
 from bayes_extremes.tables._times import Times, times
+from bayes_extremes.tables._units import VALUE_NAMES, unit_column
 from bayes_extremes.tables._wide import is_spread, stacked
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_QUANTITY_COLUMNS = ("element", "param", "parameter", "parameter_code", "statistic_id")
 
 # A file, a table, named columns, or the values themselves.
 type TableLike = str | os.PathLike[str] | pd.DataFrame | Mapping[str, ArrayLike] | ArrayLike
@@ -84,6 +87,22 @@ def _long_table(
     return frame, facts.get("value") if value is None else value, time
 
 
+def _refuse_mixed(frame: pd.DataFrame, value: Column | None, site: str | None) -> None:
+    """Refuse a column named just "value" whose rows are of several quantities, or units."""
+    if (name := column_name(frame, value)) is None or name.casefold() not in VALUE_NAMES:
+        return
+    columns = [k for k in frame.columns.unique() if str(k).casefold() in _QUANTITY_COLUMNS]
+    for column in [*columns, unit_column(name, frame)]:
+        if column is None or str(column) == column_name(frame, site) or frame[column].ndim > 1:
+            continue
+        if len(labels := cell_labels(frame[column])[1]) > 1:
+            listed = ", ".join(labels[:12]) + ", ..." * (len(labels) > 12)
+            raise InputError(
+                f"Column {name!r} holds several quantities, which {column!r} tells apart: "
+                f"{listed}. Choose one, as in --where {shlex.quote(f'{column}={labels[0]}')}."
+            )
+
+
 def record_table(
     table: TableLike | None, value: Column | None, time: Column | None
 ) -> tuple[pd.DataFrame, Column, Column | None]:
@@ -93,6 +112,7 @@ def record_table(
             raise InputError("There is no record. Give a table, or the values as an array.")
         table, value = value, None
     frame, value, time = _long_table(table, value, time)
+    _refuse_mixed(frame, value, None)
     if (site := declared(frame).get("site")) and (count := frame[site].nunique()) > 1:
         one = shlex.quote(f"{site}={cell_text(frame[site].iloc[0])}")
         raise InputError(
@@ -128,6 +148,7 @@ def site_table(
     if site is not None or not is_spread(frame):
         frame, named, when = _long_table(frame, value, when)
         value = value if site is None else cast("str | None", named)
+        _refuse_mixed(frame, value, site)
     names = list(when) if isinstance(when, list | tuple) else time_columns(frame, when)
     if site is None and value is None:  # Each column is a site, unless it is one of remarks.
         times_named = frame.columns.map(str).isin([column_name(frame, name) for name in names])

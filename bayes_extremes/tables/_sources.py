@@ -161,6 +161,8 @@ def _plain_columns(rows: list[Row], decimal: str | None, delimiter: str) -> tupl
     texts = [[cell for cell in column if _spelling.is_number(cell)] for column in columns]
     proven = _spelling.proven_mark(text for column in texts for text in column)
     mark = decimal or proven or "."
+    if mark == delimiter and not decimal:  # Quoted cells such as "0123,1" may be pairs of codes.
+        return [], mark
     certain = decimal or proven or delimiter in (",", SPACES)
     plain = re.compile(rf"[+-]?\d*[{mark}]?\d*([eE][+-]?\d+)?" if certain else r"[+-]?\d+")
     return [

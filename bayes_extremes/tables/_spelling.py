@@ -1,6 +1,7 @@
 """How people write numbers and missing values, and which decimal mark a table uses."""
 
 import functools
+import math
 import re
 from collections.abc import Collection, Hashable, Iterable, Mapping
 
@@ -53,6 +54,16 @@ def cell_text(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value).strip()
+
+
+def reading_text(value: float, spread: float = 0.0) -> str:
+    """A measured value to four figures, or to more if it takes more to show three of ``spread``."""
+    if not 1e-4 < abs(value) < 1e15:
+        return f"{value:.4g}"
+    decimals = 3 - math.floor(math.log10(abs(value)))
+    if spread > 0:
+        decimals = max(decimals, 2 - math.floor(math.log10(spread)))
+    return np.format_float_positional(value, max(decimals, 0), trim="-")
 
 
 def counted(number: int, noun: str) -> str:

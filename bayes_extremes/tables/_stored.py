@@ -15,6 +15,7 @@ import python_calamine
 from bayes_extremes import _limits
 from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.tables import _spelling
+from bayes_extremes.tables._binary_errors import binary_errors
 from bayes_extremes.tables._declared import Declared
 from bayes_extremes.tables._files import check_shape, reading_progress
 from bayes_extremes.tables._layout import Layout, find_layout
@@ -145,7 +146,8 @@ def workbook_cells(path: Path, sheet: str | int | None, notes: list[str]) -> Cel
         notes.append(f"Read sheet {name!r}; the others {others}.")
     check_shape(len(rows), len(rows[0]), path.name)
     cells = [[c if type(c) is float else _text(c) or None for c in row] for row in rows]
-    for row, column, text in _unread_cells(path, name):
+    errors = binary_errors(path, book.sheet_names.index(name))
+    for row, column, text in errors or _unread_cells(path, name):
         cells += [[None] * len(cells[0]) for _ in range(row + 1 - len(cells))]
         if column < len(cells[row]) and cells[row][column] is None:
             cells[row][column] = text
@@ -155,9 +157,9 @@ def workbook_cells(path: Path, sheet: str | int | None, notes: list[str]) -> Cel
     layout = find_layout(texts)
     frame = pd.DataFrame(cells, index=pd.RangeIndex(1, len(cells) + 1), dtype=object)
     frame = frame.iloc[layout.start :]
-    if _hides_errors(path) and (frame.isna() & frame.notna().any()).any(axis=None):
+    if errors is None and (frame.isna() & frame.notna().any()).any(axis=None):
         notes.append(
-            "In this kind of workbook, an error such as #DIV/0! cannot be told from an empty cell. "
+            "In this workbook, an error such as #DIV/0! cannot be told from an empty cell. "
             "Save it as .xlsx to have errors refused."
         )
     return Cells(frame, layout, preamble=tuple(map(" ".join, texts[: layout.start])))
@@ -169,14 +171,6 @@ def _text(cell: object) -> str:
         hours, rest = divmod(cell, timedelta(hours=1))
         return f"{hours}:{str(rest).partition(':')[2]}"
     return str(cell).strip()
-
-
-def _hides_errors(path: Path) -> bool:
-    """Whether a workbook is of a binary kind, .xls or .xlsb."""
-    if not zipfile.is_zipfile(path):
-        return True
-    with zipfile.ZipFile(path) as archive:
-        return "xl/workbook.bin" in archive.namelist()
 
 
 def _sheet_xml(path: Path, name: str) -> bytes:

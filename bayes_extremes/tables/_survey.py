@@ -19,16 +19,19 @@ from bayes_extremes.tables._spelling import (
     is_missing,
     is_number,
     parse_column,
+    reading_text,
     without_marks,
 )
 from bayes_extremes.tables._times import times
 from bayes_extremes.tables._units import split_unit
 from bayes_extremes.tables._values import (
     BELOW_LIMIT,
+    TOP_VALUES,
     TRACES,
     MissingCodes,
     likely_codes,
     missing_codes,
+    standing_out,
 )
 
 _SAMPLE = 200
@@ -78,18 +81,12 @@ def _holds(name: Hashable, column: pd.Series) -> str:
 
 
 def _outliers(values: np.ndarray) -> Iterator[float]:
-    """The few values, at either end, that a gap wider than the rest's own reach sets apart."""
-    known = values[~np.isnan(values)]
-    if known.size < 10:
-        return
-    for sign in (1, -1):
-        ordered = np.sort(sign * known)
-        for count in range(min(3, known.size // 10), 0, -1):
-            edge = ordered[-count - 1]
-            reach = max(edge - np.median(ordered), 0.5 * (edge - ordered[count]))
-            if 0 < 1.5 * reach < ordered[-count] - edge:
-                yield from (sign * np.unique(ordered[-count:])[::-1]).tolist()
-                break
+    """The few values, at either end, that stand out by the rule with which a fit screens loads."""
+    known = np.sort(values[~np.isnan(values)])
+    for sign, end in (
+        ((1, known[-TOP_VALUES:]), (-1, known[:TOP_VALUES])) if known.size >= 10 else ()
+    ):
+        yield from dict.fromkeys(end[standing_out(sign * end)].tolist())
 
 
 def _numbers(table: pd.DataFrame, name: Hashable, missing: MissingCodes) -> ColumnSurvey:
@@ -111,7 +108,12 @@ def _numbers(table: pd.DataFrame, name: Hashable, missing: MissingCodes) -> Colu
     for reason, find in ("code", likely_codes), ("outlier", _outliers):
         for value in list(find(values)):
             rows = values == value
-            suspects.append(Suspect(f"{value:.10g}", reason, int(rows.sum()), int(rows.argmax())))
+            cell = (
+                f"{value:.10g}"
+                if reason == "code"
+                else reading_text(value, np.nanmax(values) - np.nanmin(values))
+            )
+            suspects.append(Suspect(cell, reason, int(rows.sum()), int(rows.argmax())))
             values[rows & (reason == "code")] = np.nan
     known = values[~np.isnan(values)]
     ends = (f"{known.min():.10g}", f"{known.max():.10g}") if known.size else ()
@@ -143,6 +145,12 @@ def _unnamed_within(column: ColumnSurvey, ends: tuple[int, int]) -> bool:
     return plain and all(x.isdecimal() and ends[0] <= int(x) <= ends[1] for x in column.examples)
 
 
+def _runs_over_dates(column: ColumnSurvey) -> bool:
+    """Whether the least and the greatest number are dates such as 20240331, perhaps with a time."""
+    date = r"(1[89]|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d)?"
+    return column.distinct > 9 and all(re.fullmatch(date, text) for text in column.examples)
+
+
 def likely_time(table: pd.DataFrame, columns: list[ColumnSurvey]) -> list[Hashable]:
     """The columns that most likely hold the time; none if there seems to be no time."""
     if stated := declared(table).get("time"):
@@ -152,6 +160,7 @@ def likely_time(table: pd.DataFrame, columns: list[ColumnSurvey]) -> list[Hashab
     parts = calendar_columns(table[names])
     dates = [column.name for column in whole if column.holds == "dates"]
     named = [x.name for x in whole if x.holds == "numbers" and words_of(x.name) & _TIME_WORDS]
+    named += [x.name for x in whole if x.holds == "numbers" and _runs_over_dates(x)]
     if len(parts) > 2 or (len(parts) > 1 and not dates):
         return parts
     clocks = [column.name for column in whole if column.holds == "times of day"]
@@ -169,7 +178,9 @@ def likely_time(table: pd.DataFrame, columns: list[ColumnSurvey]) -> list[Hashab
     if clocks:
         return clocks[:1]
     # Without a header, the year, month, day and hour are known by their ranges.
-    ranges = zip(columns[:-1], [(1600, 2200), (1, 12), (1, 31), (0, 24)], strict=False)
+    station = len(columns) > 4 and columns[0].distinct == 1  # Its number may come first.
+    station = station and not _unnamed_within(columns[0], (1600, 2200))
+    ranges = zip(columns[station:-1], [(1600, 2200), (1, 12), (1, 31), (0, 24)], strict=False)
     if leading := [x.name for x, _ in takewhile(lambda pair: _unnamed_within(*pair), ranges)]:
         return leading
     # Without a header, a first column that rises by even steps is the time.

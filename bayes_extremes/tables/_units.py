@@ -28,7 +28,36 @@ _SPELLED = {
     "metres per second": "m/s",
     "degrees celsius": "degC",
     "graden celsius": "degC",
+    "degree c": "degC",
+    "degrees c": "degC",
+    "deg c": "degC",
+    "millimetres": "mm",
+    "millimeters": "mm",
+    "meters/second": "m/s",
+    "mps": "m/s",
+    "cumec": "m3/s",
+    "m3s": "m3/s",
 }
+# Symbols that are a unit only after the name of a temperature, or of a speed.
+_BY_QUANTITY = {
+    r"(^|[\W_])(temp(erature)?|t_?(min|max|avg|mean|air|2m)|tas(min|max)?|dew_?point)([\W_]|$)": {
+        "c": "degC",
+        "f": "degF",
+        "k": "K",
+    },
+    r"^(?!.*(load|force|drag|thrust|time|duration))"
+    r"(.*((?<!au)gust|wind(?!ow)|speed|spd|velocity)|ws$)": {
+        "ms": "m/s",
+        "kn": "knots",
+        "kt": "knots",
+        "kts": "knots",
+    },
+}
+# A unit may be followed by the datum of a level, or by what was taken of each interval.
+_DATUM = r"navd_?(?:88)?|ngvd_?(?:29)?|igld_?(?:85)?|mllw|mhhw|a?msl|asl|a?od|odn|ahd|nap|nhn"
+_THEN_QUALIFIED = re.compile(rf"(.+?)([\s_]+(?:(?:above[\s_])?({_DATUM})|max|avg|mean|peak))", re.I)
+VALUE_NAMES = ("value", "data_value", "original", "calculated")  # which name no quantity
+_UNIT_COLUMNS = ("unit", "units", "unit_of_measure")
 _NO_UNIT = {"", "-", "–", "—", "1"}
 _POWER = re.compile(r"(?<![\d.])(?:10 ?(?:\^|\*\*) ?|10?e|(?<=[x×*(\[ ])e)[({]?[-−+]?0?(\d)(?!\d)")
 _WRITTEN_OUT = re.compile(
@@ -72,7 +101,15 @@ def unit_in_sentence(text: str) -> str | None:
         symbol = words.split()[0].rstrip(".,") if words.split() else ""
         if unit := next(spelled, symbol.casefold() in _UNITS and _usual_case(symbol)):
             return factor + unit
-    return None
+    closing = re.search(r"\(([^()]+)\)\s*$", text)
+    return known_unit(closing[1]) if closing else None
+
+
+def known_unit(text: str) -> str | None:
+    """The usual form of a unit that is known; None for any other text."""
+    if text.casefold() in _UNITS:
+        return _usual_case(text)
+    return (_SPELLED | {"kt": "knots"}).get(text.casefold())
 
 
 def _usual_case(unit: str) -> str:
@@ -111,7 +148,22 @@ def split_unit(column_name: Hashable, table: pd.DataFrame | None = None) -> tupl
     name = str(column_name).strip()
     quantity, unit = _split(name)
     from_row = table.attrs.get("units", {}).get(name) if table is not None else None
-    return quantity, from_row or unit
+    return quantity, from_row or unit or (None if table is None else _from_column(name, table))
+
+
+def unit_column(name: Hashable, table: pd.DataFrame) -> Hashable | None:
+    """The column that gives the unit of each row of a column named just "value"."""
+    if str(name).casefold() not in VALUE_NAMES:
+        return None
+    columns = [column for column in table.columns if str(column).casefold() in _UNIT_COLUMNS]
+    return columns[0] if len(columns) == 1 else None
+
+
+def _from_column(name: str, table: pd.DataFrame) -> str | None:
+    if (column := unit_column(name, table)) is None:
+        return None
+    units = table[column].unique()
+    return cf_unit(units[0]) if len(units) == 1 and isinstance(units[0], str) else None
 
 
 def count_multiplier(column_name: Hashable, table: pd.DataFrame) -> float:
@@ -130,19 +182,37 @@ def count_multiplier(column_name: Hashable, table: pd.DataFrame) -> float:
     return next((size for size, words in _MULTIPLES.items() if re.search(words, header)), 1.0)
 
 
+def _for_quantity(quantity: str, symbol: str) -> str | None:
+    """The unit that a symbol stands for after this name: C is one in tmin_C, but not in site_C."""
+    fitting = (units for name, units in _BY_QUANTITY.items() if re.search(name, quantity, re.I))
+    return next(fitting, {}).get(symbol.casefold()) if symbol not in ("kN", "KN") else None
+
+
 def _split(name: str) -> tuple[str, str | None]:
     if (match := _BRACKETED.fullmatch(name)) and match[1]:
         inside = (match[2] or match[3] or "").strip()
+        if match[2] is None and ":" in inside:  # a logger's serial numbers, after the unit
+            return name, _split(match[1])[1]
+        if unit := _for_quantity(match[1], inside) or _SPELLED.get(inside.casefold()):
+            return match[1], unit
         known = inside.casefold() in _UNITS and inside != "min"
         if match[2] is not None or known or inside in _NO_UNIT - {"1"} or set(inside) & set("/\\"):
             return match[1], bare_unit(inside)
         return name, None
+    if match := _THEN_QUALIFIED.fullmatch(name):
+        quantity, unit = _by_suffix(match[1])
+        # H_s_max and change_in_mean have no unit.
+        if unit and (unit in ("m", "cm", "mm", "ft") if match[3] else unit[1:] and unit != "in"):
+            return quantity + match[2], unit
+    return _by_suffix(name)
+
+
+def _by_suffix(name: str) -> tuple[str, str | None]:
     for gap in re.finditer(r"(?<=\S)(?:\s+in\s+|[\s_,/]+)", name):  # Longest suffix first.
-        suffix = re.sub(r"_per_|_", "/", name[gap.end() :])
-        if suffix.casefold() in _SPELLED:
-            return name[: gap.start()], _SPELLED[suffix.casefold()]
+        quantity, suffix = name[: gap.start()], re.sub(r"_per_|_", "/", name[gap.end() :])
+        if unit := _for_quantity(quantity, suffix) or _SPELLED.get(suffix.casefold()):
+            return quantity, unit
         if suffix.casefold() in _UNITS and suffix not in _NOT_SUFFIXES:
-            quantity = name[: gap.start()]
             symbol = suffix == "N" and quantity.casefold() in {"cycles", "life"}
             if symbol or re.search(r"[\s_]per$", quantity):
                 break

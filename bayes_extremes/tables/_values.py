@@ -24,7 +24,12 @@ type MissingCodes = str | float | Iterable[str | float] | None  # text may list 
 
 TRACES = ("T", "t", "Tr", "TR", "tr", "Trace", "TRACE", "trace")
 BELOW_LIMIT = r"<\s?(\d+\.?\d*)$"
-_CODE = re.compile(r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|3276[78]|65535|214748364[78]")
+TOP_VALUES = 25  # among which those that stand out are sought
+_MOST_SUSPECTS = 3
+_WIDE_GAP = 4.5  # in mean spacings; an exponential tail's largest value exceeds it 2 % of the time
+_CODE = re.compile(
+    r"9{2,}(\.9+)?|9{3,}0+|9\.9{2,}|8{4,}|7{4,}|[67]999|3276[78]|65535|214748364[78]"
+)
 
 
 def _is_code(value: float) -> bool:
@@ -48,6 +53,15 @@ def likely_codes(values: np.ndarray) -> list[float]:
         return max(code - high, low - code) > needed * (high - low) or (code <= -99 and low >= 0)
 
     return list(filter(stands_apart, codes))
+
+
+def standing_out(values: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The positions of the largest few values, if a wide gap parts them from the rest; or none."""
+    order = np.argsort(-values, kind="stable")[:TOP_VALUES]
+    spacings = -np.diff(values[order]) * np.arange(1, order.size)
+    counts = range(1, min(_MOST_SUSPECTS, order.size // 5) + 1)
+    widths = [spacings[k - 1] / k**0.5 / (spacings[k:].mean() or np.inf) for k in counts]
+    return order[: 1 + np.argmax(widths) if widths and max(widths) > _WIDE_GAP else 0]
 
 
 def refuse_codes(values: np.ndarray, name: str, remedy: str = "Give --missing={}") -> None:

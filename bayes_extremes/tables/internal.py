@@ -27,10 +27,16 @@ from bayes_extremes.tables._records import (
     time_columns,
 )
 from bayes_extremes.tables._rows import in_row_order, rows_for
-from bayes_extremes.tables._spelling import is_missing
+from bayes_extremes.tables._spelling import is_missing, reading_text
 from bayes_extremes.tables._survey import ColumnSurvey, likely_time, survey
 from bayes_extremes.tables._units import count_multiplier
-from bayes_extremes.tables._values import MissingCodes, missing_codes, readings, refuse_codes
+from bayes_extremes.tables._values import (
+    MissingCodes,
+    missing_codes,
+    readings,
+    refuse_codes,
+    standing_out,
+)
 from bayes_extremes.tables._wide import is_spread
 
 __all__ = [
@@ -61,6 +67,7 @@ __all__ = [
     "on_disk",
     "outcome_named",
     "positive_column",
+    "reading_text",
     "readings",
     "record_table",
     "refuse_codes",
@@ -68,6 +75,7 @@ __all__ = [
     "row_times",
     "rows_for",
     "site_table",
+    "standing_out",
     "survey",
     "time_columns",
 ]

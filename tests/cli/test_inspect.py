@@ -106,3 +106,14 @@ def test_a_strain_record_gets_a_life_command_that_runs(inspect, command, bundled
     status, out, _ = command(*words[1:])
     assert status == 0 and "The design life is" in out
     assert inspect(bundled / "simulated_sea.csv")["life_command"] is None
+
+
+def test_a_slip_is_found_by_the_rule_of_the_fit(inspect, tmp_path):
+    """The other values are the quantiles of a Gumbel distribution, and reach 37."""
+    values = 12 - 2.8 * np.log(-np.log((np.arange(3650) + 0.5) / 3650))
+    values = np.random.default_rng(1).permutation(np.append(values, 59.0123456))
+    days = pd.date_range("2001-01-01", periods=values.size).strftime("%Y%m%d")
+    pd.DataFrame({"JOUR": days, "gust": values}).to_csv(tmp_path / "wind.csv", index=False)
+    summary = inspect(tmp_path / "wind.csv")
+    assert [(x["cell"], x["reason"]) for x in summary["suspects"]] == [("59.01", "outlier")]
+    assert summary["time"]["first"] == "2001-01-01"

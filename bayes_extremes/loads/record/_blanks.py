@@ -6,6 +6,7 @@ import numpy as np
 
 from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning
+from bayes_extremes.loads._types import Mask
 from bayes_extremes.loads.record._exposure import Rows, counted
 from bayes_extremes.loads.record._record import Record, length_text
 from bayes_extremes.loads.record._spacing import usual_step
@@ -49,32 +50,41 @@ def _slower_stretch(hours: Array, step: float) -> CodedWarning | None:
     )
 
 
-def _maybe_calm(rows: Rows, record: Record) -> CodedWarning | None:
-    """The warning that blanks are many and scattered, and that the values stop at a sharp edge."""
-    blank = np.isnan(rows.values)
-    runs = np.count_nonzero(blank[1:] & ~blank[:-1])
-    if blank.mean() < 0.1 or runs < max(10, 0.02 * record.values.size):
-        return None
+def _stops_sharply(blank: Mask, record: Record) -> bool:
+    """Whether blanks are scattered, and the values stop at a sharp edge."""
+    if np.count_nonzero(blank[1:] & ~blank[:-1]) < max(10, 0.02 * record.values.size):
+        return False
     least, low, middle = np.quantile(record.values, [0, 0.1, 0.5])
     # Where calm is written as 0, a blank is something else.
-    if (least == 0 and not record.minima) or low - least > 0.45 * (middle - low):
+    return not ((least == 0 and not record.minima) or low - least > 0.45 * (middle - low))
+
+
+def _maybe_calm(rows: Rows, record: Record, occasional: bool) -> CodedWarning | None:
+    """The warning that blanks are many, and that the publisher or the values suggest calm."""
+    blank = np.isnan(rows.values)
+    if blank.mean() < 0.1 or not (occasional or _stops_sharply(blank, record)):
         return None
+    sign = (
+        "this publisher leaves a blank when there is little or nothing to report"
+        if occasional
+        else f"the values stop sharply at {record.sign * record.values.min():g}, as if milder ones "
+        "were not written down"
+    )
     return CodedWarning(
         "blank-may-be-calm",
-        f"{blank.mean():.0%} of the rows are blank, and the values stop sharply at "
-        f"{record.sign * least:g}, as if milder ones were not written down. The blank rows do not "
-        "count as observed, which overstates the loads if they were calm. Give --blank calm if "
-        "they were, or --blank missing if nothing was measured.",
+        f"{blank.mean():.0%} of the rows are blank, and {sign}. The blank rows do not count as "
+        "observed, which overstates the loads if they were calm. Give --blank calm if they were, "
+        "or --blank missing if nothing was measured.",
     )
 
 
-def blank_warnings(rows: Rows, record: Record) -> list[CodedWarning]:
+def blank_warnings(rows: Rows, record: Record, occasional: bool) -> list[CodedWarning]:
     """Warn if the blank rows, taken as not observed, seem to mean something else."""
     if record.kind == "maxima" or not np.isnan(rows.values).any():
         return []
     assert record.hours is not None
     slower = _slower_stretch(record.hours, record.step_hours) if record.step_hours else None
-    warning = slower or _maybe_calm(rows, record)
+    warning = slower or _maybe_calm(rows, record, occasional)
     return [warning] if warning else []
 
 

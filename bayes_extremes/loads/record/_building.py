@@ -72,6 +72,7 @@ class Reading:
     history: HistoricOptions
     historic_rows: HistoricRows | None = None
     year_start: int | None = None  # the month, if the file says that its rows are annual maxima
+    occasional: bool = False  # The publisher leaves a blank when there is nothing to report.
 
     def as_declared(self, facts: Declared, notes: list[str]) -> "Reading":
         """With what the file says of its kind and its gaps, unless the options say otherwise."""
@@ -160,7 +161,7 @@ def build_record(
             record = _regular_record(rows, grid, outages - begins, reading, notes)
             begins += grid.origin
     if reading.blank is None:
-        warnings += blank_warnings(rows, record)
+        warnings += blank_warnings(rows, record, reading.occasional)
     record = replace(record, warnings=record.warnings + tuple(warnings))
     record = _in_blocks(record, reading, notes)
     if historic and flagged and flagged.values.size:

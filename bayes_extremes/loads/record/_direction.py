@@ -28,6 +28,7 @@ _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 _WORDS = {point: 22.5 * index for index, point in enumerate(_POINTS.split())}
 _WORDS |= dict.fromkeys(["vrb", "var", "variable", "v", "calm", "clm", "c"], np.nan)
 _CODES = (990, 999, 999.9, 9999, -999, -9999)
+_IN_TENS = re.compile(r"(10'?s|tens)( of)? deg", re.I)  # as in Canada, where 0 is calm and 36 north
 _NEAR_STEPS = 3
 
 
@@ -59,6 +60,8 @@ def read_directions(frame: pd.DataFrame, spec: Column, missing: MissingCodes) ->
         # A code declared for the loads, such as 99, may well be a true direction.
         unknown = [*_CODES, *(code for code in declared_codes if not 0 <= code <= 360)]
         degrees[np.isin(degrees, unknown)] = np.nan
+        if _IN_TENS.search(str(name)) and not (degrees > 36).any():
+            degrees = np.where(named, degrees, np.where(degrees == 0, np.nan, 10 * degrees))
         lowest = 0 if (degrees > 180).any() else -180
         problem = (
             "{} is not a direction from 0 to 360 degrees. Correct it, or give it to --missing."

@@ -15,7 +15,7 @@ from bayes_extremes.loads.record._exposure import Rows, counted
 from bayes_extremes.loads.record._history import EarlyRows, HistoricOptions, with_history
 from bayes_extremes.loads.record._record import HOURS_PER_YEAR, Record
 from bayes_extremes.ops.internal import Array
-from bayes_extremes.tables.internal import Flagged, Treatment
+from bayes_extremes.tables.internal import Flagged, Treatment, reading_text
 
 type Flags = Sequence[tuple[Flagged, Array]]  # each flag, with the values that carry it
 
@@ -62,8 +62,9 @@ def flag_warnings(flags: Flags, record: Record) -> list[CodedWarning]:
             continue
         kept = flag.treatment is Treatment.DOUBT
         if values.max() >= np.quantile(record.values, share if kept else max(share, 0.9)):
+            most = reading_text(record.sign * values.max())
             clauses.append(
-                f"{counted(values.size, 'value')}, the most severe {record.sign * values.max():g}, "
+                f"{counted(values.size, 'value')}, the most severe {most}, "
                 f"as {flag.meaning} ({'kept' if kept else 'left out'})"
             )
     if not clauses:

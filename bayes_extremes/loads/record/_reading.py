@@ -192,6 +192,7 @@ def read_record(
         has_calm = bool((values == CALM).any())
     historic_rows = HistoricRows.of(frame, flags)
     flagged = historic_rows is not None
+    label = column_name(frame, value)
     reading = Reading(
         kind=kind,
         step=duration_hours(step, "step"),
@@ -209,8 +210,8 @@ def read_record(
             historic_level, historic, historic_start, record_start, sign, flagged
         ),
         historic_rows=historic_rows,
+        occasional=label in declared(frame).get("occasional", ()),
     ).as_declared(declared(frame), notes)
-    label = column_name(frame, value)
     description: dict[str, Any] = {
         "minima": bool(minima),
         "name": tables.split_unit(label)[0] if label and not label.isdecimal() else "load",

@@ -15,6 +15,7 @@ from bayes_extremes.errors import InputError
 from bayes_extremes.inference.internal import CodedWarning, labelled
 from bayes_extremes.loads._types import Indices, TimeLike
 from bayes_extremes.ops.internal import Array
+from bayes_extremes.tables.internal import reading_text
 
 HOURS_PER_YEAR = 365.25 * 24
 _ARRAYS: dict[str, tuple[str, ...]] = dict.fromkeys(
@@ -271,7 +272,9 @@ def record_facts(record: Record) -> dict[str, str]:
         "file": record.source,
         "kind": kind,
         "values": f"{record.observations:,}",
-        labelled(record.name, record.unit): f"{low:g} to {high:g}",
+        labelled(record.name, record.unit): " to ".join(
+            reading_text(end, high - low) for end in (low, high)
+        ),
         "period": record.start and " to ".join(end.removesuffix(" 00:00:00") for end in ends),
         "observed": observed,
         "history": record.history and _history_text(record.history, record.sign),

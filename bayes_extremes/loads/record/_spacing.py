@@ -46,6 +46,9 @@ def usual_step(hours: Array) -> tuple[float, float]:
     # Jitter cancels along a run of steps, so the mean is far better than the median.
     runs = 1 + np.count_nonzero(near[1:] & ~near[:-1])
     gaps = gaps[near]
+    # An airport's routine reports keep exact time, and its special ones only shorten some gaps.
+    if np.isclose(middle, [0.5, 1, 3, 6]).any() and np.isclose(gaps, middle).mean() > 0.7:
+        return round(middle, 1), float(near.mean())
     step = float(gaps.mean())
     return _tidy(step, 3 * gaps.std() * runs**0.5 / gaps.size + 1e-9 * step), float(near.mean())
 

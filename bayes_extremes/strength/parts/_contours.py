@@ -69,8 +69,8 @@ class Contours:
         """``turns`` are sizes times the angle that a contour turns in them, times the slope."""
         with np.errstate(divide="ignore"):
             rungs = _RUNGS - 1 + np.log(slopes / self._steepest) / LADDER_STEP
-        flat = (np.asarray(x, dtype=np.float32).ravel() for x in (stresses, turns, rungs))
-        gather_by_rung(self._sums[kind], *flat, self._step)
+        weights, places = (np.asarray(x, dtype=np.float32).ravel() for x in (turns, rungs))
+        gather_by_rung(self._sums[kind], stresses.ravel(), weights, places, self._step)
 
     def add_cells(self, block: Block, sizes: Singles, stresses: Singles) -> None:
         """Add the turns within solid cells."""
@@ -105,7 +105,8 @@ class Contours:
         """Add the turns on meeting these edges of the outline, from each of their faces."""
         outline = self._mesh.outline
         gradients = LINE.functions @ self._gradients[outline.edges.cells[chosen]]
-        for side, counts in enumerate((1.0, ~outline.free[chosen, None])):
+        for side in range(2):
+            counts = ~outline.free[chosen, None] | (side == 0)  # A free edge has one face.
             normals, along = outline.normals[side, chosen, None], outline.along[side, chosen, None]
             slopes = np.abs(_dot(gradients, along))
             across, drops = _dot(gradients, np.cross(normals, along)), counts * sizes * slopes
