@@ -43,16 +43,12 @@ def _is_exact(estimate: Estimate) -> bool:
     return estimate.upper <= 1.001 * estimate.lower
 
 
-def _cells(estimate: Estimate, *, years: bool = False) -> list[str]:
-    """The median and the interval, which is empty for an exact number."""
-    write = _span if years else number
-    median, low, high = (
-        write(value, _digits(estimate))
-        for value in (estimate.median, estimate.lower, estimate.upper)
-    )
-    if years and low.split()[-1] == high.split()[-1] and high[0].isdigit():
+def _cells(years: Estimate) -> list[str]:
+    """A life's median and its interval, which is empty for an exact number."""
+    median, low, high = (_span(x, _digits(years)) for x in (years.median, years.lower, years.upper))
+    if low.split()[-1] == high.split()[-1] and high[0].isdigit():
         low = low.split()[0]
-    return [median, "" if _is_exact(estimate) else f"{low} to {high}"]
+    return [median, "" if _is_exact(years) else f"{low} to {high}"]
 
 
 def _medians(estimates: list[Estimate]) -> list[str]:
@@ -61,15 +57,27 @@ def _medians(estimates: list[Estimate]) -> list[str]:
     return list(map(by_figures(medians, min(map(_digits, estimates))), medians))
 
 
+def _rows_alike(values: Mapping[str, Estimate | float]) -> list[list[str]]:
+    """Rows of a name, a value and any interval, with all the numbers in one style."""
+    figures = min(_digits(x) if isinstance(x, Estimate) else 2 for x in values.values())
+    write = by_figures(values.values(), figures)
+    return [
+        [name, write(value.median), "" if _is_exact(value) else write.interval(value)]
+        if isinstance(value, Estimate)
+        else [name, write(value), ""]
+        for name, value in values.items()
+    ]
+
+
 def _left_cells(left: Estimate, life: Estimate) -> list[str]:
     """What is left of a life, which is known to no finer a step than the life itself."""
     if not 1 <= life.median < _ENDLESS:
-        return _cells(left, years=True)
+        return _cells(left)
     places = _digits(life) - 1 - math.floor(math.log10(life.median))
     median, low, high = (
         f"{round(x, places):,.{max(places, 0)}f}" for x in (left.median, left.lower, left.upper)
     )
-    interval = f"{low} to {high} years" if left.upper < _ENDLESS else _cells(left, years=True)[1]
+    interval = f"{low} to {high} years" if left.upper < _ENDLESS else _cells(left)[1]
     return [f"{median} year{'s' * (median != '1')}", interval * (not _is_exact(life))]
 
 
@@ -165,7 +173,7 @@ class LifeAnswer(Answer):
         where *= len(details.channels) > 1
         if math.isinf(years.lower):
             return "No cycle reaches the curve's cut-off, so this load does no fatigue damage."
-        median, interval = _cells(years, years=True)
+        median, interval = _cells(years)
         name = self._life_name.replace("life", "fatigue life").replace("design fatigue", "design")
         text = f"The {name}{where} is {median}" + f" (95 % interval {interval})" * bool(interval)
         if details.age is not None and years.median < _ENDLESS:
@@ -256,7 +264,7 @@ class LifeAnswer(Answer):
     def _life_table(self) -> Table:
         details, life = self._details, self.life
         recorded = "the record" if len(self._worst.parts) == 1 else "the records, once each"
-        rows = [[self._life_name.capitalize(), *_cells(life.years(), years=True)]]
+        rows = [[self._life_name.capitalize(), *_cells(life.years())]]
         if details.age is not None:
             served = tables.duration_text(details.age * SECONDS_PER_YEAR)
             rows.append(
@@ -264,16 +272,16 @@ class LifeAnswer(Answer):
             )
         if (design := self._design_years(self._worst)) is not None:
             rows.append([f"Predictive {100 * details.probability:g} % life", _span(design, 2), ""])
+        sums: dict[str, Estimate | float] = {}
         if self._worst.largest_range is not None:
-            rows.append([f"Miner's sum of {recorded}", *_cells(self.damage)])
+            sums[f"Miner's sum of {recorded}"] = self.damage
         for years in dict.fromkeys((1.0, *details.lives)):
             period = tables.duration_text(seconds := years * SECONDS_PER_YEAR)
-            rows.append([f"Miner's sum in {period}", *_cells(life.damage(seconds))])
+            sums[f"Miner's sum in {period}"] = life.damage(seconds)
             if self._scatters and years in details.lives:
-                share = life.failure_probability(seconds).mean
-                rows.append(
-                    [f"Predictive probability of failure in {period}", number(share, 2), ""]
-                )
+                chance = life.failure_probability(seconds).mean
+                sums[f"Predictive probability of failure in {period}"] = chance
+        rows += _rows_alike(sums)
         note = f"{details.facts['service'].capitalize()}, and the life ends when Miner's sum "
         note += f"reaches {details.critical_damage:g}."
         if details.basis.design:
@@ -292,7 +300,7 @@ class LifeAnswer(Answer):
             rows.append(
                 [
                     channel.name,
-                    *_cells(channel.life.years(), years=True),
+                    *_cells(channel.life.years()),
                     "" if design is None else _span(design, 2),
                     damage,
                     "" if largest is None else ranges(largest),

@@ -154,6 +154,15 @@ def test_the_train_lasts_a_century_on_category_71(command, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("count", "expected"), [(2, ["1.00e-06", "1.00e-02"]), (4000, ["0.00200", "20.0"])]
+)
+def test_miners_sums_are_written_alike(count, expected):
+    table = {"range_MPa": [100], "cycles": [count]}
+    answer = assess_life(table, curve=LINE, range="range_MPa", count="cycles", per_year=10_000)
+    assert [row[1] for row in answer.tables()[0].rows[1:]] == expected
+
+
+@pytest.mark.parametrize(
     ("column", "size", "flags"),
     [
         ("stress_MPa", 1, ""),
