@@ -101,11 +101,14 @@ def test_the_crossing_bound_holds_for_a_quadratic_process():
 
 def test_a_records_interval_covers_the_long_run_damage():
     truth = miner_damage(line(3), rainflow(SEA.simulate(2e6, 0.5, seed=4))) / 2e6
-    found = [
+    rates = [
         fatigue_life(line(3), rainflow(record), duration=10_000).damage(1)
         for record in SEA.simulate(10_000, 0.5, size=200, seed=5)
     ]
-    assert 0.87 < np.mean([item.lower < truth < item.upper for item in found]) < 0.99
+    assert 0.87 < np.mean([each.lower < truth < each.upper for each in rates]) < 0.99
+    between_records = np.std([each.median for each in rates])
+    widths = [each.upper - each.lower for each in rates]
+    assert np.mean(widths) == pytest.approx(3.92 * between_records, rel=0.2)
 
 
 def test_posteriors_of_curve_and_load_both_widen_the_life(tests, bundled):

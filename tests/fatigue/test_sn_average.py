@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from recovery import standard_errors
 from scipy import special, stats
 
 import bayes_extremes as bx
@@ -34,6 +35,11 @@ def codes(result):
 
 def weight(fit, word):
     return sum(form.weight for form in fit.forms if word in form.name)
+
+
+def covers(life, truth, *, log_error):
+    """Whether the interval holds the truth, and is under 1.5 times as wide as theory has it."""
+    return life.lower < truth < life.upper < life.lower * np.exp(1.5 * 3.92 * log_error)
 
 
 def one_cycle_a_year(curve, stress):
@@ -87,7 +93,11 @@ def test_the_lines_marginal_likelihood_matches_quadrature(widening):
 
 def test_scatter_that_grows_is_fitted_and_a_line_is_warned_of(widening):
     life = widening.life(range=110, probability=0.05)
-    assert life.lower < 452_000 < life.upper and life.median == pytest.approx(452_000, rel=0.15)
+    lowest = pd.read_csv(CASES / "sn_scatter.csv").query("range_MPa == 110")["cycles"]
+    # The tests at this stress alone would give their 5 % life with this error.
+    error = np.log(lowest).std() * np.sqrt((1 + 1.645**2 / 2) / lowest.size)
+    assert covers(life, 452_000, log_error=error)
+    assert life.median == pytest.approx(452_000, rel=0.15)
     assert weight(widening, "growing scatter") > 0.9 and not widening.warnings
     line = fitted(CASES / "sn_scatter.csv", **COLUMNS, curve="basquin")
     assert len(line.forms) == 1 and codes(line) == ["poor-fit"]
@@ -97,8 +107,16 @@ def test_weibull_lives_stay_weibull_in_life_and_reliability(weibull):
     assert weight(weibull, "Weibull") > 0.99
     true = stats.weibull_min(2, scale=1e6 * 1.5**-4)
     life = one_cycle_a_year(weibull, 150)
-    for share in (0.001, 0.05, 0.5):
-        assert life.years(share).lower < true.ppf(share) < life.years(share).upper
+    shares, residuals = np.array([0.001, 0.05, 0.5]), stats.gumbel_l(0, 0.5).ppf(SHARES)
+    errors = standard_errors(
+        lambda level, tilt, scale: stats.gumbel_l.logpdf(
+            residuals, level + tilt * np.log(LEVELS / 150), scale
+        ),
+        [0.0, 0.0, 0.5],
+        lambda level, _, scale: stats.gumbel_l.ppf(shares, level, scale),
+    )
+    for share, error in zip(shares, errors, strict=True):
+        assert covers(life.years(share), true.ppf(share), log_error=error)
     answer = bx.ReliabilityModel(fatigue=life).assess(f"{true.ppf(0.01)}y")
     assert answer.failure_probability[0] == pytest.approx(0.01, rel=0.2)
 

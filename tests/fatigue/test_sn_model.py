@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from recovery import holds, sharp, standard_errors
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import bayes_extremes as bx
 from bayes_extremes.fatigue import SNCurve, goodman
@@ -195,8 +195,22 @@ def test_the_random_limit_is_pascual_and_meekers(shared_data):
     terms = exact.log_likelihoods()
     assert terms.sum() + np.log(broken).sum() == pytest.approx(-86.221, abs=0.05)
     fit = model.fit(seed=1, draws=500, chains=2, tune=400, target_accept=0.85, progress=False)
-    for name, value in (published | {"intercept": 30.272 + np.log(1000)}).items():
-        assert fit.parameters[name].lower < value < fit.parameters[name].upper
+    data, limits = model.data, np.linspace(-6, 6, 601)[:, None]
+
+    def by_quadrature(intercept, slope, sd, limit, limit_sd):
+        excess = np.maximum(data.stress - limit * np.exp(limit_sd * limits), 1e-9)
+        given = log_likelihoods(data.cycles, np.exp(intercept) * excess**-slope, sd, data.runout)
+        return special.logsumexp(given - limits**2 / 2, axis=0)
+
+    truth = {"intercept": 30.272 + np.log(1000)} | published
+    del truth["reference_cycles"]
+    errors = standard_errors(by_quadrature, list(truth.values()))
+    for (name, value), error in zip(truth.items(), errors, strict=True):
+        estimate = fit.parameters[name]
+        assert estimate.lower < value < estimate.upper and sharp(estimate.sd, error)
+    at_the_top = fit.parameters["reference_cycles"]
+    assert at_the_top.lower < published["reference_cycles"] < at_the_top.upper
+    assert sharp(at_the_top.sd / at_the_top.median, 0.289 / np.sqrt(25))
     for stress, kilocycles in {270: 6136, 280: 2963, 300: 884, 340: 144, 380: 38}.items():
         life = fit.life(amplitude=stress, probability=0.05)
         assert np.exp(exact.log_lives(stress, 0.05)) == pytest.approx(1000 * kilocycles, rel=0.02)
