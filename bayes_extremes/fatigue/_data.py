@@ -10,6 +10,7 @@ from bayes_extremes.inference.internal import CodedWarning, number
 from bayes_extremes.ops.internal import Array
 
 COLUMN_NAMES = ("stress", "cycles", "runout")
+EXTENT_NAMES = ("reference_stress", "lowest_stress", "highest_stress", "log_life_span")
 AVERAGED_CURVES = ("basquin", "widening", "curved", "curved-widening", "levelling")
 NAMED_CURVES = (*AVERAGED_CURVES, "two-slope", "limit", "random-limit")
 _CURVE_NAMES = {
@@ -53,8 +54,13 @@ class SNData:
 
     @property
     def bending(self) -> bool:
-        """Whether the form is one of those averaged, other than the lognormal line."""
-        return self.weibull or self.curve in AVERAGED_CURVES[1:]
+        """Whether the form is one of those averaged, whose formulas are in `Bending`."""
+        return self.curve in AVERAGED_CURVES
+
+    @property
+    def like_a_code(self) -> bool:
+        """Whether damage is summed on one or two straight lines, with lognormal lives."""
+        return self.curve in ("basquin", "two-slope", "limit") and not self.weibull
 
     @property
     def form_name(self) -> str:
@@ -94,7 +100,7 @@ class SNData:
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
-        """The reference stress, the `tested_range` and the `log_life_span`."""
+        """The numbers that `EXTENT_NAMES` names."""
         return self.reference_stress, *self.tested_range, self.log_life_span
 
     @property
@@ -108,7 +114,7 @@ class SNData:
         """How the curve goes on below the tested stresses, in words."""
         lowest = f"{self.tested_range[0]:.4g}"
         steepest = f"below {lowest} the curve goes straight on, with its steepest slope"
-        if self.averaged or self.bending:
+        if self.averaged or (self.bending and not self.like_a_code):
             return f"{steepest} and no fatigue limit"
         limited = "the limit holds at a constant amplitude; for damage,"
         return {

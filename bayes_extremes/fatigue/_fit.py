@@ -58,7 +58,7 @@ class SNFit(Fit[SNData]):
         """
         data, draws = self.model.data, self.posterior_draws
         basis = CurveBasis.of_tests(data.unit, data.ultimate, self.warnings)
-        if len(self.forms) > 1 or data.bending or data.curve == "random-limit":
+        if len(self.forms) > 1 or not data.like_a_code:
             return fitted_curve(SNPosterior.of(self).forms, basis)
         line = (draws["slope"], draws["reference_cycles"], data.to_range * data.reference_stress)
         knee = data.to_range * draws["knee"] if "knee" in draws else None

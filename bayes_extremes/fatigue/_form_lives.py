@@ -29,7 +29,7 @@ _BRACKETS = 9
 
 @dataclass(frozen=True, eq=False)
 class FormLives:
-    """Lognormal lives about a line of one or two slopes, perhaps with a fatigue limit.
+    """Lognormal lives about a line that has a knee or ends at a fatigue limit.
 
     Stress is in the measure of the tests, and broadcasts with the draws. Subclasses are the other
     forms.

@@ -1,7 +1,8 @@
 """The S-N model's PyMC graph."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pymc as pm
@@ -9,6 +10,7 @@ import pytensor.tensor as pt
 
 from bayes_extremes.fatigue import _ridges
 from bayes_extremes.fatigue._bending import Bending
+from bayes_extremes.fatigue._data import EXTENT_NAMES, SNData
 from bayes_extremes.fatigue._scatter import EXTREME_MEDIAN, EXTREME_SD
 from bayes_extremes.fatigue._terms import life_terms, random_limit_intercept, random_limit_log_terms
 from bayes_extremes.inference.internal import Parameter
@@ -22,33 +24,49 @@ from bayes_extremes.ops.internal_graphs import KernelOp, Link, Tensor
 
 _log_likelihood = KernelOp(fatigue_log_likelihood).elementwise
 _random_limit = partial(KernelOp(random_limit_log_likelihood).elementwise, NO_TABLE)
-_RANDOM_LIMIT = ("log_life_sd", "slope", "reference_cycles", "log_limit_sd", "limit")
 
 
-def _logp(cycles: Tensor, mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor) -> Tensor:
-    return _log_likelihood(NO_TABLE, pt.log(cycles), mean, sd, above, cycles >= stop)
+class _Lives(NamedTuple):
+    """The distribution of the tests' lives. Both functions take the ``inputs`` in their order."""
+
+    inputs: list[Tensor]
+    draw: Callable[..., Tensor]
+    logp: Callable[..., Tensor]
 
 
-def _draw(mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor, size: Tensor) -> Tensor:
-    can_break = pm.Normal.dist(size=size) < above
-    return pt.minimum(pt.switch(can_break, pm.LogNormal.dist(mean, sd, size=size), np.inf), stop)
+def _lives_with_knee_or_limit(values: Mapping[str, Tensor], graph: pm.Model) -> _Lives:
+    def logp(cycles: Tensor, mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor) -> Tensor:
+        return _log_likelihood(NO_TABLE, pt.log(cycles), mean, sd, above, cycles >= stop)
+
+    def draw(mean: Tensor, sd: Tensor, above: Tensor, stop: Tensor, size: Tensor) -> Tensor:
+        can_break = pm.Normal.dist(size=size) < above
+        lives = pt.switch(can_break, pm.LogNormal.dist(mean, sd, size=size), np.inf)
+        return pt.minimum(lives, stop)
+
+    terms = life_terms(pt, values, graph["stress"], graph["reference_stress"])
+    return _Lives([*terms, graph["stopped_at"]], draw, logp)
 
 
-def _random_limit_logp(
-    cycles: Tensor, stress: Tensor, stop: Tensor, highest: Tensor, *parameters: Tensor
-) -> Tensor:
-    values, outcome = dict(zip(_RANDOM_LIMIT, parameters, strict=True)), cycles >= stop
-    return random_limit_log_terms(
-        pt, _random_limit, values, highest, stress, pt.log(cycles), outcome
-    )
+def _lives_with_random_limit(values: Mapping[str, Tensor], graph: pm.Model) -> _Lives:
+    names = list(values)
 
+    def logp(
+        cycles: Tensor, stress: Tensor, stop: Tensor, highest: Tensor, *numbers: Tensor
+    ) -> Tensor:
+        given, runout = dict(zip(names, numbers, strict=True)), cycles >= stop
+        return random_limit_log_terms(
+            pt, _random_limit, given, highest, stress, pt.log(cycles), runout
+        )
 
-def _random_limit_draw(stress: Tensor, stop: Tensor, highest: Tensor, *rest: Tensor) -> Tensor:
-    values, size = dict(zip(_RANDOM_LIMIT, rest[:-1], strict=True)), rest[-1]
-    limit = pm.LogNormal.dist(pt.log(values["limit"]), values["log_limit_sd"], size=size)
-    log_excess = pt.log(pt.maximum(stress - limit, 0.0))
-    mean = random_limit_intercept(pt, values, highest) - values["slope"] * log_excess
-    return pt.minimum(pt.exp(mean + values["log_life_sd"] * pm.Normal.dist(size=size)), stop)
+    def draw(stress: Tensor, stop: Tensor, highest: Tensor, *rest: Tensor) -> Tensor:
+        given, size = dict(zip(names, rest[:-1], strict=True)), rest[-1]
+        limit = pm.LogNormal.dist(pt.log(given["limit"]), given["log_limit_sd"], size=size)
+        log_excess = pt.log(pt.maximum(stress - limit, 0.0))
+        mean = random_limit_intercept(pt, given, highest) - given["slope"] * log_excess
+        return pt.minimum(pt.exp(mean + given["log_life_sd"] * pm.Normal.dist(size=size)), stop)
+
+    inputs = [graph[name] for name in ("stress", "stopped_at", "highest_stress")]
+    return _Lives([*inputs, *values.values()], draw, logp)
 
 
 def _score(weibull: bool, size: Tensor = None) -> Tensor:
@@ -58,8 +76,8 @@ def _score(weibull: bool, size: Tensor = None) -> Tensor:
     return pm.Normal.dist(size=size)
 
 
-def _add_bending_lives(values: Mapping[str, Tensor], weibull: bool, graph: pm.Model) -> None:
-    """Add the lives under one of the forms that are averaged."""
+def _bending_lives(values: Mapping[str, Tensor], weibull: bool, graph: pm.Model) -> _Lives:
+    """Those under one of the forms that are averaged."""
     names, sign = list(values), -1 if weibull else 1
 
     def bending(numbers: tuple[Tensor, ...]) -> Bending:
@@ -74,9 +92,8 @@ def _add_bending_lives(values: Mapping[str, Tensor], weibull: bool, graph: pm.Mo
         log_life = bending(rest[:-1]).log_life(stress, sign * _score(weibull, rest[-1]))
         return pt.minimum(pt.exp(log_life), stop)
 
-    inputs = [graph["stress"], graph["stopped_at"], *(graph["extent"][i] for i in range(4))]
-    observed = {"observed": graph["observed_cycles"], "dims": "row"}
-    pm.CustomDist("cycles", *inputs, *values.values(), dist=draw, logp=logp, **observed)
+    inputs = [graph[name] for name in ("stress", "stopped_at", *EXTENT_NAMES)]
+    return _Lives([*inputs, *values.values()], draw, logp)
 
 
 def _ridge_links(limit: Tensor, graph: pm.Model) -> dict[str, Link]:
@@ -105,29 +122,29 @@ def _ridge_links(limit: Tensor, graph: pm.Model) -> dict[str, Link]:
     }
 
 
-def add_variables(parameters: Mapping[str, Parameter], weibull: bool, graph: pm.Model) -> None:
-    """Lives, each censored where its test was, or would have been, stopped."""
+def add_variables(parameters: Mapping[str, Parameter], data: SNData, graph: pm.Model) -> None:
+    """Lives, each censored where its test was, or would have been, stopped.
+
+    Only the form is taken from ``data``: the numbers are the graph's inputs.
+    """
     chain = Chain(graph["steps"])
     values: dict[str, Tensor] = {}
     links: dict[str, Link] = {}
     for name, parameter in parameters.items():
         if parameter.prior:
             values[name] = chain.add(parameter, links.get(name))
-        if name == "limit" and "intercept" in parameters:
+        if name == "limit" and data.curve == "random-limit":
             links = _ridge_links(values["limit"], graph)
-    if "slope_increase" in values:
+    if data.curve == "two-slope":
         pm.Deterministic("second_slope", values["slope"] + values["slope_increase"])
-    if "extent" in graph.named_vars:
-        _add_bending_lives(values, weibull, graph)
-        return
-    observed = {"observed": graph["observed_cycles"], "dims": "row"}
-    if "intercept" in parameters:
+    if data.bending:
+        lives = _bending_lives(values, data.weibull, graph)
+    elif data.curve == "random-limit":
         pm.Deterministic("intercept", random_limit_intercept(pt, values, graph["highest_stress"]))
-        inputs = [graph[name] for name in ("stress", "stopped_at", "highest_stress")]
-        inputs += [values[name] for name in _RANDOM_LIMIT]
-        pm.CustomDist(
-            "cycles", *inputs, dist=_random_limit_draw, logp=_random_limit_logp, **observed
-        )
-        return
-    terms = life_terms(pt, values, graph["stress"], graph["reference_stress"])
-    pm.CustomDist("cycles", *terms, graph["stopped_at"], dist=_draw, logp=_logp, **observed)
+        lives = _lives_with_random_limit(values, graph)
+    else:
+        lives = _lives_with_knee_or_limit(values, graph)
+    observed = graph["observed_cycles"]
+    pm.CustomDist(
+        "cycles", *lives.inputs, dist=lives.draw, logp=lives.logp, observed=observed, dims="row"
+    )

@@ -15,7 +15,13 @@ from bayes_extremes.errors import InputError, unknown_name
 from bayes_extremes.fatigue import _forms
 from bayes_extremes.fatigue._checks import check_enough
 from bayes_extremes.fatigue._curve import as_range
-from bayes_extremes.fatigue._data import AVERAGED_CURVES, COLUMN_NAMES, NAMED_CURVES, SNData
+from bayes_extremes.fatigue._data import (
+    AVERAGED_CURVES,
+    COLUMN_NAMES,
+    EXTENT_NAMES,
+    NAMED_CURVES,
+    SNData,
+)
 from bayes_extremes.fatigue._fit import SNFit
 from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.fatigue._mean_stress import goodman
@@ -243,21 +249,17 @@ class SNModel(Model[SNData, SNFit]):
         if self.data.curve == "random-limit":
             at_mode = dict(zip(defaults, np.exp(mode), strict=True))
             inputs = ridge_inputs(at_mode, covariance, self.data.reference_stress)
-            inputs["highest_stress"] = self.data.tested_range[1]
-        if self.data.bending:
-            inputs["extent"] = ("extent_number", np.array(self.data.extent))
+        inputs |= dict(zip(EXTENT_NAMES, self.data.extent, strict=True))
         inputs |= {name: ("row", values) for name, values in rows.items()}
-        return xr.Dataset(
-            inputs | {"reference_stress": self.data.reference_stress}, {"row": np.arange(stop.size)}
-        )
+        return xr.Dataset(inputs, {"row": np.arange(stop.size)})
 
-    def _structure(self) -> bool:
-        return self.data.weibull
+    def _structure(self) -> str:
+        return self.data.form_name
 
     def _add_variables(self, graph: "pm.Model") -> None:
         from bayes_extremes.fatigue._graph import add_variables
 
-        add_variables(self.parameters, self.data.weibull, graph)
+        add_variables(self.parameters, self.data, graph)
 
     def data_summary(self) -> dict[str, Any]:
         """The ``data`` of ``summary.json``.

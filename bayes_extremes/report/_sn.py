@@ -115,7 +115,7 @@ def method(answer: SNAnswer) -> list[str]:
         "limit": f"{line} Each specimen has a lognormal fatigue limit, and below it never breaks.",
         "random-limit": "Each specimen has a lognormal fatigue limit. Its log life is normal about "
         "a line in the log of the stress less that limit (Pascual and Meeker, 1999).",
-    }.get("" if data.bending else data.curve, f"One form is fitted: {data.form_name}.")
+    }.get("" if data.weibull else data.curve, f"One form is fitted: {data.form_name}.")
     sampler = "The posterior is sampled with the No-U-Turn sampler."
     if averaged := len(answer.fit.forms) > 1:
         form = (
@@ -128,7 +128,7 @@ def method(answer: SNAnswer) -> list[str]:
             "those of the lognormal line, from the No-U-Turn sampler."
         )
     beyond = f"Beyond the tests, {data.continuation}."
-    if averaged or data.bending or data.curve == "random-limit":
+    if averaged or not data.like_a_code:
         beyond += (
             f" In a sum of damage the exponent is at most {FLATTEST} times that at the highest "
             "stress, since large cycles lower a fatigue limit."
