@@ -16,16 +16,16 @@ from bayes_extremes.fatigue._form_lives import FormLives
 from bayes_extremes.inference.internal import POSITIVE, FittedForm, Parameter, Prior
 from bayes_extremes.ops.internal import Array
 
-# The weights before the tests are seen. Most goes to one scatter and to lognormal lives, as codes
-# assume: equal weights make the intervals half as wide again where the codes are right.
+# The weights before the tests are seen, for lognormal and for Weibull lives. Most goes to one
+# scatter and to lognormal lives, as codes assume: equal weights make the intervals 1.4 times as
+# wide as the line's where the codes are right.
 _PRIOR_WEIGHTS = {
-    "basquin": 0.4,
-    "widening": 0.1,
-    "curved": 0.4,
-    "curved-widening": 0.05,
-    "levelling": 0.05,
+    "basquin": (0.31, 0.18),
+    "widening": (0.07, 0.03),
+    "curved": (0.24, 0.06),
+    "curved-widening": (0.04, 0.02),
+    "levelling": (0.035, 0.015),
 }
-_WEIBULL_ODDS = 3 / 7
 _STRAIGHT = ("basquin", "widening")
 _MOST_TERMS = 200_000  # of the likelihood that are held at once
 
@@ -61,8 +61,9 @@ def _added_parameters(data: SNData) -> list[Parameter]:
             _positive("limit", "median fatigue limit", 0.75 * low, 0.35, unit),
             Parameter("intercept", "natural log of life at a stress 1 above the limit"),
         ]
-    growth = _positive("scatter_growth", "log of the scatter's ratio over the tests", 0.7, 0.6)
-    flattening = _positive("flattening", "log of the slope's ratio over the tests", 0.7, 0.6)
+    # The line already describes small changes, so these priors lie on those that it does not.
+    growth = _positive("scatter_growth", "log of the scatter's ratio over the tests", 1.1, 0.6)
+    flattening = _positive("flattening", "log of the slope's ratio over the tests", 1.0, 0.6)
     levelling = _positive("levelling", "log of the slope's ratio over their lives", 1.0, 0.7)
     return {
         "widening": [growth],
@@ -108,7 +109,7 @@ def averaged_forms(data: SNData) -> list[SNData]:
 
 def form_weights(forms: Sequence[FittedForm[SNData]]) -> Array:
     """The forms' posterior probabilities."""
-    before = [_PRIOR_WEIGHTS[x.data.curve] * _WEIBULL_ODDS**x.data.weibull for x in forms]
+    before = [_PRIOR_WEIGHTS[form.data.curve][form.data.weibull] for form in forms]
     return special.softmax(np.log(before) + [form.log_evidence for form in forms])
 
 
