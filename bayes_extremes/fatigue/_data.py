@@ -112,7 +112,7 @@ class SNData:
     @property
     def continuation(self) -> str:
         """How the curve goes on below the tested stresses, in words."""
-        lowest = f"{self.tested_range[0]:.4g}"
+        lowest = f"{self.tested_range[0]:.4g} {self.unit or ''}".strip()
         steepest = f"below {lowest} the curve goes straight on, with its steepest slope"
         if self.averaged or (self.bending and not self.like_a_code):
             return f"{steepest} and no fatigue limit"

@@ -263,7 +263,6 @@ class LifeAnswer(Answer):
 
     def _life_table(self) -> Table:
         details, life = self._details, self.life
-        recorded = "the record" if len(self._worst.parts) == 1 else "the records, once each"
         rows = [[self._life_name.capitalize(), *_cells(life.years())]]
         if details.age is not None:
             served = tables.duration_text(details.age * SECONDS_PER_YEAR)
@@ -273,8 +272,6 @@ class LifeAnswer(Answer):
         if (design := self._design_years(self._worst)) is not None:
             rows.append([f"Predictive {100 * details.probability:g} % life", _span(design, 2), ""])
         sums: dict[str, Estimate | float] = {}
-        if self._worst.largest_range is not None:
-            sums[f"Miner's sum of {recorded}"] = self.damage
         for years in dict.fromkeys((1.0, *details.lives)):
             period = tables.duration_text(seconds := years * SECONDS_PER_YEAR)
             sums[f"Miner's sum in {period}"] = life.damage(seconds)
@@ -284,6 +281,13 @@ class LifeAnswer(Answer):
         rows += _rows_alike(sums)
         note = f"{details.facts['service'].capitalize()}, and the life ends when Miner's sum "
         note += f"reaches {details.critical_damage:g}."
+        if self._worst.largest_range is not None:  # apart, since it is often a million times less
+            recorded = "the record" if len(self._worst.parts) == 1 else "the records, once each,"
+            write = by_figures([self.damage], _digits(self.damage))
+            size = (
+                write(self.damage.median) if _is_exact(self.damage) else write.in_words(self.damage)
+            )
+            note += f" Miner's sum of {recorded} is {size}."
         if details.basis.design:
             note += f" {details.basis.name} is a design curve: most such details last longer."
         if self._scatters:

@@ -48,6 +48,10 @@ def plot_sn_curve(fit: Fit[SNData], ax: Axes | None = None, *, probability: floa
     if out.any():
         look = {"marker": ">", "mfc": "none", "mew": 1, "markersize": 6, "color": "black"}
         style.dots(ax, data.cycles[out], data.stress[out], **look, label="Ran out")
+    for stress in np.unique(data.stress[out]):  # run-outs that were stopped alike hide each other
+        if (stops := data.cycles[out & (data.stress == stress)]).size > 1:
+            place = (stops.max(), stress)
+            ax.annotate(str(stops.size), place, (6, 0), textcoords="offset points", va="center")
     ax.set(xscale="log", yscale="log", xlabel="Cycles")
     ax.set(xlim=(shortest, longest), ylim=(stresses[0], stresses[-1]))
     ax.set_ylabel(style.axis_label(f"Stress {data.measure}", data.unit))
@@ -92,7 +96,8 @@ def charts(answer: SNAnswer) -> list[Chart]:
     """The figures of the report."""
     fit, share = answer.fit, answer.details.probability
     curve = (
-        "Lines are posterior medians and bands are 95 % intervals. "
+        "Lines are posterior medians and bands are 95 % intervals. A number counts the run-outs "
+        "at that stress. "
         f"Beyond the tests, {fit.model.data.continuation}."
     )
     form = SNPosterior.of(fit).heaviest.data.form_name

@@ -154,12 +154,13 @@ def test_the_train_lasts_a_century_on_category_71(command, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("count", "expected"), [(2, ["1.00e-06", "1.00e-02"]), (4000, ["0.00200", "20.0"])]
+    ("per_year", "expected"), [(500, ["5.00e-04", "2.50e-02"]), (10_000, ["0.0100", "0.500"])]
 )
-def test_miners_sums_are_written_alike(count, expected):
-    table = {"range_MPa": [100], "cycles": [count]}
-    answer = assess_life(table, curve=LINE, range="range_MPa", count="cycles", per_year=10_000)
-    assert [row[1] for row in answer.tables()[0].rows[1:]] == expected
+def test_miners_sums_are_written_alike(per_year, expected):
+    table, columns = {"range_MPa": [100], "n": [2]}, {"range": "range_MPa", "count": "n"}
+    shown = assess_life(table, curve=LINE, **columns, per_year=per_year, life="50y").tables()[0]
+    assert [row[1] for row in shown.rows[1:]] == expected
+    assert "Miner's sum of the record is 1.00e-06." in shown.note
 
 
 @pytest.mark.parametrize(
