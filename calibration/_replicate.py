@@ -17,6 +17,11 @@ RIVALS = {f"pyextremes-{name}": name for name in RIVALLED}
 NAMES = [*CASES, *MECHANISMS, *STUDIES, *RIVALS]
 
 
+def usual_runs(name: str) -> int:
+    """Fatigue tests are quick to fit. Weibull lives are covered least, so they get the most."""
+    return 1000 if name == "sn-weibull" else 400 if name.startswith("sn") else 200
+
+
 def random(name: str, number: int) -> np.random.Generator:
     return np.random.default_rng([zlib.crc32(name.encode()), number])
 

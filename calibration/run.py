@@ -24,19 +24,20 @@ def stored(name: str) -> list[dict[str, Any]]:
 
 def main() -> None:
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    from _replicate import NAMES, replicate
+    from _replicate import NAMES, replicate, usual_runs
     from _results import write_results
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=f"all unless named: {', '.join(NAMES)}")
-    parser.add_argument("--replications", type=int, default=200)
+    parser.add_argument("--replications", type=int, help="for each case; 200 for most if not given")
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     given = parser.parse_args()
     if unknown := set(given.cases) - set(NAMES):
         parser.error(f"There is no case {', '.join(unknown)}.")
     STORE.mkdir(parents=True, exist_ok=True)
     done = {name: {row["number"] for row in stored(name)} for name in given.cases or NAMES}
-    tasks = [(name, i) for name in done for i in range(given.replications) if i not in done[name]]
+    wanted = {name: range(given.replications or usual_runs(name)) for name in done}
+    tasks = [(name, i) for name in done for i in wanted[name] if i not in done[name]]
     with multiprocessing.get_context("spawn").Pool(given.workers) as pool:
         for count, row in enumerate(pool.imap_unordered(replicate, tasks), 1):
             with (STORE / f"{row['name']}.jsonl").open("a", encoding="utf-8") as file:
