@@ -26,6 +26,8 @@ _CLOCK = re.compile(
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)(?:[-/. ](\d\d?))?|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/. ] ?(\d\d?)[-/. ] ?(\d{4}|\d\d)")
 _NOT_A_TIME = "{} is not a date and time. Write it as 2024-03-31 14:30:00, or remove the row."
+_WITH_UNIT = re.compile(r"\s*-?[\d.,]+\s*(m?s|sec|min|h|d)\s*", re.I)
+_NOT_BARE = "{} has a unit beside the number. Write the numbers alone, and give --time-unit."
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +171,8 @@ def read_texts(
     days, wrong, model = np.zeros(len(written), np.int64), np.array(written) != "", False
     if dated:
         days, wrong, model = _days(written, which, order, notes)
-    refuse_rows(table, name, wrong[which] | np.isnan(clock), _NOT_A_TIME)
+    problem = _NOT_BARE if _WITH_UNIT.fullmatch(str(table[name].iloc[0])) else _NOT_A_TIME
+    refuse_rows(table, name, wrong[which] | np.isnan(clock), problem)
     face = days[which]
     face += clock.astype(np.int64)
     if (bare := np.isnan(offset)).all():
