@@ -89,7 +89,7 @@ def plot_record(fit: Fit[LoadData], ax: Axes | None = None) -> Axes:
         # One line with breaks is much quicker to draw than as many lines.
         strokes = np.column_stack([low, high, np.full(low.size, np.nan)]).ravel()
         x = np.repeat(when(hours[first]), 3)
-        ax.plot(x, strokes, color=GREY, linewidth=0.5, solid_capstyle="butt", rasterized=True)
+        ax.plot(x, strokes, color=GREY, linewidth=0.5, solid_capstyle="butt")
         peaks, ends = tail.clustering.peak_rows, np.array([0, -1])
         if tail.sequence.slope and record.covariate is not None:
             ends = np.unique(np.append(first, ends % hours.size))

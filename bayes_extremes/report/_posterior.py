@@ -83,7 +83,8 @@ def plot_traces(fit: Fit, axes: Sequence[Axes] | None = None) -> list[Axes]:
     drawn = panels(axes, len(_inferred(fit)))
     for ax, parameter in zip(drawn, _inferred(fit), strict=True):
         chains = fit.draws(parameter.name).reshape(fit.diagnostics.chains, -1)
-        ax.plot(chains.T, linewidth=0.4, alpha=0.6, rasterized=True)
+        # Up to this many draws, lines make a smaller page than an image, and in less time.
+        ax.plot(chains.T, linewidth=0.4, alpha=0.6, rasterized=chains.size > 5000)
         ax.set(xlabel="Draw", ylabel=axis_label(parameter.name, parameter.unit))
         ax.locator_params(nbins=3)  # ticks take most of a small panel's drawing time
     return drawn
