@@ -44,7 +44,8 @@ def _write_group(group: h5py.Group, dataset: xr.Dataset, numbers: Iterator[int])
         stored = group.create_dataset(stored_name, data=_storable(variable.values))
         _set_attributes(stored, variable.attrs)
         if variable.dims:
-            stored.attrs["_Netcdf4Coordinates"] = np.int32([number_of[d] for d in variable.dims])
+            places = [number_of[dim] for dim in variable.dims]
+            stored.attrs["_Netcdf4Coordinates"] = np.array(places, np.int32)
         if is_scale:
             stored.make_scale(name)
             scales[name] = stored
