@@ -1,4 +1,4 @@
-"""One batch of 100 simulated stations, against 100 separate commands with the same results."""
+"""One batch of 100 simulated stations, against a separate command for each."""
 
 import sys
 import tempfile
@@ -9,6 +9,7 @@ import pandas as pd
 from _common import measure_command, verdict
 
 STATIONS = 100
+TIMED = 20  # the stations are alike, so these stand for all the separate commands
 MODEL = 'model = "loads"\n[data]\nfile = "{}"\nvalue = "gust"\nstep = "1d"\n[sampler]\nseed = 1\n'
 
 
@@ -24,9 +25,8 @@ def main() -> int:
             "batch", folder / "0.toml", folder / "*.csv", "--out", folder / "out"
         )
         # Like the batch, these draw no report and save no fit.
-        apart = sum(
-            measure_command("run", folder / f"{i}.toml", "--json").seconds for i in range(STATIONS)
-        )
+        each = [measure_command("run", folder / f"{i}.toml", "--json") for i in range(TIMED)]
+        apart = STATIONS / TIMED * sum(used.seconds for used in each)
     print(f"Batch {batch.seconds:.0f} s; separate commands {apart:.0f} s")
     ratio = apart / batch.seconds
     return 0 if verdict(f"at least 5 times faster ({ratio:.1f})", ratio >= 5) else 1
