@@ -33,12 +33,17 @@ class _Cache(FunctionCache):
         return *super()._index_key(signature, codegen), source_hash(self._py_func.__module__)
 
 
-def kernel[F: Callable[..., object]](function: F) -> F:
+def kernel[F: Callable[..., object]](function: F, *, inline: bool = False) -> F:
     """Compile on first use and cache on disk, with IEEE arithmetic: 1/0 is inf, not an error."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", forceinline=inline)(function)
     with contextlib.suppress(RuntimeError):  # nowhere to write a cache
         compiled._cache = _Cache(function)
     return cast(F, compiled)
+
+
+def inlined[F: Callable[..., object]](function: F) -> F:
+    """A `kernel` that is copied into its callers, for one whose call costs as much as its work."""
+    return kernel(function, inline=True)
 
 
 def evaluate(function: Callable[..., tuple[Array, Array]], table: Array, *args: ArrayLike) -> Array:

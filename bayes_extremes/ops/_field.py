@@ -11,7 +11,7 @@ A stress profile is a run of rows in a table, one per knot, linear between knots
 
 import math
 
-from bayes_extremes.ops._compile import Array, kernel
+from bayes_extremes.ops._compile import Array, inlined, kernel
 from bayes_extremes.ops._normal import ROOT_TWO, ROOT_TWO_PI, log_cdf_derivatives
 
 type Five = tuple[float, float, float, float, float]
@@ -33,7 +33,7 @@ _PEAK_VALUE = 0.2957188191931231
 _CAP = 1.4
 
 
-@kernel
+@inlined
 def box_hazard(u: float, length: float, width: float, depth: float) -> Hazard:
     """Equation 11 and its extension to a box: log F = prod_i (1 - L_i d/du) log Phi(u).
 
@@ -200,7 +200,7 @@ def stressed_share(shape: float, table: Array, row: int) -> tuple[float, float]:
     return total, slope
 
 
-@kernel
+@inlined
 def weibull_hazard(level: float, shape: float, size: float, table: Array, first: int) -> Hazard:
     """Weibull's weakest link: H = size exp(-level) times the mean of (relative stress)^shape."""
     share, slope = stressed_share(shape, table, first) if first >= 0 else (1.0, 0.0)

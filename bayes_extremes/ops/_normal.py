@@ -2,7 +2,7 @@
 
 import math
 
-from bayes_extremes.ops._compile import kernel
+from bayes_extremes.ops._compile import inlined, kernel
 
 ROOT_TWO = math.sqrt(2.0)
 ROOT_TWO_PI = math.sqrt(2.0 * math.pi)
@@ -36,7 +36,7 @@ def _lower_tail(u: float) -> Derivatives:
     return 0.0, -0.5 * u * u - _LOG_ROOT_TWO_PI - math.log(h), h, k2 - 1.0, k3, k4, k5
 
 
-@kernel
+@inlined
 def log_cdf_derivatives(u: float) -> Derivatives:
     """Return ``(c, g0, ..., g5)``, where the k-th derivative of log Phi at u is ``exp(c) g_k``.
 

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from bayes_extremes.ops._compile import Array, kernel
+from bayes_extremes.ops._compile import Array, inlined, kernel
 from bayes_extremes.ops._field import Hazard, Six, box_hazard, profile_hazard, weibull_hazard
 from bayes_extremes.ops._section import bending_hazard, tube_hazard, weibull_bar_hazard
 
@@ -27,7 +27,7 @@ ON_SURFACE = 0.5
 NO_PROFILES = np.zeros((1, 5))
 
 
-@kernel
+@inlined
 def _undefined(arguments: Array, j: int) -> bool:
     """Whether point ``j`` has a NaN, a negative extent, or a sigma that is not positive."""
     sized = arguments[3, j] >= 0.0 and arguments[4, j] >= 0.0 and arguments[5, j] >= 0.0
@@ -35,7 +35,7 @@ def _undefined(arguments: Array, j: int) -> bool:
     return blank or not (sized and arguments[2, j] > 0.0)
 
 
-@kernel
+@inlined
 def _hazard(level: float, arguments: Array, j: int, table: Array) -> tuple[Hazard, float]:
     """The hazard of point ``j`` when its most stressed spot is at ``level``, and the steepness."""
     mu, sigma = arguments[1, j], arguments[2, j]
@@ -66,7 +66,7 @@ def _hazard(level: float, arguments: Array, j: int, table: Array) -> tuple[Hazar
     return profile_hazard(level, steepness, length, width, table, first), steepness
 
 
-@kernel
+@inlined
 def _chain(
     state: Hazard, weights: tuple[float, float], x: float, sigma: float, level: float, k: float,
     law: float,
@@ -85,7 +85,7 @@ def _chain(
     )
 
 
-@kernel
+@inlined
 def _log_probability(state: Hazard, which: float) -> tuple[float, tuple[float, float]]:
     """One of the three log-probabilities, and its derivatives in the scaled H and R."""
     c, scaled, rate = state[0], state[1], state[2]
