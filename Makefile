@@ -17,8 +17,9 @@ install: $(INSTALLED)
 demo: $(RUNNABLE)
 	$(BIN)/bayes-extremes demo --out out/demo
 
+# Beside a second worker, the idle threads of linear algebra would waste a fifth of the time.
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist loadfile
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check
