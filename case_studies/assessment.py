@@ -55,7 +55,8 @@ def main() -> None:
                     name,
                     f"{answer.failure_probability[0]:.2g}",
                     f"{answer.reliability_index[0]:.2f}",
-                    f"{answer.estimates[0].lower:.1g} to {answer.estimates[0].upper:.1g}",
+                    f"{round(answer.estimates[0].lower, 20):.1g} to "
+                    f"{answer.estimates[0].upper:.1g}",
                     f"{answer.importance['load']:.0%}",
                 ]
                 for name, answer in answers.items()
