@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -55,8 +56,10 @@ def _start() -> int:
     """The entry point of a process that does nothing else.
 
     The numerical libraries' many objects live to the end, so it is wasted time to search them for
-    garbage again and again, and once more on exit.
+    garbage again and again, and once more on exit. The matrices are small, so further threads for
+    linear algebra would only spin, on cores that the chains need.
     """
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
     gc.set_threshold(1_000_000)
     status = main()
     gc.freeze()
